@@ -1,0 +1,1 @@
+"""What every problem shares: plans, results, budgets, errors, solvers and the runner."""

@@ -1,0 +1,36 @@
+"""The error and the warning that bad input leads to."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MAX_FAULTS_SHOWN = 20
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `faults` has one sentence for each cause."""
+
+    def __init__(self, faults: str | Iterable[str], source: str | None = None) -> None:
+        self.faults = (faults,) if isinstance(faults, str) else tuple(faults)
+        self.source = source
+        super().__init__(self.faults, source)
+
+    def __str__(self) -> str:
+        prefix = f"{self.source}: " if self.source else ""
+        if len(self.faults) == 1:
+            return prefix + self.faults[0]
+        lines = [f"{prefix}{len(self.faults)} faults", *self.faults[:MAX_FAULTS_SHOWN]]
+        if len(self.faults) > MAX_FAULTS_SHOWN:
+            lines.append(f"and {len(self.faults) - MAX_FAULTS_SHOWN} more")
+        return "\n  ".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but looks like a mistake."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown word: its likely spelling, and the valid choices."""
+    choices = list(choices)
+    close = get_close_matches(word.lower(), choices, n=1)
+    guess = f"did you mean {close[0]!r}? " if close else ""
+    return f"({guess}choose from: {', '.join(choices)})"

@@ -1,0 +1,97 @@
+"""The plan that every method returns. It speaks in the user's ids, and stands without its instance.
+
+Only `Plan.routes`, `Route.van`, `Route.stops` and `Stop.locker` are needed to write one by hand.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from lockroute.core.fields import NOT_BOOLEAN, Amount, Checked, Count, Id, Ids
+
+# A sum of costs, which may pass the limit on any one of them.
+Total = Annotated[float, Field(allow_inf_nan=False), NOT_BOOLEAN]
+
+
+@dataclass(frozen=True, slots=True)
+class Stop(Checked):
+    """A visit to a locker. `compartments` has the size that each of `parcels` is put into."""
+
+    locker: Id
+    parcels: Ids = ()
+    _: KW_ONLY
+    compartments: Ids = ()
+    arrival: Amount | None = None
+    departure: Amount | None = None
+
+
+if TYPE_CHECKING:
+    Stops = Sequence[Stop]
+else:
+    Stops = tuple[Stop, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Route(Checked):
+    """One van's trip from the depot and back. `van` is its type, `name` the van itself."""
+
+    van: Id
+    stops: Stops
+    _: KW_ONLY
+    name: Id | None = None
+    driving_minutes: Amount | None = None
+    end: Amount | None = None
+
+    @property
+    def num_parcels(self) -> int:
+        return sum(len(stop.parcels) for stop in self.stops)
+
+
+@dataclass(frozen=True, slots=True)
+class Undelivered(Checked):
+    """A parcel that waits for the next shift: a code for why, and what would change that."""
+
+    parcel: Id
+    reason: str = ""
+    _: KW_ONLY
+    remedy: str | None = None
+    required: bool = False
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Plan:
+    """Routes with their parcels. `cost_parts` adds up to `cost`."""
+
+    routes: Sequence[Route] = ()
+    _: KW_ONLY
+    undelivered: Sequence[Undelivered] = ()
+    cost: Total | None = None
+    cost_parts: Mapping[str, Total] = field(default_factory=dict)
+    lower_bound: Total | None = None
+    loading_optimal: bool = False
+    method: str | None = None
+    seed: Count | None = None
+    version: str | None = None
+
+    def __repr__(self) -> str:
+        delivered = sum(route.num_parcels for route in self.routes)
+        return f"<Plan: {len(self.routes)} routes, {delivered} parcels, cost {self.cost}>"
+
+
+def route_names(routes: Sequence[Route]) -> list[str]:
+    """Each route's own name, or else the first free one of `van-1`, `van-2`, ... for its type."""
+    taken = {route.name for route in routes}
+    last: dict[str, int] = {}
+    names = []
+    for route in routes:
+        name = route.name
+        if name is None:
+            while name in taken:
+                last[route.van] = last.get(route.van, 0) + 1
+                name = f"{route.van}-{last[route.van]}"
+            taken.add(name)
+        assert name is not None
+        names.append(name)
+    return names

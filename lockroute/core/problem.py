@@ -1,0 +1,53 @@
+"""What a problem package provides, so that one `solve` and one `check` serve them all."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from lockroute.core.budget import Budget
+from lockroute.core.errors import InputError
+from lockroute.core.plan import Plan
+from lockroute.core.verdict import Verdict
+
+if TYPE_CHECKING:
+    from lockroute.core.result import Result
+
+
+class Problem(ABC):
+    """Holds no state. Methods are named as `module:Class`, and imported when asked for."""
+
+    name: ClassVar[str]
+    methods: ClassVar[Mapping[str, str]]
+    first_method: ClassVar[str]
+    """The construction that an improvement starts from when it is given no plan."""
+    excused_rules: ClassVar[frozenset[str]] = frozenset()
+    """Rules that the best possible plan may have to break."""
+
+    @abstractmethod
+    def check(self, instance: Any, plan: Plan) -> Verdict: ...
+
+    @abstractmethod
+    def default_seconds(self, instance: Any) -> float: ...
+
+    @abstractmethod
+    def adopt(self, instance: Any, plan: Plan) -> Plan:
+        """A valid plan with its cost, as close as can be to one from outside."""
+
+    @abstractmethod
+    def objective(self, instance: Any, plan: Plan) -> float:
+        """Ranks valid plans, the lowest first."""
+
+    @abstractmethod
+    def summary(self, result: "Result") -> str: ...
+
+    def finish(self, instance: Any, plan: Plan, budget: Budget) -> Plan:
+        """The last touches to the best plan."""
+        return plan
+
+    def seconds_to_finish(self, instance: Any, seconds: float) -> float:
+        """How much of a budget of `seconds` to keep for `finish` and `check`."""
+        return 0.0
+
+    def bound(self, instance: Any, plan: Plan, budget: Budget) -> Plan:
+        """The plan, or a better one, with a proven `lower_bound`."""
+        raise InputError(f"no bound is available for {self.name} instances")
