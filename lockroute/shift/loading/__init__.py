@@ -1,0 +1,1 @@
+"""Which parcel goes where on given routes: exactly by a MIP, or incrementally by chains."""

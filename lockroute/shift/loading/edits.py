@@ -1,0 +1,135 @@
+"""The only ways in which a state changes. Each keeps the totals right, and can be undone."""
+
+from lockroute.core.kernel import inlined, kernel
+from lockroute.core.types import Record
+from lockroute.shift.arrays import SLACK_MINUTES
+from lockroute.shift.loading.hours import time_route
+from lockroute.shift.loading.state import NONE, NOWHERE, State
+
+
+@inlined
+def cost_of(tally: Record) -> float:
+    return float(tally.transport + tally.penalty)
+
+
+@kernel
+def place(state: State, option: int, amount: int) -> None:
+    """Delivers `amount` more parcels through an option, or fewer if it is negative."""
+    tally, chosen = state.tally, state.options[option]
+    if state.logged_at[option] == NONE:
+        state.logged_at[option] = tally.num_logged
+        state.log[tally.num_logged].option = option
+        state.log[tally.num_logged].amount = 0
+        tally.num_logged += 1
+    state.log[state.logged_at[option]].amount += amount
+    state.placed[option] += amount
+
+    site = state.sites[chosen.site]
+    route = state.routes[site.route]
+    for level in range(chosen.size + 1):
+        site.load[level] += amount
+        route.load[level] += amount
+
+    group, parcels = state.groups[chosen.group], state.parcels
+    was_waiting = group.next < group.end
+    before = parcels[group.next].rest if was_waiting else 0.0
+    group.next += amount
+    group.cheapest = parcels[max(group.next - 1, group.first)].worth
+    is_waiting = group.next < group.end
+    tally.penalty += (parcels[group.next].rest if is_waiting else 0.0) - before
+    if is_waiting == was_waiting:
+        return
+
+    for choice in range(group.first_choice, group.end_choice):
+        # Swaps the option into, or out of, the front part of its site's list.
+        listed = state.choices[choice].option
+        site = state.sites[state.options[listed].site]
+        site.num_waiting += 1 if is_waiting else -1
+        edge = site.first_option + site.num_waiting - is_waiting
+        slot, other = state.options[listed].waiting_at, state.waiting[edge]
+        state.waiting[slot], state.options[other].waiting_at = other, slot
+        state.waiting[edge], state.options[listed].waiting_at = listed, edge
+
+
+@inlined
+def touch(state: State, index: int) -> None:
+    """Saves a route before its first edit. Edit `stops`, then call `refresh`."""
+    tally, route = state.tally, state.routes[index]
+    if route.touched_in == tally.change:
+        return
+    route.touched_in, route.former_van = tally.change, route.van
+    route.former_length, route.former_room = route.length, route.room[0]
+    route.former_spare = route.room[0] - route.load[0] if route.length else 0
+    for position in range(route.length):
+        state.former_stops[index, position] = state.stops[index, position]
+    state.touched[tally.num_touched] = index
+    tally.num_touched += 1
+
+
+@kernel
+def refresh(state: State, index: int, van_type: int, length: int) -> None:
+    """Gives a route a van and a length, and recomputes all that follows from its stops."""
+    rules, tally, route, van = state.rules, state.tally, state.routes[index], state.vans[van_type]
+    state.vans[route.van].num_free += route.length > 0
+    van.num_free -= length > 0
+    tally.num_routes += (length > 0) - (route.length > 0)
+    route.van, route.length = van_type, length
+    state.stops[index, length] = 0
+    for level in range(rules.num_sizes):
+        route.load[level], route.room[level] = 0, van.room[level]
+
+    here, driving, standing = 0, 0.0, 0.0
+    for position in range(length):
+        there = state.stops[index, position]
+        site = state.sites[there]
+        site.route, site.position = index, position
+        for level in range(rules.num_sizes):
+            route.load[level] += site.load[level]
+        driving += min(state.travel[here, there], rules.no_road)
+        here, standing = there, standing + site.stop_minutes
+    cost = 0.0
+    if length:
+        driving += min(state.travel[here, 0], rules.no_road)
+        cost = van.fixed_cost + van.cost_per_minute * driving
+    tally.transport += cost - route.cost
+    tally.work += length + 4
+    route.cost, route.spare_minutes = cost, van.shift_minutes + SLACK_MINUTES - driving - standing
+    route.room[0] = parcels_in(route.spare_minutes, rules.unload_minutes, van.room[0])
+    if rules.has_hours:
+        time_route(state, index)
+
+
+@inlined
+def parcels_in(minutes: float, unload_minutes: float, most: int) -> int:
+    """How many parcels there is time to unload, or -1 if time is short even without any."""
+    if minutes < 0:
+        return -1
+    return most if most * unload_minutes <= minutes else int(minutes / unload_minutes)
+
+
+@kernel
+def conclude(state: State, is_kept: bool) -> None:
+    """Keeps or undoes all edits since the last call."""
+    tally = state.tally
+    if not is_kept:
+        for sign in (1, -1):  # Removals go first, so that no group is ever more than delivered.
+            for entry in range(tally.num_logged):
+                change = state.log[entry]
+                if sign * change.amount > 0:
+                    place(state, change.option, -change.amount)
+        for entry in range(tally.num_touched):
+            index = state.touched[entry]
+            for position in range(state.routes[index].length):
+                state.sites[state.stops[index, position]].route = NOWHERE
+        for entry in range(tally.num_touched):
+            index = state.touched[entry]
+            route = state.routes[index]
+            for position in range(route.former_length):
+                state.stops[index, position] = state.former_stops[index, position]
+            refresh(state, index, route.former_van, route.former_length)
+        tally.transport, tally.penalty = tally.former_transport, tally.former_penalty
+    for entry in range(tally.num_logged):
+        state.logged_at[state.log[entry].option] = NONE
+    tally.num_logged = tally.num_touched = 0
+    tally.former_transport, tally.former_penalty = tally.transport, tally.penalty
+    tally.change += 1

@@ -1,0 +1,38 @@
+"""The incremental loading, for methods written in Python."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.loading.incremental import restore
+from lockroute.shift.loading.state import Index, from_snapshot, new_state, to_snapshot
+from lockroute.shift.solution import Solution, Tour, unloaded
+
+
+class Loader:
+    """Loads one set of tours after another, each starting from the loading of the last."""
+
+    def __init__(self, arrays: ShiftArrays) -> None:
+        self.state = new_state(arrays)
+        self._everywhere = np.arange(1, len(self.state.routes), dtype=Index)
+        self._placed = unloaded(arrays).placed
+
+    def load(self, tours: Sequence[Tour]) -> Solution | None:
+        """None if a tour is late even when empty. Tours must keep to the van counts."""
+        return self.top_up(Solution(tours, self._placed))
+
+    def top_up(self, solution: Solution) -> Solution | None:
+        """As `load`, starting from a loading that keeps to the lockers' room."""
+        snapshot = to_snapshot(self.state, solution)
+        if not restore(self.state, snapshot, self._everywhere):
+            return None
+        self._placed = from_snapshot(snapshot).placed
+        return Solution(solution.tours, self._placed, solution.is_loading_optimal)
+
+
+def loaded(arrays: ShiftArrays, solution: Solution) -> Solution:
+    """Mends and improves the loading of tours that are on time when empty."""
+    result = Loader(arrays).top_up(solution)
+    assert result is not None
+    return result
