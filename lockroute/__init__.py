@@ -1,0 +1,64 @@
+"""Plans parcel delivery through lockers: routes, which parcel goes where, and which wait.
+
+The names here and in `lockroute.shift` are public, and keep working in every later release.
+The modules that they come from are not.
+"""
+
+from typing import TYPE_CHECKING
+
+from lockroute.core.lazy import lazy_names
+from lockroute.core.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from lockroute import shift as shift
+    from lockroute.api import check as check
+    from lockroute.api import solve as solve
+    from lockroute.core.errors import InputError as InputError
+    from lockroute.core.errors import InputWarning as InputWarning
+    from lockroute.core.method import Construction as Construction
+    from lockroute.core.method import Improvement as Improvement
+    from lockroute.core.method import Progress as Progress
+    from lockroute.core.method import Run as Run
+    from lockroute.core.plan import Plan as Plan
+    from lockroute.core.plan import Route as Route
+    from lockroute.core.plan import Stop as Stop
+    from lockroute.core.plan import Undelivered as Undelivered
+    from lockroute.core.recipe import Chain as Chain
+    from lockroute.core.result import Result as Result
+    from lockroute.core.verdict import Verdict as Verdict
+    from lockroute.files.reading import read as read
+    from lockroute.files.writing import write as write
+    from lockroute.shift.instance import Depot as Depot
+    from lockroute.shift.instance import Locker as Locker
+    from lockroute.shift.instance import Parcel as Parcel
+    from lockroute.shift.instance import Shift as Shift
+    from lockroute.shift.instance import Van as Van
+
+_HOMES = {
+    "Chain": "lockroute.core.recipe",
+    "Construction": "lockroute.core.method",
+    "Depot": "lockroute.shift.instance",
+    "Improvement": "lockroute.core.method",
+    "InputError": "lockroute.core.errors",
+    "InputWarning": "lockroute.core.errors",
+    "Locker": "lockroute.shift.instance",
+    "Parcel": "lockroute.shift.instance",
+    "Plan": "lockroute.core.plan",
+    "Progress": "lockroute.core.method",
+    "Result": "lockroute.core.result",
+    "Route": "lockroute.core.plan",
+    "Run": "lockroute.core.method",
+    "Shift": "lockroute.shift.instance",
+    "Stop": "lockroute.core.plan",
+    "Undelivered": "lockroute.core.plan",
+    "Van": "lockroute.shift.instance",
+    "Verdict": "lockroute.core.verdict",
+    "check": "lockroute.api",
+    "read": "lockroute.files.reading",
+    "shift": "lockroute.shift",
+    "solve": "lockroute.api",
+    "write": "lockroute.files.writing",
+}
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -1,0 +1,1 @@
+"""Ruin and recreate over lockers, with incremental loading, under simulated annealing."""

@@ -1,0 +1,68 @@
+"""How `solve` and `check` deal with shifts."""
+
+import math
+from dataclasses import replace
+from typing import ClassVar
+
+from lockroute.core.budget import Budget
+from lockroute.core.plan import Plan
+from lockroute.core.problem import Problem
+from lockroute.core.result import Result
+from lockroute.core.verdict import Verdict
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.check import check
+from lockroute.shift.explain import explain
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import to_plan, to_solution
+from lockroute.shift.solution import objective
+from lockroute.shift.summary import summary
+
+# Measured on one core, with a margin.
+_WRITE_UP_SECONDS_PER_PARCEL = 5e-6
+_PROOF_SECONDS_PER_OPTION = 3e-5
+
+
+class ShiftProblem(Problem):
+    name = "shift"
+    methods: ClassVar = {
+        "auto": "lockroute.shift.improve.ruin_recreate:Auto",
+        "ruin-recreate": "lockroute.shift.improve.ruin_recreate:RuinRecreate",
+    }
+    first_method = "auto"
+    excused_rules = frozenset({"required_missing"})
+
+    def check(self, instance: Shift, plan: Plan) -> Verdict:
+        return check(instance, plan)
+
+    def default_seconds(self, instance: Shift) -> float:
+        """3 s for 50 lockers, 18 s for 300, and a minute from 1,000 on."""
+        return min(60.0, max(1.0, 0.06 * len(instance.lockers), len(instance.parcels) / 1000))
+
+    def seconds_to_finish(self, instance: Shift, seconds: float) -> float:
+        proof = 0.01 + _PROOF_SECONDS_PER_OPTION * len(arrays_of(instance).option_site)
+        proof *= max(1.0, math.sqrt(proof))
+        return 2 * _write_up_seconds(instance) + min(proof, seconds / 10)
+
+    def adopt(self, instance: Shift, plan: Plan) -> Plan:
+        from lockroute.shift.loading.loader import loaded
+
+        solution = replace(to_solution(instance, plan), is_loading_optimal=False)
+        return to_plan(instance, loaded(arrays_of(instance), solution))
+
+    def objective(self, instance: Shift, plan: Plan) -> float:
+        return objective(arrays_of(instance), to_solution(instance, plan))
+
+    def finish(self, instance: Shift, plan: Plan, budget: Budget) -> Plan:
+        """Loads the routes exactly, and gives the reason for each parcel left behind."""
+        from lockroute.shift.loading.final import finalised
+
+        budget = budget.part(keeping=_write_up_seconds(instance))
+        solution = finalised(arrays_of(instance), to_solution(instance, plan), budget)
+        return replace(to_plan(instance, solution), undelivered=explain(instance, solution))
+
+    def summary(self, result: Result) -> str:
+        return summary(result)
+
+
+def _write_up_seconds(shift: Shift) -> float:
+    return _WRITE_UP_SECONDS_PER_PARCEL * (len(shift.parcels) + 10 * len(shift.lockers))
