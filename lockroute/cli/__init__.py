@@ -1,0 +1,26 @@
+"""The `lockroute` command. Commands import what they need when run, so `--help` answers at once."""
+
+import click
+
+from lockroute.cli.check import check
+from lockroute.cli.console import Group
+from lockroute.cli.generate import generate
+from lockroute.cli.solve import solve
+from lockroute.core.version import __version__
+
+
+@click.group(
+    cls=Group,
+    commands=[solve, check, generate],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.version_option(__version__, prog_name="lockroute")
+def main() -> None:
+    """Plans parcel delivery through lockers: routes, which parcel goes where, and which wait.
+
+    \b
+    Try:
+      lockroute generate --out day.json
+      lockroute solve day.json --out plan.json
+      lockroute check day.json plan.json
+    """

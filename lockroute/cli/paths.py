@@ -1,0 +1,44 @@
+"""The files that commands are given."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lockroute.core.errors import InputError
+
+if TYPE_CHECKING:
+    from lockroute.core.plan import Plan
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def read_instance(path: Path, **options: Any) -> Any:
+    from lockroute import Plan, read
+
+    instance = read(path, **options)
+    if isinstance(instance, Plan):
+        raise InputError("holds a plan, where an instance is expected", str(path))
+    return instance
+
+
+def read_plan(path: Path) -> "Plan":
+    from lockroute import Plan, read
+
+    plan = read(path)
+    if not isinstance(plan, Plan):
+        raise InputError("holds an instance, where a plan is expected", str(path))
+    return plan
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
+    """Refuses, before any work is done, a path that cannot be written or would destroy input."""
+    from lockroute.files.disk import ensure_writable
+
+    taken = {path.resolve(): "the input" for path in inputs}
+    for path in filter(None, outputs):
+        ensure_writable(path)
+        if path.resolve() in taken and (path.is_file() or not path.exists()):
+            raise InputError(f"would overwrite {taken[path.resolve()]}", str(path))
+        taken[path.resolve()] = "another output"

@@ -1,0 +1,1 @@
+"""Reads and writes what users store. Ids, units and spelling are dealt with here."""
