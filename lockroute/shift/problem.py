@@ -26,6 +26,11 @@ class ShiftProblem(Problem):
     name = "shift"
     methods: ClassVar = {
         "auto": "lockroute.shift.improve.ruin_recreate:Auto",
+        "greedy": "lockroute.shift.construct.greedy:Greedy",
+        "savings": "lockroute.shift.construct.savings:Savings",
+        "petal": "lockroute.shift.construct.petal:Petal",
+        "tabu": "lockroute.shift.improve.tabu:Tabu",
+        "exact": "lockroute.shift.exact.method:Exact",
         "ruin-recreate": "lockroute.shift.improve.ruin_recreate:RuinRecreate",
     }
     first_method = "auto"
@@ -59,6 +64,11 @@ class ShiftProblem(Problem):
         budget = budget.part(keeping=_write_up_seconds(instance))
         solution = finalised(arrays_of(instance), to_solution(instance, plan), budget)
         return replace(to_plan(instance, solution), undelivered=explain(instance, solution))
+
+    def bound(self, instance: Shift, plan: Plan, budget: Budget) -> Plan:
+        from lockroute.shift.exact.bound import with_bound
+
+        return with_bound(instance, plan, budget)
 
     def summary(self, result: Result) -> str:
         return summary(result)
