@@ -15,6 +15,7 @@ import numba
 import platformdirs
 from numba.core import event
 
+from lockroute.core.by_reference import Reference
 from lockroute.core.clock import CLOCK
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -58,6 +59,8 @@ def _inner(function: F, **options: bool) -> F:
 
 
 def _widened(kind: Any) -> Any:
+    if isinstance(kind, numba.types.BaseNamedTuple):
+        return Reference(kind)
     if type(kind) in (numba.types.Tuple, numba.types.UniTuple):
         return numba.types.Tuple([_widened(each) for each in kind])
     return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
@@ -76,7 +79,9 @@ def _fingerprint(module_name: str) -> str:
         if hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple))
     }
     digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
-    for name in sorted((imported | {__name__}) - {module_name}):
+    if module_name == Reference.__module__:
+        return digest.hexdigest()
+    for name in sorted((imported | {__name__, Reference.__module__}) - {module_name}):
         digest.update(_fingerprint(name).encode())
     return digest.hexdigest()[:16]
 
