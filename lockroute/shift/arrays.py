@@ -12,14 +12,21 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lockroute.core.types import Bools, Floats, Ints
+from lockroute.shift.commitments import commitments_of
 from lockroute.shift.instance import Shift
 
 # Sums of minutes may pass a limit by this much. The checker allows ten times more.
 SLACK_MINUTES = 1e-7
+
+
+class NamedVan(NamedTuple):
+    name: str
+    van: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,11 +50,21 @@ class ShiftArrays:
     """The index in `Shift.parcels` of each parcel, by group and then by falling worth."""
     worth: Floats
     """In that order: the penalty, plus `required_bonus` for a required parcel."""
+    is_required: Bools
     required_bonus: float
     """More than any plan costs, so that one more required parcel outweighs all else."""
     group_start: Ints
     """Group `g` has the parcels `group_start[g]:group_start[g + 1]`."""
     group_size: Ints
+    group_home: Ints
+    """When replanning: the index in `named` of the van that its parcels were on, or -1."""
+
+    named: tuple[NamedVan, ...]
+    """When replanning: the vans of the earlier plan."""
+    site_pin: Ints
+    """The index in `named` of the van that must visit each site, or -1."""
+    move_cost: float
+    """For each parcel that leaves its earlier van. In `worth` too, for one that now waits."""
 
     option_site: Ints
     """Options are sorted by site, then by size."""
@@ -105,6 +122,12 @@ def _build(shift: Shift) -> ShiftArrays:
     counts = [len(lockers) if van.count is None else min(van.count, len(lockers)) for van in vans]
 
     worth = np.array([parcel.penalty for parcel in shift.parcels], dtype=float)
+    commitments = commitments_of(shift)
+    van_index = {van.id: index for index, van in enumerate(vans)}
+    named_index = {name: index for index, name in enumerate(commitments.vans)}
+    homes = [named_index.get(commitments.homes.get(parcel.id, ""), -1) for parcel in shift.parcels]
+    pins = [named_index.get(commitments.pins.get(locker.id, ""), -1) for locker in lockers]
+    worth += commitments.move_cost * (np.array(homes) >= 0)
     is_required = np.array([parcel.required for parcel in shift.parcels], dtype=bool)
     bonus = 0.0
     if is_required.any():
@@ -113,11 +136,11 @@ def _build(shift: Shift) -> ShiftArrays:
         )
         worth += bonus * is_required
 
-    groups, parcel_group = _grouped(shift, site_room)
+    groups, parcel_group = _grouped(shift, site_room, homes)
     order = np.lexsort((-worth, parcel_group))
-    group_size = np.array([size for size, _ in groups], dtype=np.int64)
-    option_site = np.array([site for _, sites in groups for site in sites], dtype=np.int64)
-    option_group = np.repeat(np.arange(len(groups)), [len(sites) for _, sites in groups])
+    group_size = np.array([group.size for group in groups], dtype=np.int64)
+    option_site = np.array([site for group in groups for site in group.sites], dtype=np.int64)
+    option_group = np.repeat(np.arange(len(groups)), [len(group.sites) for group in groups])
     option_order = np.lexsort((group_size[option_group], option_site))
     return ShiftArrays(
         travel=shift.travel,
@@ -133,9 +156,14 @@ def _build(shift: Shift) -> ShiftArrays:
         van_count=np.array(counts, dtype=np.int64),
         parcel_order=order,
         worth=worth[order],
+        is_required=is_required[order],
         required_bonus=float(bonus),
         group_start=np.searchsorted(parcel_group[order], np.arange(len(groups) + 1)),
         group_size=group_size,
+        group_home=np.array([group.home for group in groups], dtype=np.int64),
+        named=tuple(NamedVan(name, van_index[van]) for name, van in commitments.vans.items()),
+        site_pin=np.array([-1, *pins]),
+        move_cost=commitments.move_cost,
         option_site=option_site[option_order],
         option_group=option_group[option_order],
     )
@@ -148,20 +176,26 @@ def _nested(rooms: Sequence[Mapping[str, int]], shift: Shift) -> Ints:
     return nested[:, ::-1].clip(max=len(shift.parcels) + 1)
 
 
-def _grouped(shift: Shift, site_room: Ints) -> tuple[list[tuple[int, frozenset[int]]], Ints]:
-    """The size and sites of each group, and the group of each parcel."""
+class _Group(NamedTuple):
+    size: int
+    sites: frozenset[int]
+    home: int
+
+
+def _grouped(shift: Shift, site_room: Ints, homes: list[int]) -> tuple[list[_Group], Ints]:
+    """The groups, and the index of each parcel's."""
     size_index = {size: index for index, size in enumerate(shift.sizes)}
     usable = [
         {locker.id: site for site, locker in enumerate(shift.lockers, 1) if room[site]}
         for room in site_room.T.tolist()
     ]
-    groups: dict[tuple[int, frozenset[int]], int] = {}
+    groups: dict[tuple[int, frozenset[int], int], int] = {}
     parcel_group = []
-    for parcel in shift.parcels:
+    for parcel, home in zip(shift.parcels, homes, strict=True):
         size = size_index[parcel.size]
         sites = frozenset([usable[size][name] for name in parcel.lockers if name in usable[size]])
-        parcel_group.append(groups.setdefault((size, sites), len(groups)))
-    return list(groups), np.array(parcel_group, dtype=np.int64)
+        parcel_group.append(groups.setdefault((size, sites, home), len(groups)))
+    return list(map(_Group._make, groups)), np.array(parcel_group, dtype=np.int64)
 
 
 def _most_transport(travel: Floats, fixed_cost: Floats, cost_per_minute: Floats) -> float:

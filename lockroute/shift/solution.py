@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.types import Ints
+from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
 
 
@@ -40,10 +40,25 @@ def tour_cost(arrays: ShiftArrays, tour: Tour) -> float:
     return float(arrays.fixed_cost[tour.van] + arrays.cost_per_minute[tour.van] * driving)
 
 
-def objective(arrays: ShiftArrays, solution: Solution) -> float:
-    """What methods minimise: the cost, plus the bonus of each required parcel left behind."""
+def move_costs(arrays: ShiftArrays, tours: Sequence[Tour]) -> Floats:
+    """For each option, what a parcel costs there for having left its earlier van."""
+    named_at = np.full(arrays.num_sites, -1)
+    index_of = {each.name: index for index, each in enumerate(arrays.named)}
+    for tour in tours if arrays.named else ():
+        named_at[list(tour.sites)] = index_of.get(tour.name or "", -1)
+    home = arrays.group_home[arrays.option_group]
+    return np.where((home >= 0) & (home != named_at[arrays.option_site]), arrays.move_cost, 0.0)
+
+
+def loading_cost(arrays: ShiftArrays, solution: Solution) -> float:
     waiting = arrays.worth[arrays.is_waiting(solution.placed)].sum()
-    return math.fsum(tour_cost(arrays, tour) for tour in solution.tours) + float(waiting)
+    return float(waiting + (move_costs(arrays, solution.tours) * solution.placed).sum())
+
+
+def objective(arrays: ShiftArrays, solution: Solution) -> float:
+    """What methods minimise: the cost, plus any move costs and bonuses of required parcels."""
+    transport = math.fsum(tour_cost(arrays, tour) for tour in solution.tours)
+    return transport + loading_cost(arrays, solution)
 
 
 def plain_cost(arrays: ShiftArrays, value: float) -> float:

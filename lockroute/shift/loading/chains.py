@@ -8,11 +8,14 @@ its parcels leaves.
 A search that finds no free room has learnt that nothing reachable is cheaper than what it found.
 That stays true while parcels are delivered in order of falling worth, so it is kept as each
 node's `floor` for the rest of the sweep, and later searches stop early or pass the node by.
+
+When replanning, a chain takes no parcel to another van than its own. Such a parcel can still be
+dropped for a dearer one, and then looks for room itself.
 """
 
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.loading.edits import place
+from lockroute.shift.loading.edits import move_cost, place
 from lockroute.shift.loading.hours import tight_stretch, time_route
 from lockroute.shift.loading.state import NONE, NOWHERE, State
 
@@ -41,7 +44,7 @@ def _floor(node: Record, tally: Record) -> float:
     return float(node.floor) if node.priced_in == tally.sweep else FREE
 
 
-@inlined
+@kernel
 def _enter(state: State, entering: int, parent: int, leaving: int, price: float) -> bool:
     """Whether a parcel fits through `entering`. If not, reaches the nodes that could make way.
 
@@ -94,11 +97,14 @@ def find_chain(state: State, index: int, max_nodes: int) -> tuple[int, int, int]
     tally.search += 1
     tally.num_reached = 0
     price = state.parcels[waiting.next].worth
-    for choice in range(waiting.first_choice, waiting.end_choice):
-        entering = state.choices[choice].option
-        is_visited = state.sites[state.options[entering].site].route != NOWHERE
-        if is_visited and _enter(state, entering, NONE, NONE, price):
-            return NONE, NONE, entering
+    for is_moved in range(2 if waiting.home else 1):  # Its own van has the first claim.
+        for choice in range(waiting.first_choice, waiting.end_choice):
+            entering = state.choices[choice].option
+            route = state.sites[state.options[entering].site].route
+            if route == NOWHERE or (move_cost(state, waiting, route) > 0) != is_moved:
+                continue
+            if _enter(state, entering, NONE, NONE, price):
+                return NONE, NONE, entering
     least = price
     for head in range(tally.num_reached):
         least = min(least, _floor(nodes[state.reached[head]], tally))
@@ -120,8 +126,10 @@ def find_chain(state: State, index: int, max_nodes: int) -> tuple[int, int, int]
                 if nodes[state.choices[choice].node].reached_in == tally.search:
                     continue
                 entering = state.choices[choice].option
-                is_visited = state.sites[state.options[entering].site].route != NOWHERE
-                if is_visited and _enter(state, entering, parent, leaving, price):
+                route = state.sites[state.options[entering].site].route
+                if route == NOWHERE or move_cost(state, group, route):
+                    continue
+                if _enter(state, entering, parent, leaving, price):
                     return parent, leaving, entering
 
     for head in range(tally.num_reached):

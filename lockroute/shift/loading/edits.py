@@ -12,6 +12,12 @@ def cost_of(tally: Record) -> float:
     return float(tally.transport + tally.penalty)
 
 
+@inlined
+def move_cost(state: State, group: Record, route: int) -> float:
+    """What one of a group's parcels costs for being on a route."""
+    return float(state.rules.move_cost) if group.home != NOWHERE and group.home != route else 0.0
+
+
 @kernel
 def place(state: State, option: int, amount: int) -> None:
     """Delivers `amount` more parcels through an option, or fewer if it is negative."""
@@ -37,6 +43,7 @@ def place(state: State, option: int, amount: int) -> None:
     group.cheapest = parcels[max(group.next - 1, group.first)].worth
     is_waiting = group.next < group.end
     tally.penalty += (parcels[group.next].rest if is_waiting else 0.0) - before
+    tally.penalty += amount * move_cost(state, group, site.billed_route)
     if is_waiting == was_waiting:
         return
 
@@ -58,7 +65,7 @@ def touch(state: State, index: int) -> None:
     if route.touched_in == tally.change:
         return
     route.touched_in, route.former_van = tally.change, route.van
-    route.former_length, route.former_room = route.length, route.room[0]
+    route.former_length = route.length
     route.former_spare = route.room[0] - route.load[0] if route.length else 0
     for position in range(route.length):
         state.former_stops[index, position] = state.stops[index, position]
@@ -85,18 +92,28 @@ def refresh(state: State, index: int, van_type: int, length: int) -> None:
         site.route, site.position = index, position
         for level in range(rules.num_sizes):
             route.load[level] += site.load[level]
-        driving += min(state.travel[here, there], rules.no_road)
-        here, standing = there, standing + site.stop_minutes
-    cost = 0.0
-    if length:
-        driving += min(state.travel[here, 0], rules.no_road)
-        cost = van.fixed_cost + van.cost_per_minute * driving
+        site.leg = min(state.travel[here, there], rules.no_road)
+        here, driving, standing = there, driving + site.leg, standing + site.stop_minutes
+        if rules.move_cost and site.billed_route != index:
+            _bill(state, site, index)
+    route.last_leg = min(state.travel[here, 0], rules.no_road) if length else 0.0
+    driving += route.last_leg
+    cost = van.fixed_cost + van.cost_per_minute * driving if length else 0.0
     tally.transport += cost - route.cost
     tally.work += length + 4
     route.cost, route.spare_minutes = cost, van.shift_minutes + SLACK_MINUTES - driving - standing
     route.room[0] = parcels_in(route.spare_minutes, rules.unload_minutes, van.room[0])
     if rules.has_hours:
         time_route(state, index)
+
+
+@inlined
+def _bill(state: State, site: Record, route: int) -> None:
+    for option in range(site.first_option, site.end_option):
+        group = state.groups[state.options[option].group]
+        change = move_cost(state, group, route) - move_cost(state, group, site.billed_route)
+        state.tally.penalty += change * state.placed[option]
+    site.billed_route = route
 
 
 @inlined

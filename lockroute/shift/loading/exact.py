@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lockroute.core.budget import Budget
 from lockroute.core.milp import Answer, Model, solve_lp, solve_mip
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
-from lockroute.shift.solution import Solution, Tour, unloaded
+from lockroute.shift.solution import Solution, Tour, loading_cost, move_costs, unloaded
 
 _MAX_NODES = 2_000  # Ends a proof that has no deadline, at the same point in every run.
 
@@ -37,7 +38,8 @@ def perfected(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Soluti
         return solution
     if np.allclose(relaxed.values, relaxed.values.round(), rtol=0, atol=1e-6):
         return model.better(solution, relaxed)
-    if model.value(solution.placed) <= relaxed.bound + model.tolerance:
+    total = float(arrays.worth.sum())
+    if loading_cost(arrays, solution) - total <= relaxed.bound + 1e-13 * total:
         return replace(solution, is_loading_optimal=True)
     return model.better(solution, solve_mip(model, budget, max_nodes=_MAX_NODES))
 
@@ -45,7 +47,8 @@ def perfected(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Soluti
 def _is_complete(arrays: ShiftArrays, solution: Solution) -> bool:
     is_visited = np.isin(arrays.option_site, [site for x in solution.tours for site in x.sites])
     is_short = arrays.delivered(solution.placed) < arrays.group_count
-    return not is_short[arrays.option_group[is_visited]].any()
+    has_moved = (move_costs(arrays, solution.tours) * solution.placed).any()
+    return not (has_moved or is_short[arrays.option_group[is_visited]].any())
 
 
 class LoadingModel(Model):
@@ -54,13 +57,14 @@ class LoadingModel(Model):
     def __init__(self, arrays: ShiftArrays, tours: Sequence[Tour]) -> None:
         super().__init__()
         self.arrays = arrays
-        self.tolerance = 1e-13 * float(arrays.worth.sum())
         tour_of = np.full(arrays.num_sites, -1)
         for index, tour in enumerate(tours):
             tour_of[list(tour.sites)] = index
         self.options = np.flatnonzero(tour_of[arrays.option_site] >= 0)
         self.sites = arrays.option_site[self.options]
-        self.placed = add_parcels(self, arrays, self.options)
+        self.placed = add_parcels(
+            self, arrays, self.options, move_costs(arrays, tours)[self.options]
+        )
 
         van_room = arrays.van_room[[tour.van for tour in tours]]
         for index, tour in enumerate(tours):
@@ -69,16 +73,15 @@ class LoadingModel(Model):
         for room, holder in (van_room, tour_of[self.sites]), (arrays.site_room, self.sites):
             add_nested(self, self.add_rows(upper=room)[holder], self.placed, sizes)  # (19), (20)
 
-    def value(self, placed: Ints) -> float:
-        return -float(self.arrays.worth[~self.arrays.is_waiting(placed)].sum())
-
     def better(self, known: Solution, answer: Answer) -> Solution:
         """The answer's loading if it beats the known one."""
         if answer.values is None:
             return known
         placed = np.zeros_like(known.placed)
         placed[self.options] = answer.values[self.placed].round()
-        if self.value(placed) >= self.value(known.placed):
+        if loading_cost(self.arrays, Solution(known.tours, placed)) >= loading_cost(
+            self.arrays, known
+        ):
             placed = known.placed
         return Solution(known.tours, placed, answer.is_optimal)
 
@@ -120,15 +123,17 @@ class LoadingModel(Model):
         self.add_terms(rows[first > 0], so_far[first[first > 0] - 1], -1)
 
 
-def add_parcels(model: Model, arrays: ShiftArrays, options: Ints) -> Ints:
+def add_parcels(model: Model, arrays: ShiftArrays, options: Ints, cost: ArrayLike = 0.0) -> Ints:
     """Adds a count for each of `options`, with the objective (18) and the limits (23).
 
-    Each parcel placed earns its group's lowest worth. Those worth more earn the difference
+    Each parcel placed earns its group's lowest worth, less `cost`. Those worth more earn the difference
     through one further variable for each distinct worth.
     """
     groups = arrays.option_group[options]
     lowest = arrays.worth[arrays.group_start[1:] - 1]
-    placed = model.add_variables(-lowest[groups], upper=arrays.group_count[groups])
+    placed = model.add_variables(
+        np.subtract(cost, lowest[groups]), upper=arrays.group_count[groups]
+    )
     num_options = np.bincount(groups, minlength=len(lowest))
 
     def add_group_rows(chosen: Ints, weight: int, upper: Ints) -> Ints:

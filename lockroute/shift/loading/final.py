@@ -53,11 +53,11 @@ def _without_idle_stops(arrays: ShiftArrays, solution: Solution) -> Solution:
     """Keeps those that are on the quickest way, or on the only one."""
     counts, tours = site_loads(arrays, solution.placed)[:, 0].tolist(), []
     for tour in solution.tours:
-        for idle in [site for site in tour.sites if not counts[site]]:
+        for idle in [site for site in tour.sites if not counts[site] and arrays.site_pin[site] < 0]:
             shorter = tour._replace(sites=tuple(site for site in tour.sites if site != idle))
             is_on_time = timetable(arrays, shorter, [counts[x] for x in shorter.sites]).is_on_time
             if is_on_time and tour_cost(arrays, shorter) <= tour_cost(arrays, tour):
                 tour = shorter
-        if any(counts[site] for site in tour.sites):
+        if any(counts[site] or arrays.site_pin[site] >= 0 for site in tour.sites):
             tours.append(tour)
     return Solution(tours, solution.placed)

@@ -1,29 +1,29 @@
 """Opening hours in kernels: when a route is late, and which of its stops are to blame."""
 
-from lockroute.core.kernel import kernel
+from lockroute.core.kernel import inlined, kernel
+from lockroute.core.types import Record
 from lockroute.shift.arrays import SLACK_MINUTES
 from lockroute.shift.loading.state import NONE, State
+
+
+@inlined
+def _stay(site: Record, rules: Record) -> float:
+    return float(site.stop_minutes + rules.unload_minutes * site.load[0])
 
 
 @kernel
 def time_route(state: State, index: int) -> None:
     """Sets each stop's earliest `departure` and its `deadline` for starting, as loaded now."""
     rules, route = state.rules, state.routes[index]
-    here, clock = 0, 0.0
+    clock = 0.0
     for position in range(route.length):
-        there = state.stops[index, position]
-        site = state.sites[there]
-        clock = max(clock + min(state.travel[here, there], rules.no_road), site.opens)
-        clock += site.stop_minutes + rules.unload_minutes * site.load[0]
-        here, site.departure = there, clock
-    there, clock = 0, state.vans[route.van].shift_minutes + SLACK_MINUTES
+        site = state.sites[state.stops[index, position]]
+        clock = site.departure = max(clock + site.leg, site.opens) + _stay(site, rules)
+    clock = state.vans[route.van].shift_minutes + SLACK_MINUTES - route.last_leg
     for position in range(route.length - 1, -1, -1):
-        here = state.stops[index, position]
-        site = state.sites[here]
-        clock -= min(state.travel[here, there], rules.no_road)
-        clock = min(clock, site.closes + SLACK_MINUTES)
-        clock -= site.stop_minutes + rules.unload_minutes * site.load[0]
-        there, site.deadline = here, clock
+        site = state.sites[state.stops[index, position]]
+        site.deadline = min(clock, site.closes + SLACK_MINUTES) - _stay(site, rules)
+        clock = site.deadline - site.leg
 
 
 @kernel
@@ -33,22 +33,17 @@ def tight_stretch(state: State, index: int, position: int, extra: float) -> tupl
     That is the shortest stretch around it that, begun at opening time, would end too late.
     Gives NONE twice if there is time enough. The route's times must be up to date.
     """
-    rules, route, stops = state.rules, state.routes[index], state.stops
-    site = state.sites[stops[index, position]]
-    start = site.departure - site.stop_minutes - rules.unload_minutes * site.load[0]
-    if start + extra <= site.deadline:
+    rules, sites, stops = state.rules, state.sites, state.stops
+    site = sites[stops[index, position]]
+    if site.departure - _stay(site, rules) + extra <= site.deadline:
         return NONE, NONE
 
     first, latest = position, site.deadline - extra
-    while first > 0 and state.sites[stops[index, first]].opens <= latest:
+    while first > 0 and sites[stops[index, first]].opens <= latest:
+        latest -= sites[stops[index, first]].leg + _stay(sites[stops[index, first - 1]], rules)
         first -= 1
-        site = state.sites[stops[index, first]]
-        latest -= state.travel[stops[index, first], stops[index, first + 1]]
-        latest -= site.stop_minutes + rules.unload_minutes * site.load[0]
-    end, clock = position + 1, state.sites[stops[index, position]].departure + extra
-    while end < route.length and clock <= state.sites[stops[index, end - 1]].closes + SLACK_MINUTES:
-        site = state.sites[stops[index, end]]
-        clock += state.travel[stops[index, end - 1], stops[index, end]]
-        clock += site.stop_minutes + rules.unload_minutes * site.load[0]
-        end += 1
+    end, clock = position + 1, site.departure + extra
+    while end < state.routes[index].length and clock <= site.closes + SLACK_MINUTES:
+        site = sites[stops[index, end]]
+        end, clock = end + 1, clock + site.leg + _stay(site, rules)
     return first, end

@@ -9,7 +9,7 @@ import math
 from lockroute.core.heap import clear, is_empty, pop, push
 from lockroute.core.kernel import entry, inlined, kernel
 from lockroute.shift.loading.chains import apply_chain, find_chain, room_for
-from lockroute.shift.loading.edits import conclude, cost_of, place, refresh, touch
+from lockroute.shift.loading.edits import conclude, cost_of, move_cost, place, refresh, touch
 from lockroute.shift.loading.hours import tight_stretch, time_route
 from lockroute.shift.loading.state import NONE, NOWHERE, Indices, Snapshot, State
 
@@ -103,7 +103,7 @@ def _place_many(state: State, option: int) -> None:
     place(state, option, amount)
 
 
-@kernel
+@inlined
 def _shed(state: State, index: int) -> bool:
     """Drops the cheapest parcels until a route fits its van and its hours, if it ever does."""
     route = state.routes[index]
@@ -159,7 +159,7 @@ def _hand_over(state: State, option: int, most: int) -> int:
         other = state.choices[choice].option
         site = state.sites[state.options[other].site]
         room = min(room_for(state.routes[site.route], size), room_for(site, size))
-        if room > 0:
+        if room > 0 and not move_cost(state, group, site.route):
             amount: int = min(room, most, state.placed[option])
             place(state, option, -amount)
             place(state, other, amount)
@@ -179,7 +179,7 @@ def restore(state: State, snapshot: Snapshot, everywhere: Indices) -> bool:
     start = 0
     for index in everywhere:
         length = snapshot.lengths[index]
-        if length or state.routes[index].length:
+        if length or state.routes[index].length or index <= state.rules.num_named:
             touch(state, index)
             for position in range(length):
                 state.stops[index, position] = snapshot.sites[start + position]
@@ -196,6 +196,10 @@ def restore(state: State, snapshot: Snapshot, everywhere: Indices) -> bool:
     for group in state.groups:
         if group.next < group.end:
             state.tally.penalty += state.parcels[group.next].rest
+    for option in range(len(state.placed) if state.rules.move_cost else 0):
+        group, site = state.groups[state.options[option].group], state.options[option].site
+        cost = move_cost(state, group, state.sites[site].billed_route)
+        state.tally.penalty += cost * state.placed[option]
 
     is_valid = is_better = reload(state, everywhere, len(everywhere), math.inf, len(state.nodes))
     conclude(state, is_valid)

@@ -16,7 +16,7 @@ class Loader:
     def __init__(self, arrays: ShiftArrays) -> None:
         self.state = new_state(arrays)
         self._everywhere = np.arange(1, len(self.state.routes), dtype=Index)
-        self._placed = unloaded(arrays).placed
+        self._placed, self._named = unloaded(arrays).placed, arrays.named
 
     def load(self, tours: Sequence[Tour]) -> Solution | None:
         """None if a tour is late even when empty. Tours must keep to the van counts."""
@@ -24,7 +24,7 @@ class Loader:
 
     def top_up(self, solution: Solution) -> Solution | None:
         """As `load`, starting from a loading that keeps to the lockers' room."""
-        snapshot = to_snapshot(self.state, solution)
+        snapshot = to_snapshot(self.state, solution, self._named)
         if not restore(self.state, snapshot, self._everywhere):
             return None
         self._placed = from_snapshot(snapshot).placed

@@ -4,6 +4,7 @@ Route 0 is `NOWHERE`. A site that is taken off its route keeps its parcels there
 moving a locker costs nothing until a van turns out to be too full.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from lockroute.core.heap import new_heap
 from lockroute.core.records import layout, record, records
 from lockroute.core.types import Floats, Record, Records
-from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.arrays import NamedVan, ShiftArrays
 from lockroute.shift.instance import MAX_SIZES
 from lockroute.shift.solution import Solution, Tour
 
@@ -31,6 +32,9 @@ SITE = layout(
     first_option=Index,
     end_option=Index,
     num_waiting=Index,  # Its options whose group has a parcel waiting; see `State.waiting`.
+    pin=Index,  # The route that it must be on, if any.
+    billed_route=Index,  # The route that its parcels' move costs are counted for.
+    leg=Real,  # The minutes from the stop before.
     stop_minutes=Real,
     opens=Real,
     closes=Real,
@@ -43,12 +47,12 @@ ROUTE = layout(
     load=Nested,
     room=Nested,  # Entry 0 also counts the time left for unloading; negative if there is none.
     cost=Real,
+    last_leg=Real,
     spare_minutes=Real,  # Of the shift, after driving and stops but before unloading.
     touched_in=Stamp,
     former_van=Index,
     former_length=Index,
-    former_room=Index,
-    former_spare=Index,
+    former_spare=Index,  # Room for how many more parcels it had.
 )
 VAN = layout(room=Nested, fixed_cost=Real, cost_per_minute=Real, shift_minutes=Real, num_free=Index)
 GROUP = layout(
@@ -59,6 +63,7 @@ GROUP = layout(
     first=Index,  # Its parcels are `first:end`, of which `next:end` wait.
     next=Index,
     end=Index,
+    home=Index,  # The route that its parcels were on in an earlier plan, if any.
     is_queued=Index,
 )
 OPTION = layout(group=Index, site=Index, size=Index, waiting_at=Index)
@@ -93,6 +98,8 @@ TALLY = layout(
 RULES = layout(
     unload_minutes=Real,
     no_road=Real,  # Longer than any shift: lets a search pass through routes that lack a road.
+    move_cost=Real,
+    num_named=Index,  # Routes 1 to this one are the vans of an earlier plan.
     num_sizes=Index,
     has_hours=Index,
 )
@@ -129,7 +136,7 @@ def new_state(arrays: ShiftArrays) -> State:
     """No routes, and every parcel waiting."""
     num_sites, num_sizes = arrays.num_sites, arrays.num_sizes
     num_options, num_groups = len(arrays.option_site), len(arrays.group_size)
-    num_routes = 1 + min(num_sites - 1, int(arrays.van_count.sum()))
+    num_routes = 1 + len(arrays.named) + min(num_sites - 1, int(arrays.van_count.sum()))
     option_node = arrays.option_site * num_sizes + arrays.option_size
     node_start = np.searchsorted(option_node, np.arange(num_sites * num_sizes + 1))
     site_start = node_start[::num_sizes]
@@ -142,6 +149,8 @@ def new_state(arrays: ShiftArrays) -> State:
             RULES,
             unload_minutes=arrays.unload_minutes,
             no_road=2 * arrays.shift_minutes.max(initial=0) + 1,
+            move_cost=arrays.move_cost,
+            num_named=len(arrays.named),
             num_sizes=num_sizes,
             has_hours=arrays.has_hours,
         ),
@@ -154,6 +163,7 @@ def new_state(arrays: ShiftArrays) -> State:
             first_option=site_start[:-1],
             end_option=site_start[1:],
             num_waiting=np.diff(site_start),
+            pin=arrays.site_pin + 1,
             stop_minutes=arrays.stop_minutes,
             opens=arrays.opens,
             closes=arrays.closes,
@@ -179,6 +189,7 @@ def new_state(arrays: ShiftArrays) -> State:
             first=arrays.group_start[:-1],
             next=arrays.group_start[:-1],
             end=arrays.group_start[1:],
+            home=arrays.group_home + 1,
         ),
         parcels=records(PARCEL, len(arrays.worth), worth=arrays.worth, rest=_rests(arrays)),
         options=records(
@@ -222,20 +233,28 @@ class Snapshot(NamedTuple):
     placed: Indices
 
 
-def to_snapshot(state: State, solution: Solution) -> Snapshot:
+def to_snapshot(state: State, solution: Solution, named: Sequence[NamedVan] = ()) -> Snapshot:
+    """Tours of the `named` vans take the first routes, and the others follow in their order."""
+    by_name = {tour.name: tour for tour in solution.tours}
+    names = {each.name for each in named}
+    tours = [by_name.get(name, Tour(van, ())) for name, van in named]
+    tours += [tour for tour in solution.tours if tour.name not in names]
     vans, lengths = np.zeros((2, len(state.routes)), Index)
-    used = slice(1, 1 + len(solution.tours))
-    vans[used] = [tour.van for tour in solution.tours]
-    lengths[used] = [len(tour.sites) for tour in solution.tours]
+    vans[1 : 1 + len(tours)] = [tour.van for tour in tours]
+    lengths[1 : 1 + len(tours)] = [len(tour.sites) for tour in tours]
     sites = np.zeros(len(state.sites), Index)
-    sites[: lengths.sum()] = [site for tour in solution.tours for site in tour.sites]
+    sites[: lengths.sum()] = [site for tour in tours for site in tour.sites]
     return Snapshot(vans, lengths, sites, solution.placed.astype(Index))
 
 
-def from_snapshot(snapshot: Snapshot) -> Solution:
+def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solution:
     ends, sites = snapshot.lengths.cumsum().tolist(), snapshot.sites.tolist()
     tours = [
-        Tour(int(snapshot.vans[route]), tuple(sites[ends[route - 1] : ends[route]]))
+        Tour(
+            int(snapshot.vans[route]),
+            tuple(sites[ends[route - 1] : ends[route]]),
+            named[route - 1].name if route <= len(named) else None,
+        )
         for route in np.flatnonzero(snapshot.lengths)
     ]
     return Solution(tours, snapshot.placed.astype(np.int64))

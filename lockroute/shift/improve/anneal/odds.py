@@ -1,65 +1,78 @@
 """Learns which changes of routes are worth loading.
 
-Loading takes most of the search's time, and most changes are rejected after it. So changes are
-told apart by what is known before loading, and those of a kind that has seldom paid for its work
+Loading takes most of the search's time, and most changes are rejected after it. So a logistic
+regression, trained as the search goes, predicts from what is known before loading whether a
+change will be accepted. Those that promise less for their work than the search gets on average
 are loaded only now and then.
 """
 
-import numpy as np
+import math
 
-from lockroute.core.kernel import inlined
-from lockroute.core.records import layout, records
-from lockroute.core.types import Records
-from lockroute.shift.loading.state import Real, State
+from lockroute.core.kernel import inlined, kernel
+from lockroute.core.types import Record
+from lockroute.shift.improve.anneal.search import NUM_CLASSES, NUM_FEATURES, Search
+from lockroute.shift.loading.state import NOWHERE, State
 
-_ODDS = layout(chance=Real, reward=Real, work=Real)
-_NUM_MARGINS, _NUM_OVERFLOWS, _NUM_RELIEFS = 10, 6, 4
+_MARGIN = 0  # By how much penalties may rise.
+_OVERFLOW = 1  # The parcels too many for their vans.
+_SHORTAGE = 2  # How much less room the changed routes have to spare than before.
+_STRANDED = 3  # The parcels whose locker is no longer visited.
 
-
-def new_odds() -> Records:
-    return records(_ODDS, _NUM_MARGINS * _NUM_OVERFLOWS * _NUM_RELIEFS, chance=1.0)
-
-
-def update_odds(odds: Records, c: float, floor: float, decay: float) -> None:
-    """Sets each kind's chance by its reward for its work, against that of all kinds together."""
-    plain = odds.view(np.ndarray)
-    reward, work = plain["reward"], plain["work"]
-    if reward.any() and work.any():
-        usual = reward.sum() / work.sum()
-        doubt = work.sum() / 500
-        plain["chance"] = np.clip(c * (reward / usual + doubt) / (work + doubt), floor, 1)
-    reward *= decay
-    work *= decay
+_LEARNING_RATE = 0.15
+_MEMORY = 0.998
+_DOUBT = 0.001  # Added to each prediction, so that nothing is ruled out for good.
 
 
-@inlined
-def kind_of_change(state: State, limit: float, hop_cost: float) -> int:
-    """By the margin left for further penalties, the parcels too many, and the room gained."""
-    tally = state.tally
-    overflow = relief = 0
+@kernel
+def chance_to_load(state: State, search: Search, limit: float) -> float:
+    """Above 1 for a change that is well worth it."""
+    odds, tally = search.odds, state.tally
+    overflow = shortage = stranded = 0
+    for slot in range(search.move.num_pooled):
+        site = state.sites[search.pool[slot].site]
+        if site.route == NOWHERE:
+            stranded += site.load[0]
     for slot in range(tally.num_touched):
         route = state.routes[state.touched[slot]]
-        room = route.room[0] if route.length else 0
-        excess = max(0, route.load[0] - room)
+        spare = route.room[0] - route.load[0] if route.length else 0
+        excess = max(0, -spare)
         for level in range(1, state.rules.num_sizes):
             excess = max(excess, route.load[level] - route.room[level])
-        overflow += excess
-        relief += max(0, room - route.load[0]) - route.former_spare
-    margin = (limit - tally.transport - min(tally.penalty, tally.former_penalty)) / hop_cost
-    steps = _steps(abs(margin) * 8, 3.0, _NUM_MARGINS // 2)
-    kind = _NUM_MARGINS // 2 + (steps if margin > 0 else -1 - steps)
-    kind = kind * _NUM_OVERFLOWS + _steps(overflow, 2.7, _NUM_OVERFLOWS)
-    return (
-        kind * _NUM_RELIEFS
-        + _steps(relief - overflow, 8.0, _NUM_RELIEFS - 1)
-        + (relief >= overflow)
-    )
+        overflow, shortage = overflow + excess, shortage + route.former_spare - spare
+    margin = limit - tally.transport - min(tally.penalty, tally.former_penalty)
+    odds.classes[_MARGIN] = _class_of(16 * margin / search.dials.hop_cost)
+    odds.classes[_OVERFLOW] = _class_of(float(overflow))
+    odds.classes[_SHORTAGE] = _class_of(float(shortage + stranded))
+    odds.classes[_STRANDED] = _class_of(float(stranded))
+
+    score = 0.0
+    for feature in range(NUM_FEATURES):
+        score += odds.weights[feature, odds.classes[feature]]
+    odds.prediction, odds.began_at = 1 / (1 + math.exp(-score)), tally.work
+    rival = odds.usual_work[odds.classes[_OVERFLOW]] * odds.recent_accepted / odds.recent_work
+    if rival == 0 or limit == math.inf or search.move.number == 1:
+        return 1.0
+    return float(search.dials.x[7] * (odds.prediction + _DOUBT) / rival)
 
 
 @inlined
-def _steps(value: float, factor: float, num_steps: int) -> int:
-    """0 below 1, then one more for each `factor`."""
+def learn(odds: Record, work: int, is_accepted: bool) -> None:
+    """Called after a loading, with the work done so far."""
+    error = is_accepted - odds.prediction
+    for feature in range(NUM_FEATURES):
+        odds.weights[feature, odds.classes[feature]] += _LEARNING_RATE * error
+    usual = odds.usual_work[odds.classes[_OVERFLOW]]
+    step = 0.05 if usual else 1.0
+    odds.usual_work[odds.classes[_OVERFLOW]] += step * (work - odds.began_at - usual)
+    odds.recent_work = _MEMORY * odds.recent_work + work - odds.ended_at
+    odds.recent_accepted = _MEMORY * odds.recent_accepted + is_accepted
+    odds.ended_at = work
+
+
+@kernel
+def _class_of(value: float) -> int:
+    """A logarithmic scale to either side of zero."""
     steps, edge = 0, 1.0
-    while steps < num_steps - 1 and value >= edge:
-        steps, edge = steps + 1, edge * factor
-    return steps
+    while steps < NUM_CLASSES // 2 and abs(value) >= edge:
+        steps, edge = steps + 1, edge * 2.5
+    return NUM_CLASSES // 2 + (steps if value > 0 else -steps)

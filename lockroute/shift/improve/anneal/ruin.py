@@ -3,36 +3,62 @@
 Mostly strings of stops from neighbouring routes, as in Christiaens and Vanden Berghe (2020).
 """
 
+import math
+
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
-from lockroute.shift.improve.anneal.search import Search
+from lockroute.shift.improve.anneal.reshape import change_van, cross
+from lockroute.shift.improve.anneal.search import Search, add_nearby, add_to_pool
 from lockroute.shift.loading.edits import refresh, touch
 from lockroute.shift.loading.state import NOWHERE, State
 
-MAX_NEARBY = 12
-FEW_ROUTES = 32
+# The chances of the rarer moves, summed up.
+_OPEN_ROUTE, _CLOSE_ROUTE, _SKIP_LOCKER, _CROSS = 0.01, 0.02, 0.03, 0.08
+_CHANGE_VAN = 0.1
 
 
 @inlined
-def add_nearby(search: Search, index: int) -> None:
-    move = search.move
-    if index != NOWHERE and search.nearby_in[index] != move.number:
-        search.nearby_in[index] = move.number
-        search.nearby[move.num_nearby] = index
-        move.num_nearby += 1
+def ruin(state: State, search: Search) -> bool:
+    """Applies one move around the seed. False if the pool is to stay unvisited."""
+    dials, move, tally, stream = search.dials, search.move, state.tally, search.stream
+    if move.number == 1 or (tally.num_routes == 0 and uniform(stream) < 0.5):
+        _pool_unvisited(state, search)
+        return True
+    _find_nearby(state, search)
+    index, draw, mean_removed = state.sites[move.seed].route, uniform(stream), dials.mean_removed
+    if draw < _OPEN_ROUTE or tally.num_routes < dials.fewest_routes:
+        move.forced_load = 1 - uniform(stream) ** 2
+    elif index != NOWHERE and (draw < _CLOSE_ROUTE or tally.num_routes > dials.most_routes):
+        _cut(state, search, index, 0, state.routes[index].length, (0, 0))
+        move.may_open = uniform(stream) < 0.3
+        if uniform(stream) < 0.5:
+            return uniform(stream) < 0.8
+    elif index != NOWHERE and draw < _SKIP_LOCKER:
+        position = state.sites[move.seed].position
+        _cut(state, search, index, position, position + 1, (0, 0))
+        return False
+    elif draw < _SKIP_LOCKER + dials.x[6]:
+        cross(state, search)
+        mean_removed /= 2
+    if index != NOWHERE and len(state.vans) > 1 and uniform(stream) < _CHANGE_VAN:
+        change_van(state, search, index)
+    _remove_strings(state, search, mean_removed)
+    return True
 
 
 @inlined
-def add_to_pool(state: State, search: Search, site: int) -> None:
-    pooled = search.pool[search.move.num_pooled]
-    pooled.site, pooled.former_route = site, state.sites[site].route
-    state.sites[site].route = NOWHERE
-    search.move.num_pooled += 1
+def _pool_unvisited(state: State, search: Search) -> None:
+    """The construction: all lockers that a parcel waits for, into vans that are not overfilled."""
+    search.move.is_eager, search.move.overflow_rate = True, math.inf
+    for site in range(1, len(state.sites)):
+        add_nearby(search, state.sites[site].route)
+        if state.sites[site].route == NOWHERE and state.sites[site].num_waiting:
+            add_to_pool(state, search, site)
 
 
-@kernel
-def find_nearby(state: State, search: Search) -> None:
-    """The routes that pass near the seed, and a few others, which may pass it without stopping."""
+@inlined
+def _find_nearby(state: State, search: Search) -> None:
+    """The routes that stop near the seed, and a few others, which may pass it without stopping."""
     for site in search.neighbours[search.move.seed]:
         add_nearby(search, state.sites[site].route)
         if search.move.num_nearby >= min(search.dials.x[0], state.tally.num_routes):
@@ -40,121 +66,53 @@ def find_nearby(state: State, search: Search) -> None:
     if search.move.num_nearby < state.tally.num_routes:
         for _ in range(int(search.dials.x[1])):
             add_nearby(search, state.sites[1 + below(search.stream, len(state.sites) - 1)].route)
+    if state.rules.num_named:  # An earlier van may be taken back into use.
+        add_nearby(search, 1 + below(search.stream, state.rules.num_named))
 
 
 @kernel
-def remove_strings(state: State, search: Search, mean_removed: float) -> None:
+def _remove_strings(state: State, search: Search, mean_removed: float) -> None:
     """One string from each of a few routes around the seed, and some unvisited lockers there."""
-    dials, stream, tally = search.dials, search.stream, state.tally
-    mean_length = (len(state.sites) - 1) / max(1, tally.num_routes)
-    longest = min(dials.longest_string, mean_length, mean_removed)
+    move, stream = search.move, search.stream
+    mean_length = (len(state.sites) - 1) / max(1, state.tally.num_routes)
+    longest = min(search.dials.longest_string, mean_length, mean_removed)
     num_strings = int(1 + uniform(stream) * (4 * mean_removed / (1 + longest) - 1))
     curiosity = uniform(stream) ** 2
-    first_pooled = search.move.num_pooled
-    for near in search.neighbours[search.move.seed]:
+    for near in search.neighbours[move.seed]:
         site = state.sites[near]
-        if site.route == NOWHERE:
-            is_pooled = False
-            for slot in range(search.move.num_pooled):
-                is_pooled |= search.pool[slot].site == near
-            if not is_pooled and (near == search.move.seed or uniform(stream) < curiosity):
-                add_to_pool(state, search, near)
-                if search.move.num_pooled > 3 * mean_removed:
-                    break
-            continue
-        is_ruined = False
-        for slot in range(first_pooled, search.move.num_pooled):
-            is_ruined |= search.pool[slot].former_route == site.route
-        if is_ruined:
-            continue
-        length = state.routes[site.route].length
-        removed = int(1 + uniform(stream) * min(length, longest))
-        kept = 0
-        if 1 < removed < length and uniform(stream) < 0.5:
-            kept = 1 + below(stream, length - removed)
-        span = removed + kept
-        lowest = max(0, site.position - span + 1)
-        first = lowest + below(stream, min(site.position, length - span) - lowest + 1)
-        gap = first + 1 + below(stream, removed - 1) if kept else first
-        cut(state, search, site.route, (first, gap, gap + kept, first + span))
-        num_strings -= 1
-        if num_strings <= 0:
+        if num_strings <= 0 or move.num_pooled > 4 * mean_removed:
             break
+        if site.route == NOWHERE:
+            is_pooled = search.traits[near].pooled_in == move.number
+            if not is_pooled and (near == move.seed or uniform(stream) < curiosity):
+                add_to_pool(state, search, near)
+        elif search.marks[site.route].cut_in != move.number:
+            length = state.routes[site.route].length
+            removed, spared = int(1 + uniform(stream) * min(length, longest)), 0
+            if 1 < removed < length and uniform(stream) < 0.5:
+                spared = 1 + below(stream, length - removed)
+            span = removed + spared
+            lowest = max(0, site.position - span + 1)
+            first = lowest + below(stream, min(site.position, length - span) - lowest + 1)
+            gap = first + 1 + below(stream, removed - 1)
+            _cut(state, search, site.route, first, first + span, (gap, gap + spared))
+            num_strings -= 1
 
 
 @kernel
-def cut(state: State, search: Search, index: int, bounds: tuple[int, int, int, int]) -> None:
-    """Pools the stops at positions `a:b` and `c:d` of a route."""
-    a, b, c, d = bounds
+def _cut(
+    state: State, search: Search, index: int, first: int, end: int, spared: tuple[int, int]
+) -> None:
+    """Pools a route's stops at the positions `first:end`, except those in the range `spared`."""
     route, length = state.routes[index], 0
     touch(state, index)
     add_nearby(search, index)
+    search.marks[index].cut_in = search.move.number
     for position in range(route.length):
         site = state.stops[index, position]
-        if a <= position < b or c <= position < d:
+        if first <= position < end and not spared[0] <= position < spared[1]:
             add_to_pool(state, search, site)
         else:
             state.stops[index, length] = site
             length += 1
     refresh(state, index, route.van, length)
-
-
-@kernel
-def change_van(state: State, search: Search, index: int) -> None:
-    """Gives a route a van of another type: a spare one, or else a nearby route's in exchange."""
-    route = state.routes[index]
-    former, wanted = route.van, below(search.stream, len(state.vans))
-    if wanted == former:
-        return
-    other = search.nearby[below(search.stream, search.move.num_nearby)]
-    if state.vans[wanted].num_free <= 0 or uniform(search.stream) < 0.3:
-        wanted = state.routes[other].van
-        if wanted == former:
-            return
-        touch(state, other)
-        refresh(state, other, former, state.routes[other].length)
-    touch(state, index)
-    refresh(state, index, wanted, route.length)
-    search.move.is_reshaped = True
-
-
-@kernel
-def cross(state: State, search: Search) -> None:
-    """Makes the seed and a neighbour consecutive, by exchanging their routes' ends (2-opt*).
-
-    Within one route, by reversing what lies between them (2-opt).
-    """
-    stream, stops, former = search.stream, state.stops, state.former_stops
-    width = min(search.neighbours.shape[1], 12)
-    one = state.sites[search.move.seed]
-    two = state.sites[search.neighbours[search.move.seed, below(stream, width)]]
-    if one.route == NOWHERE or two.route == NOWHERE:
-        return
-    a, b, i, j = one.route, two.route, one.position + 1, two.position
-    touch(state, a)
-    touch(state, b)
-    add_nearby(search, b)
-    search.move.is_reshaped = True
-    length_a, length_b = state.routes[a].length, state.routes[b].length
-    if a == b:
-        first, last = min(i, j + 1), max(i - 1, j)
-        for position in range(first, last + 1):
-            stops[a, position] = former[a, first + last - position]
-        refresh(state, a, state.routes[a].van, length_a)
-        return
-    if uniform(stream) < 0.5:  # Head of one, tail of the other.
-        for step in range(length_b - j):
-            stops[a, i + step] = former[b, j + step]
-        for step in range(length_a - i):
-            stops[b, j + step] = former[a, i + step]
-        new_a = i + length_b - j
-    else:  # Both heads, and both tails.
-        for step in range(j + 1):
-            stops[a, i + step] = former[b, j - step]
-        for step in range(length_a - i):
-            stops[b, step] = former[a, length_a - 1 - step]
-        for step in range(length_b - j - 1):
-            stops[b, length_a - i + step] = former[b, j + 1 + step]
-        new_a = i + j + 1
-    refresh(state, a, state.routes[a].van, new_a)
-    refresh(state, b, state.routes[b].van, length_a + length_b - new_a)

@@ -5,130 +5,127 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.draws import Stream, new_stream
+from lockroute.core.kernel import inlined
 from lockroute.core.records import layout, record, records
 from lockroute.core.types import Record, Records
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.improve.anneal.odds import new_odds
-from lockroute.shift.loading.state import Index, Indices, Real, Snapshot, Stamp, State, to_snapshot
+from lockroute.shift.improve.anneal.survey import Survey
+from lockroute.shift.loading.state import (
+    NOWHERE,
+    Index,
+    Indices,
+    Real,
+    Snapshot,
+    Stamp,
+    State,
+    to_snapshot,
+)
 from lockroute.shift.solution import unloaded
 
-NUM_NEIGHBOURS = 64
+NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
 
-DIALS = layout(
+DIALS = layout(  # Set from Python, between batches of iterations.
     temperature=Real,
+    van_rebate=Real,  # Taken off the cost of each van, for acceptance only.
     best_cost=Real,
-    hop_cost=Real,  # Of driving from one locker to a neighbour: the scale of all other dials.
-    overflow_unit=Real,  # A hop, for each parcel of a typical locker.
+    tolerance=Real,
+    hop_cost=Real,
+    overflow_unit=Real,  # A hop for each typical locker's worth of parcels.
     mean_removed=Real,
     longest_string=Real,
     blink=Real,
+    boldness=Real,
     fewest_routes=Index,
     most_routes=Index,
-    has_gaps=Index,  # Whether some road is missing.
-    x=(Real, 24),
+    x=(Real, 16),
 )
-MOVE = layout(  # What is drawn anew for each iteration.
+MOVE = layout(  # Drawn anew for each iteration.
     overflow_rate=Real,  # The guess at what each parcel too many for a van will cost.
     flexible_share=Real,  # The guess at the worth that a parcel loses with one of its lockers.
+    forced_load=Real,  # The share of a further van to fill, whatever that costs; or 0.
     number=Stamp,
     seed=Index,
     is_eager=Index,  # Visits lockers even if they do not pay one by one.
     is_bold=Index,  # Lets routes run late on the way, in case a later stop mends them.
-    forced_load=Real,  # The share of a further van to fill, whatever that costs; or 0.
     may_open=Index,
     is_reshaped=Index,  # Whether routes changed by more than the pool's sites.
     num_pooled=Index,
     num_nearby=Index,
 )
-POOLED = layout(key=Real, site=Index, former_route=Index)
-TRAITS = layout(
-    captive_worth=Real,  # Of the parcels that fit this locker and accept no other.
-    round_trip=Real,
+ODDS = layout(
+    weights=(Real, (NUM_FEATURES, NUM_CLASSES)),
+    usual_work=(Real, NUM_CLASSES),  # Of a loading, by its overflow.
+    recent_work=Real,
+    recent_accepted=Real,
+    prediction=Real,  # This and `classes` describe the change at hand.
+    classes=(Index, NUM_FEATURES),
+    began_at=Stamp,  # The work done when the last loading began, and when it ended.
+    ended_at=Stamp,
 )
+TRAITS = layout(captive_worth=Real, round_trip=Real, pooled_in=Stamp)
+POOLED = layout(key=Real, site=Index, former_route=Index)
+MARKS = layout(nearby_in=Stamp, cut_in=Stamp)
 
 
 class Search(NamedTuple):
     dials: Record
     move: Record
+    odds: Record
     stream: Stream
     neighbours: Indices
-    """For each locker: itself, then the nearest others."""
     traits: Records
+    """Of each site."""
+    marks: Records
+    """On each route."""
     pool: Records
     """The sites to insert."""
     nearby: Indices
     """The routes to insert them into."""
-    nearby_in: "np.ndarray[tuple[int], np.dtype[np.int64]]"
-    odds: Records
     best: Snapshot
 
 
-def new_search(arrays: ShiftArrays, state: State, rng: np.random.Generator) -> Search:
-    no_road = float(state.rules.no_road)
-    neighbours, hop_minutes = _neighbours(arrays, no_road)
-    hop_cost = _hop_cost(arrays, hop_minutes)
-    typical_load = max(1.0, len(arrays.worth) / len(np.unique(arrays.option_site)))
-    round_trip = np.minimum(arrays.travel[0] + arrays.travel[:, 0], no_road)
+def new_search(
+    arrays: ShiftArrays, survey: Survey, state: State, rng: np.random.Generator
+) -> Search:
+    # The odds start from the plain truths that a margin helps, and that parcels too many do not.
+    weights = np.outer([0.5, -0.2, -0.5, -0.5], np.arange(NUM_CLASSES) - NUM_CLASSES // 2)
     return Search(
         dials=record(
             DIALS,
-            hop_cost=hop_cost,
-            overflow_unit=hop_cost / typical_load,
-            has_gaps=arrays.travel.max() > no_road / 2,
+            tolerance=1e-9 * survey.hop_cost,
+            hop_cost=survey.hop_cost,
+            overflow_unit=survey.hop_cost / survey.typical_load,
+            boldness=0.3 if survey.has_gaps else 0.02,
         ),
         move=record(MOVE),
+        odds=record(ODDS, weights=weights, recent_work=1),
         stream=new_stream(rng),
-        neighbours=neighbours,
+        neighbours=survey.neighbours,
         traits=records(
-            TRAITS, arrays.num_sites, captive_worth=_captive_worth(arrays), round_trip=round_trip
+            TRAITS,
+            arrays.num_sites,
+            captive_worth=survey.captive_worth,
+            round_trip=survey.round_trip,
         ),
+        marks=records(MARKS, len(state.routes)),
         pool=records(POOLED, arrays.num_sites),
         nearby=np.zeros(len(state.routes), Index),
-        nearby_in=np.zeros(len(state.routes), Stamp),
-        odds=new_odds(),
         best=to_snapshot(state, unloaded(arrays)),
     )
 
 
-def _neighbours(arrays: ShiftArrays, no_road: float) -> tuple[Indices, float]:
-    """Each locker's nearest ones, and the usual minutes to one of the first few."""
-    width = min(NUM_NEIGHBOURS, arrays.num_sites - 1)
-    neighbours = np.zeros((arrays.num_sites, width), Index)
-    hops = []
-    for first in range(1, arrays.num_sites, 256):  # In blocks, to need little memory.
-        block = slice(first, min(first + 256, arrays.num_sites))
-        apart = np.minimum(arrays.travel[block, 1:], no_road)
-        apart += np.minimum(arrays.travel[1:, block], no_road).T
-        np.fill_diagonal(apart[:, first - 1 :], -1)
-        nearest = np.sort(np.argpartition(apart, width - 1)[:, :width])
-        apart = np.take_along_axis(apart, nearest, axis=1)
-        neighbours[block] = 1 + np.take_along_axis(nearest, apart.argsort(kind="stable"), axis=1)
-        hops.append(np.sort(apart)[:, 1:6].ravel() / 2)
-    minutes = np.concatenate(hops)
-    minutes = minutes[(minutes > 0) & (minutes < no_road / 2)]
-    return neighbours, float(minutes.mean()) if len(minutes) else 0.0
+@inlined
+def add_nearby(search: Search, index: int) -> None:
+    move = search.move
+    if index != NOWHERE and search.marks[index].nearby_in != move.number:
+        search.marks[index].nearby_in = move.number
+        search.nearby[move.num_nearby] = index
+        move.num_nearby += 1
 
 
-def _hop_cost(arrays: ShiftArrays, hop_minutes: float) -> float:
-    """Where driving is free, or nearly, the other costs set the scale."""
-    usable = arrays.van_count > 0
-    driving = hop_minutes * float(arrays.cost_per_minute[usable].mean())
-    penalties = arrays.worth[
-        (arrays.worth > 0) & (arrays.worth < (arrays.required_bonus or np.inf))
-    ]
-    others = [float(arrays.fixed_cost[usable].mean()) / 20]
-    others += [float(np.median(penalties))] if len(penalties) else []
-    fallback = min((cost for cost in others if cost > 0), default=1.0)
-    return driving if driving > 1e-3 * fallback or (driving > 0 and not any(others)) else fallback
-
-
-def _captive_worth(arrays: ShiftArrays) -> "np.ndarray[tuple[int], np.dtype[np.float64]]":
-    groups = arrays.option_group
-    is_captive = np.bincount(groups)[groups] == 1
-    fitting = np.minimum(
-        arrays.group_count[groups], arrays.site_room[arrays.option_site, arrays.option_size]
-    )
-    count = np.bincount(arrays.option_site, fitting * is_captive, arrays.num_sites)
-    mean = np.add.reduceat(arrays.worth, arrays.group_start[:-1]) / arrays.group_count
-    worth = np.bincount(arrays.option_site, fitting * is_captive * mean[groups], arrays.num_sites)
-    return np.asarray(worth * np.minimum(1, arrays.site_room[:, 0] / np.maximum(count, 1)))
+@inlined
+def add_to_pool(state: State, search: Search, site: int) -> None:
+    pooled = search.pool[search.move.num_pooled]
+    pooled.site, pooled.former_route = site, state.sites[site].route
+    state.sites[site].route, search.traits[site].pooled_in = NOWHERE, search.move.number
+    search.move.num_pooled += 1

@@ -1,0 +1,26 @@
+"""What an earlier plan binds a new one to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from lockroute.shift.instance import Shift
+
+
+@dataclass(frozen=True, kw_only=True)
+class Commitments:
+    vans: Mapping[str, str] = field(default_factory=dict)
+    """The type of each van that keeps its name."""
+    pins: Mapping[str, str] = field(default_factory=dict)
+    """For some lockers, the name of the van that must visit them."""
+    homes: Mapping[str, str] = field(default_factory=dict)
+    """For some parcels, the name of the van that they leave only at `move_cost`."""
+    move_cost: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CommittedShift(Shift):
+    commitments: Commitments
+
+
+def commitments_of(shift: Shift) -> Commitments:
+    return shift.commitments if isinstance(shift, CommittedShift) else Commitments()

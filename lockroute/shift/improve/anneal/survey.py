@@ -1,0 +1,76 @@
+"""What the search needs to know of a shift before it starts: what is near, and what is dear."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.types import Floats
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.loading.state import Index, Indices
+
+NUM_NEIGHBOURS = 64
+_HOP_NEIGHBOURS = 5
+_BLOCK = 256  # Rows of the matrix at a time, so as to need little memory.
+
+
+class Survey(NamedTuple):
+    neighbours: Indices
+    """For each locker: itself, then the nearest others."""
+    hop_cost: float
+    """Of driving to one of the nearest few. Every dial is a multiple, so units do not matter."""
+    typical_load: float
+    captive_worth: Floats
+    """For each locker: of the parcels that fit it and accept no other."""
+    round_trip: Floats
+    has_gaps: bool
+    """Whether some road is missing, or longer than any shift."""
+
+
+def surveyed(arrays: ShiftArrays, no_road: float) -> Survey:
+    neighbours, hop_minutes = _neighbours(arrays, no_road)
+    return Survey(
+        neighbours=neighbours,
+        hop_cost=_hop_cost(arrays, hop_minutes),
+        typical_load=max(1.0, len(arrays.worth) / len(np.unique(arrays.option_site))),
+        captive_worth=_captive_worth(arrays),
+        round_trip=np.minimum(arrays.travel[0] + arrays.travel[:, 0], no_road),
+        has_gaps=bool(arrays.travel.max() > no_road / 2),
+    )
+
+
+def _neighbours(arrays: ShiftArrays, no_road: float) -> tuple[Indices, float]:
+    width = min(NUM_NEIGHBOURS, arrays.num_sites - 1)
+    neighbours, hops = np.zeros((arrays.num_sites, width), Index), []
+    for first in range(1, arrays.num_sites, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        apart = np.minimum(arrays.travel[block, 1:], no_road)
+        apart += np.minimum(arrays.travel[1:, block], no_road).T
+        np.fill_diagonal(apart[:, first - 1 :], -1)
+        nearest = np.sort(np.argpartition(apart, width - 1)[:, :width])
+        apart = np.take_along_axis(apart, nearest, axis=1)
+        neighbours[block] = 1 + np.take_along_axis(nearest, apart.argsort(kind="stable"), axis=1)
+        hops.append(np.sort(apart)[:, 1 : 1 + _HOP_NEIGHBOURS].ravel() / 2)
+    minutes = np.concatenate(hops)
+    minutes = minutes[(minutes > 0) & (minutes < no_road / 2)]
+    return neighbours, float(minutes.mean()) if len(minutes) else 0.0
+
+
+def _hop_cost(arrays: ShiftArrays, hop_minutes: float) -> float:
+    """Where driving is free, the other costs set the scale."""
+    usable = arrays.van_count > 0
+    if driving := hop_minutes * float(arrays.cost_per_minute[usable].mean()):
+        return driving
+    penalties = arrays.worth[(arrays.worth > 0) & ~arrays.is_required]
+    others = [float(arrays.fixed_cost[usable].mean()) / 20]
+    others += [float(np.median(penalties))] if len(penalties) else []
+    return min((cost for cost in others if cost > 0), default=1.0)
+
+
+def _captive_worth(arrays: ShiftArrays) -> Floats:
+    groups, sites = arrays.option_group, arrays.option_site
+    fitting = np.minimum(arrays.group_count[groups], arrays.site_room[sites, arrays.option_size])
+    captive = fitting * (np.bincount(groups)[groups] == 1)
+    mean_worth = np.add.reduceat(arrays.worth, arrays.group_start[:-1]) / arrays.group_count
+    count = np.bincount(sites, captive, arrays.num_sites)
+    worth = np.bincount(sites, captive * mean_worth[groups], arrays.num_sites)
+    return np.asarray(worth * np.minimum(1, arrays.site_room[:, 0] / np.maximum(count, 1)))
