@@ -1,19 +1,27 @@
 """The files that `solve` writes."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from lockroute.cli.paths import PATH, check_outputs
+from lockroute.core.errors import InputError
 
 if TYPE_CHECKING:
     from lockroute.core.result import Result
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-OUTPUTS = {"out": "Where to write the plan, as JSON."}
+OUTPUTS = {
+    "out": "Where to write the plan, as JSON.",
+    "report": "Where to write a report with a map and driver sheets, as .html.",
+    "manifest": "Where to write each van's stops and parcels, as .csv or .xlsx.",
+    "geojson": "Where to write the routes and sites for a GIS, as .geojson.",
+}
+_TABLES = {"lockers", "parcels", "vans", "travel_minutes"}
 
 
 def output_options(command: F) -> F:
@@ -22,13 +30,44 @@ def output_options(command: F) -> F:
     return command
 
 
-def prepare_outputs(paths: Mapping[str, Path | None], source: Path) -> None:
+def prepare_outputs(paths: Mapping[str, Path | None], source: Path, instance: Any = None) -> None:
     """Raises, before the search, whatever would stop a file from being written after it."""
-    check_outputs(paths.values(), [source])
+    from lockroute.files.writing import check_json_suffix, check_suffix
+
+    tables = [path for path in source.glob("*") if path.stem.lower() in _TABLES]
+    check_outputs(paths.values(), [source, *tables])
+    for name, path in _wanted(paths).items():
+        if name == "out":
+            check_json_suffix(path)
+        elif instance is None:
+            check_suffix(name, path)
+        else:
+            from lockroute.report.outputs import check_output
+
+            check_output(name, path, instance)
 
 
 def write_outputs(paths: Mapping[str, Path | None], result: "Result") -> None:
+    """Writes every file that can be written, and only then raises for those that cannot."""
     import lockroute
 
-    if paths["out"] is not None:
-        lockroute.write(result.plan, paths["out"])
+    writers: dict[str, Callable[[Path], None]] = {
+        "out": partial(lockroute.write, result),
+        "report": result.write_report,
+        "manifest": result.write_manifest,
+        "geojson": result.write_geojson,
+    }
+    faults = []
+    for name, path in _wanted(paths).items():
+        try:
+            writers[name](path)
+        except InputError as error:
+            faults.append(str(error))
+        except Exception as error:  # Such as a full disk under a library's temporary files.
+            faults.append(f"{path}: cannot be written: {error!r}")
+    if faults:
+        raise InputError(faults)
+
+
+def _wanted(paths: Mapping[str, Path | None]) -> dict[str, Path]:
+    return {name: path for name, path in paths.items() if path is not None}

@@ -1,11 +1,19 @@
-"""What `solve` returns."""
+"""What `solve` returns.
+
+Its methods import `lockroute.report` when they are called: the one import against the order.
+"""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lockroute.core.method import Progress
 from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from lockroute.files.disk import PathLike
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -43,6 +51,41 @@ class Result:
     def missing(self) -> tuple[str, ...]:
         """The required parcels that are not delivered."""
         return tuple(left.parcel for left in self.plan.undelivered if left.required)
+
+    def write_report(self, path: "PathLike") -> None:
+        """Writes one `.html` file that works offline, with a map and a page for each driver."""
+        from lockroute.report import outputs
+
+        outputs.write_report(self, path)
+
+    def write_manifest(self, path: "PathLike") -> None:
+        """Writes each van's stops and parcels, and those left behind, as `.csv` or `.xlsx`."""
+        from lockroute.report import outputs
+
+        outputs.write_manifest(self, path)
+
+    def write_geojson(self, path: "PathLike") -> None:
+        """Writes the routes and sites as `.geojson` or `.json`. The sites need `lat` and `lon`."""
+        from lockroute.report import outputs
+
+        outputs.write_geojson(self, path)
+
+    def plot_routes(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the routes on `ax`, or on a new figure. Needs matplotlib, and coordinates."""
+        from lockroute.report import outputs, plots
+
+        return plots.plot_routes(outputs.view_of(self), ax)
+
+    def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the best cost over time on `ax`, or on a new figure. Needs matplotlib."""
+        from lockroute.report import plots
+
+        return plots.plot_convergence(self, ax)
+
+    def _repr_html_(self) -> str | None:
+        from lockroute.report import outputs
+
+        return outputs.notebook_html(self)
 
     def __str__(self) -> str:
         return self._problem.summary(self)

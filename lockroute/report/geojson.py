@@ -1,0 +1,33 @@
+"""A network as GeoJSON (RFC 7946): longitude first, and a null geometry for what has no place."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lockroute.core.errors import InputError
+from lockroute.core.travel import Site
+from lockroute.files import jsontext
+from lockroute.report.network import Network
+
+
+def require_degrees(sites: Sequence[Site]) -> None:
+    if sum(site.lat is not None for site in sites) < min(2, len(sites)):
+        raise InputError("GeoJSON needs lat and lon, which the input does not give")
+
+
+def to_geojson(network: Network) -> bytes:
+    sites = [place.site for place in network.places]
+    positions = [None if site.lat is None else [site.lon, site.lat] for site in sites]
+    features = []
+    for trip, colour in zip(network.trips, network.colours, strict=True):
+        line = [positions[place] for place in (0, *trip.stops, 0) if positions[place]]
+        is_drawn = len(line) > 1 and any(positions[place] for place in trip.stops)
+        facts = {**trip.facts, "stroke": colour}
+        features.append(_feature("LineString", line if is_drawn else None, facts))
+    for place, position in zip(network.places, positions, strict=True):
+        features.append(_feature("Point", position, place.facts))
+    return jsontext.render({"type": "FeatureCollection", "features": features})
+
+
+def _feature(shape: str, coordinates: object, facts: Mapping[str, Any]) -> dict[str, Any]:
+    geometry = None if coordinates is None else {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": facts}

@@ -1,0 +1,69 @@
+"""A result's routes and convergence, drawn with matplotlib."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lockroute.core.errors import InputError
+from lockroute.core.result import Result
+from lockroute.report.network import COLOURS
+from lockroute.report.text import amount, clipped
+from lockroute.report.view import View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_INK, _GREY = "#18212f", "#8793a3"
+# Or else what stands between two dollar signs in a name is read as mathematics.
+_VERBATIM = {"parse_math": False, "usetex": False}
+
+
+def plot_routes(view: View, ax: "Axes | None") -> "Axes":
+    network = view.network
+    if not network.points:
+        raise InputError("the routes cannot be plotted: the input gives no coordinates")
+    ax = ax or _new_axes(8, 6)
+    is_crowded = len(network.trips) > len(COLOURS)
+    depot, size, lines = network.points_of([0]), 2.5 if is_crowded else 5, []
+    for trip, colour in zip(network.trips, network.colours, strict=True):
+        course = network.course(trip)
+        depot_legs = np.vstack([course[:1], depot, course[-1:]])
+        ax.plot(*depot_legs.T, "--", color=colour, lw=0.8, alpha=0.15 if is_crowded else 0.6)
+        lines += ax.plot(*course.T, "o-", color=colour, lw=1.3, markersize=size, zorder=3)
+    ax.plot(*network.points_of(network.unvisited).T, "o", color=_GREY, mfc="none", markersize=size)
+    ax.plot(*depot.T, "s", color=_INK, mec="white", markersize=10, zorder=4)
+    ax.set(xlabel="km east", ylabel="km north", aspect="equal")
+    ax.set_title(clipped(view.title, 60), **_VERBATIM)  # type: ignore[arg-type]
+    if lines and not is_crowded:
+        # Names are put in afterwards, since a legend drops those that begin with an underscore.
+        blanks = [" "] * len(lines)
+        legend = ax.legend(lines, blanks, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        for label, trip in zip(legend.get_texts(), network.trips, strict=True):
+            label.set(text=clipped(trip.name, 24), **_VERBATIM)
+    return ax
+
+
+def plot_convergence(result: Result, ax: "Axes | None") -> "Axes":
+    ax = ax or _new_axes(7, 4)
+    seconds = [moment.seconds for moment in result.convergence]
+    costs = [moment.cost for moment in result.convergence]
+    label = f"{clipped(result.plan.method or 'best plan', 40)}: {amount(result.cost)}"
+    (line,) = ax.step(seconds, costs, "o-", where="post", markevery=[-1], label=label)
+    if result.lower_bound is not None:
+        label = f"lower bound: {amount(result.lower_bound)}"
+        ax.axhline(result.lower_bound, color=line.get_color(), linestyle=":", label=label)
+    ax.set(xlabel="seconds", ylabel="cost of the best plan")
+    for text in ax.legend(frameon=False).get_texts():
+        text.set(**_VERBATIM)
+    return ax
+
+
+def _new_axes(width: float, height: float) -> "Axes":
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        advice = "plots need matplotlib, which is lockroute's `plots` extra: pip install matplotlib"
+        raise ImportError(advice, name="matplotlib") from error
+    ax = pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax

@@ -1,0 +1,1 @@
+"""What reports and manifests say about a shift."""
