@@ -48,6 +48,7 @@ def plot_convergence(result: Result, ax: "Axes | None") -> "Axes":
     seconds = [moment.seconds for moment in result.convergence]
     costs = [moment.cost for moment in result.convergence]
     label = f"{clipped(result.plan.method or 'best plan', 40)}: {amount(result.cost)}"
+    ax.update_datalim([(0, result.cost)])  # The time before the first plan counts too.
     (line,) = ax.step(seconds, costs, "o-", where="post", markevery=[-1], label=label)
     if result.lower_bound is not None:
         label = f"lower bound: {amount(result.lower_bound)}"
