@@ -1,0 +1,17 @@
+import pytest
+
+from tests.report.days import HOSTILE, one_van_each, solved, town
+
+
+@pytest.fixture(scope="package")
+def monday():
+    result = solved(town())
+    assert result.cost == 37
+    return result
+
+
+@pytest.fixture(scope="package")
+def hostile():
+    result = solved(one_van_each(HOSTILE, size="<i>"))
+    assert len(result.plan.routes) == len(result.plan.undelivered) == len(HOSTILE)
+    return result

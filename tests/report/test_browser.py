@@ -1,0 +1,123 @@
+"""The report in headless Chromium. Every test fails on a console error or a network request."""
+
+import os
+import re
+import shutil
+
+import pytest
+
+from tests.report.days import HOSTILE, one_van_each, solved, unplaced
+
+BROWSERS = "chromium", "chromium-browser", "google-chrome"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not os.environ.get("CI"):
+        pytest.importorskip("playwright")
+        if path is None:
+            pytest.skip("Chromium is not on PATH")
+    assert path, "CI must install Chromium"
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        # Playwright itself turns off the browser's background networking, updates and sync.
+        chromium = playwright.chromium.launch(
+            executable_path=path, args=["--disable-gpu", "--disable-quic"]
+        )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    path, page, complaints, requests = tmp_path / "r.html", browser.new_page(offline=True), [], []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", complaints.append)
+    page.on("request", lambda request: requests.append(request.url))
+
+    def open_report(result):
+        result.write_report(path)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert complaints == []
+    assert requests == [path.as_uri()]
+
+
+def num_pages(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
+def test_routes_switch_off_and_on_and_the_map_zooms(opened):
+    page = opened(solved(one_van_each([f"V{number}" for number in range(30)])))
+    shown, svg = page.locator(".route:visible"), page.locator("svg")
+    whole = svg.get_attribute("viewBox")
+    assert shown.count() == 30
+
+    page.get_by_role("checkbox").nth(1).uncheck()
+    assert shown.count() == 29
+    assert page.locator(".route[data-route='2']").is_hidden()
+
+    page.get_by_role("button", name="Only").nth(1).click()
+    assert shown.get_attribute("data-route") == "2"
+    page.get_by_role("button", name="None").click()
+    assert shown.count() == 0
+
+    page.get_by_role("button", name="Zoom in").click()
+    assert svg.get_attribute("viewBox").split()[2] == "500"
+    page.get_by_role("button", name="All", exact=True).click()
+    assert (shown.count(), svg.get_attribute("viewBox")) == (30, whole)
+
+
+def test_the_report_shows_the_plan(opened, monday):
+    page = opened(monday)
+
+    def words(selector):
+        return " ".join(" ".join(page.locator(selector).all_inner_texts()).split())
+
+    assert words(".headline b") == "3 1 1 2 08:33 37"
+    assert words(".lane:not(.axis)") == "van-1 08:33 3 of 4"
+    assert page.locator(".track .wait").get_attribute("title") == "Waits until B opens at 08:20"
+    assert "Põhja A 2 of 3 1/1 1/2 van-1 08:10" in words(".lockers")
+    assert words(".reason summary") == "Their lockers are full 1 parcel · penalty 7"
+
+    page.locator(".stop circle").first.hover(force=True)
+    assert words(".pointed") == "Põhja: stop 1 of van-1 at 08:10, 2 parcels"
+    page.get_by_role("link", name="van-1").click()
+    assert words(".handout .ids") == "small 001 large 002 large 003"
+    assert "Wait: open 08:20 to 09:30" in words(".handout")
+
+
+def test_each_driver_gets_a_page(opened):
+    page = opened(solved(one_van_each(["a", "b", "c"])))
+    page.evaluate("window.print = () => {}")
+    assert num_pages(page) > 3
+    page.get_by_role("button", name="Print all sheets").click()
+    assert num_pages(page) == 3
+    page.locator(".handout summary").last.click()
+    page.get_by_role("button", name="Print this sheet").click()
+    assert num_pages(page) == 1
+    assert page.locator("details[open]").count() == 1
+
+
+def test_hostile_names_stay_text(opened, hostile):
+    page = opened(hostile)
+    assert page.evaluate("window.hacked") is None
+    assert page.title() == page.locator("h1").inner_text() == HOSTILE[0]
+    assert (page.locator("script").count(), page.locator("img, [onmouseover]").count()) == (1, 0)
+    assert set(page.locator(".handout .ids bdi").all_text_contents()) >= set(HOSTILE[:-3])
+
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    for width in 1280, 360:
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_without_coordinates_only_the_map_is_left_out(opened):
+    page = opened(solved(unplaced("depot", "A", "B", "C")))
+    sections = page.locator("section").evaluate_all("all => all.map(each => each.id)")
+    assert sections == ["timeline", "left-behind", "lockers", "handouts"]

@@ -1,0 +1,44 @@
+import json
+
+import pytest
+
+from lockroute import InputError
+from tests.report.days import HOSTILE, solved, unplaced
+from tests.shifts import tiny
+
+
+def features(result, folder):
+    result.write_geojson(folder / "r.geojson")
+    document = json.loads((folder / "r.geojson").read_bytes())
+    assert document["type"] == "FeatureCollection"
+    return document["features"]
+
+
+def test_longitude_comes_first_and_routes_end_at_the_depot(monday, tmp_path):
+    route, depot, a, _, c = features(monday, tmp_path)
+    assert route["geometry"] == {
+        "type": "LineString",
+        "coordinates": [[24.7, 59.4], [24.7, 59.45], [24.8, 59.45], [24.7, 59.4]],
+    }
+    assert depot["geometry"] == {"type": "Point", "coordinates": [24.7, 59.4]}
+    assert route["properties"].items() >= {"van": "van-1", "parcels": 3, "cost": 30}.items()
+    assert a["properties"].items() >= {"name": "Põhja", "stop": 1, "arrival": "08:10"}.items()
+    assert c["properties"].items() >= {"van": None, "parcels": 0, "left_behind": 1}.items()
+
+
+def test_what_has_no_coordinates_has_no_geometry(tmp_path):
+    route, _, a, *_ = features(solved(unplaced("A")), tmp_path)
+    assert a["geometry"] is None
+    assert route["geometry"]["coordinates"] == [[24.7, 59.4], [24.8, 59.45], [24.7, 59.4]]
+    assert features(solved(unplaced("A", "B")), tmp_path)[0]["geometry"] is None
+
+
+def test_ids_are_kept_exactly(hostile, tmp_path):
+    facts = [feature["properties"] for feature in features(hostile, tmp_path)]
+    assert [each["id"] for each in facts if each["kind"] == "locker"] == HOSTILE
+
+
+def test_without_degrees_nothing_is_written(tmp_path):
+    with pytest.raises(InputError, match=r"r\.geojson: GeoJSON needs lat and lon"):
+        solved(tiny()).write_geojson(tmp_path / "r.geojson")
+    assert not list(tmp_path.iterdir())
