@@ -34,7 +34,7 @@ def prepare_outputs(paths: Mapping[str, Path | None], source: Path, instance: An
     """Raises, before the search, whatever would stop a file from being written after it."""
     from lockroute.files.writing import check_json_suffix, check_suffix
 
-    tables = [path for path in source.glob("*") if path.stem.lower() in _TABLES]
+    tables = [path for path in _wanted(paths).values() if _is_table_of(source, path)]
     check_outputs(paths.values(), [source, *tables])
     for name, path in _wanted(paths).items():
         if name == "out":
@@ -67,6 +67,11 @@ def write_outputs(paths: Mapping[str, Path | None], result: "Result") -> None:
             faults.append(f"{path}: cannot be written: {error!r}")
     if faults:
         raise InputError(faults)
+
+
+def _is_table_of(folder: Path, path: Path) -> bool:
+    """Whether the file is, or would from now on be read as, one of a folder's input tables."""
+    return path.stem.lower() in _TABLES and path.resolve().parent == folder.resolve()
 
 
 def _wanted(paths: Mapping[str, Path | None]) -> dict[str, Path]:
