@@ -7,14 +7,10 @@ from lockroute.core import solver
 from lockroute.core.errors import InputError
 from lockroute.core.method import Progress
 from lockroute.core.plan import Plan
-from lockroute.core.problem import Problem
 from lockroute.core.recipe import Recipe
 from lockroute.core.result import Result
 from lockroute.core.verdict import Verdict
-from lockroute.shift.instance import Shift
-from lockroute.shift.problem import ShiftProblem
-
-PROBLEMS: dict[type, Problem] = {Shift: ShiftProblem()}
+from lockroute.kinds import problem_of
 
 
 def solve(
@@ -70,10 +66,3 @@ def check(instance: Any, plan: Plan) -> Verdict:
     if not isinstance(plan, Plan):
         raise InputError(f"expected a Plan to check, not {type(plan).__name__}")
     return problem_of(instance).check(instance, plan)
-
-
-def problem_of(instance: object) -> Problem:
-    for kind, problem in PROBLEMS.items():
-        if isinstance(instance, kind):
-            return problem
-    raise InputError(f"expected an instance, as `read` returns, not {type(instance).__name__}")

@@ -30,17 +30,15 @@ def output_options(command: F) -> F:
     return command
 
 
-def prepare_outputs(paths: Mapping[str, Path | None], source: Path, instance: Any = None) -> None:
+def prepare_outputs(paths: Mapping[str, Path | None], source: Path, instance: Any) -> None:
     """Raises, before the search, whatever would stop a file from being written after it."""
-    from lockroute.files.writing import check_json_suffix, check_suffix
+    from lockroute.files.writing import check_json_suffix
 
     tables = [path for path in _wanted(paths).values() if _is_table_of(source, path)]
     check_outputs(paths.values(), [source, *tables])
     for name, path in _wanted(paths).items():
         if name == "out":
             check_json_suffix(path)
-        elif instance is None:
-            check_suffix(name, path)
         else:
             from lockroute.report.outputs import check_output
 

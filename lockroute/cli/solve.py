@@ -39,13 +39,13 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
     Exits with 0 for a plan, 1 if required parcels are left behind, and 2 for bad input.
     """
     import lockroute
-    from lockroute.api import problem_of
     from lockroute.core.recipe import resolve
+    from lockroute.kinds import problem_of
 
     search = {name: options.pop(name) for name in _SEARCH}
     outputs = {name: options.pop(name) for name in OUTPUTS}
-    prepare_outputs(outputs, source)
     instance = read_instance(source, **options)
+    prepare_outputs(outputs, source, instance)
     earlier = None if start_from is None else read_plan(start_from)
     resolve(search["method"], problem_of(instance))  # Imports the methods before the clock starts.
     with progress_bar("Planning") as progress:

@@ -1,10 +1,25 @@
 """The base of every method's parameters."""
 
 import dataclasses
-from typing import Any, Self, get_type_hints
+from typing import Any, NamedTuple, Self, TypeVar, get_type_hints
 
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.fields import Faults
+
+T = TypeVar("T")
+
+
+class Range(NamedTuple):
+    """The values of a parameter that are worth trying. Whole numbers, if both ends are."""
+
+    low: float
+    high: float
+    is_logarithmic: bool
+
+
+def tunable(default: T, low: float, high: float, *, log: bool = False) -> T:
+    """A field with a default, and in its metadata a `range` for tuning."""
+    return dataclasses.field(default=default, metadata={"range": Range(low, high, log)})
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """What `Result` and the command line call. Each output imports only the libraries that it uses."""
 
+import pkgutil
 from pathlib import Path
 from typing import Any
 
@@ -7,17 +8,15 @@ from lockroute.core.errors import InputError
 from lockroute.core.result import Result
 from lockroute.files.disk import PathLike, blamed_on, write_bytes
 from lockroute.files.writing import check_suffix
+from lockroute.kinds import kind_of
 from lockroute.report.geojson import require_degrees, to_geojson
 from lockroute.report.sheets import to_csv, to_xlsx
-from lockroute.report.shift.view import ShiftView
 from lockroute.report.view import View
-from lockroute.shift.instance import Shift
-
-VIEWS: dict[type, type[View]] = {Shift: ShiftView}
 
 
 def view_type(instance: object) -> type[View] | None:
-    return next((view for kind, view in VIEWS.items() if isinstance(instance, kind)), None)
+    kind = kind_of(instance)
+    return pkgutil.resolve_name(kind.view) if kind and kind.view else None
 
 
 def view_of(result: Result) -> View:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from lockroute.core.fields import Positive, Share
 from lockroute.core.method import Run
-from lockroute.core.params import Params
+from lockroute.core.params import Params, tunable
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.improve.anneal.schedule import Settings, anneal_from
@@ -22,11 +22,11 @@ class RuinRecreate(Params):
     the chance of overlooking a place when inserting.
     """
 
-    start_temperature: Positive = 0.6
-    end_temperature: Positive = 0.03
-    mean_removed: Positive = 8.0
-    longest_string: Positive = 10.0
-    blink: Share = 0.01
+    start_temperature: Positive = tunable(0.6, 0.1, 3.0, log=True)
+    end_temperature: Positive = tunable(0.03, 0.005, 0.1, log=True)
+    mean_removed: Positive = tunable(8.0, 3.0, 15.0)
+    longest_string: Positive = tunable(10.0, 2.0, 15.0)
+    blink: Share = tunable(0.01, 0.002, 0.2, log=True)
 
     _is_compiled: ClassVar = True
 
