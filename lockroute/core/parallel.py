@@ -1,10 +1,12 @@
 """The one joblib runner: tasks in threads or processes, that all hear of Ctrl-C."""
 
 import contextlib
+import os
 import queue
 import signal
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -33,10 +35,25 @@ def run_tasks(
     if jobs == 1 or len(tasks) <= 1:
         yield from ((index, work(task, interrupt)) for index, task in enumerate(tasks))
         return
+    yield from run_in_workers(
+        work, tasks, jobs=jobs, interrupt=interrupt, in_threads=in_threads, on_wait=on_wait
+    )
+
+
+def run_in_workers(
+    work: Callable[[T, threading.Event], R],
+    tasks: Sequence[T],
+    *,
+    jobs: int,
+    interrupt: threading.Event,
+    in_threads: bool = False,
+    on_wait: Callable[[], None] = lambda: None,
+) -> Iterator[tuple[int, R]]:
+    """As `run_tasks` with two jobs or more, but even a single task runs in a worker."""
     with tempfile.TemporaryDirectory(prefix="lockroute-") as folder:
         flag, ended = Path(folder, "interrupted"), queue.Queue[Any]()
         calls = [(work, task, index, flag) for index, task in enumerate(tasks)]
-        args = calls, min(jobs, len(tasks)), in_threads, ended
+        args = calls, max(2, min(jobs, len(tasks))), in_threads, ended
         dispatcher = threading.Thread(target=_dispatch, args=args, daemon=True)
         dispatcher.start()
         num_left = len(tasks)
@@ -80,11 +97,25 @@ def _dispatch(calls: list[Any], jobs: int, in_threads: bool, ended: "queue.Queue
             return_as="generator_unordered",
             batch_size=1,
             max_nbytes=None,
+            initializer=_end_with_parent,
+            initargs=(os.getpid(),),
         )
         for outcome in parallel(joblib.delayed(_run_watched)(*call) for call in calls):
             ended.put(outcome)
     except BaseException as error:
         ended.put(error)
+
+
+def _end_with_parent(parent: int) -> None:
+    """Or else the workers of a killed process would go on with its tasks."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _run_watched(work: Callable[..., R], task: Any, index: int, flag: Path) -> tuple[int, R]:
