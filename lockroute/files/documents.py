@@ -7,9 +7,10 @@ from typing import Any
 
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.plan import Plan
+from lockroute.files.parameters import Parameters, read_parameters, write_parameters
 from lockroute.kinds import kind_of, kinds
 
-PLAN_VERSION = 1
+PLAN_VERSION = PARAMS_VERSION = 1
 
 
 def from_document(document: Any) -> Any:
@@ -17,6 +18,8 @@ def from_document(document: Any) -> Any:
         raise InputError("should hold a JSON object with a 'format' field")
     fields = dict(document)
     name = _format_name(fields.pop("format", None))
+    if name == "params":
+        return read_parameters(fields)
     if name == "plan":
         return _plan_codec(fields.get).read_plan(fields)
     return import_module(kinds()[name].codec).read_instance(fields)
@@ -26,6 +29,8 @@ def to_document(item: object) -> dict[str, Any]:
     if isinstance(item, Plan):
         label = f"plan/{PLAN_VERSION}"
         fields = _plan_codec(lambda name: getattr(item, name, None)).write_plan(item)
+    elif isinstance(item, Parameters):
+        label, fields = f"params/{PARAMS_VERSION}", write_parameters(item)
     elif (kind := kind_of(item)) is not None:
         label = f"{kind.name}/{kind.version}"
         fields = import_module(kind.codec).write_instance(item)
@@ -37,7 +42,8 @@ def to_document(item: object) -> dict[str, Any]:
 
 
 def _format_name(label: object) -> str:
-    versions = {name: kind.version for name, kind in kinds().items()} | {"plan": PLAN_VERSION}
+    versions = {name: kind.version for name, kind in kinds().items()}
+    versions |= {"plan": PLAN_VERSION, "params": PARAMS_VERSION}
     labels = [f"lockroute.{name}/{version}" for name, version in versions.items()]
     if label is None:
         raise InputError(f"format: is missing (choose from: {', '.join(labels)})")
