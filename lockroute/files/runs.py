@@ -2,11 +2,10 @@
 
 import json
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
-from lockroute.core.errors import InputError, InputWarning
+from lockroute.core.errors import InputError
 from lockroute.core.version import __version__
 from lockroute.files.disk import PathLike, ensure_writable, read_bytes, write_bytes
 
@@ -22,7 +21,10 @@ def open_store(path: PathLike) -> dict[str, dict[str, Any]]:
 
 
 def read_store(path: PathLike) -> dict[str, dict[str, Any]]:
-    """Each run's `labels`, `row` and `version`, by key. A later line replaces an earlier one."""
+    """Each run's `labels`, `row` and `version`, by key.
+
+    A later line replaces an earlier one. A line that was cut off counts as a run not done.
+    """
     head, *lines = read_bytes(path).split(b"\n")
     label = str(_parsed(head).get("format"))
     if label != FORMAT:
@@ -30,13 +32,10 @@ def read_store(path: PathLike) -> dict[str, dict[str, Any]]:
         cause = f"{label} is too new: upgrade lockroute" if is_newer else "is no store of runs"
         raise InputError(cause, os.fspath(path))
     runs = {}
-    for number, line in enumerate(lines, 2):
+    for line in lines:
         match _parsed(line):
             case {"key": str(key), "labels": dict(), "row": dict()} as run:
                 runs[key] = run
-            case _ if line.strip():
-                note = f"{path}: line {number} is incomplete, and its run counts as not done"
-                warnings.warn(note, InputWarning, stacklevel=2)
     return runs
 
 

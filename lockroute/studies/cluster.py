@@ -1,7 +1,7 @@
 """Runs tasks on a Dask cluster, through joblib's back end. All data travels with the tasks."""
 
 import pickle
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,10 +12,11 @@ from joblib._dask import DaskDistributedBackend
 
 from lockroute.core.errors import InputError
 from lockroute.core.version import __version__
-from lockroute.studies.task import Row, Task, attempt, failure
+from lockroute.studies.task import CRASH, Row, Task, attempt, failure
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
+_FEWEST_JOBS = 64  # Tasks are queued for this many workers, so that those who join later get some.
 
 
 @contextmanager
@@ -55,12 +56,26 @@ def _check_workers(client: Client) -> None:
 
 def run_on_cluster(tasks: Sequence[Task], client: Client) -> Iterator[tuple[int, Row]]:
     """Yields the index and row of each task as it ends. Dask reruns those of a lost worker."""
-    parallel = joblib.Parallel(
-        -1, backend=_Backend(client=client), return_as="generator_unordered", batch_size=1
-    )
+    suspects = []
+    for index, row in _dispatch(enumerate(tasks), client):
+        if row is None:
+            suspects.append(index)
+        else:
+            yield index, row
+    # Dask also gives up on tasks that only queued behind a crashing one, so each gets a try alone.
+    for index in suspects:
+        ((_, row),) = _dispatch([(index, tasks[index])], client)
+        yield index, {"error": CRASH} if row is None else row
+
+
+def _dispatch(
+    tasks: Iterable[tuple[int, Task]], client: Client
+) -> Iterator[tuple[int, Row | None]]:
+    """A task has no row if one worker after another died with it."""
+    backend = _Backend(client=client)
+    parallel = joblib.Parallel(-1, backend=backend, return_as="generator_unordered", batch_size=1)
     # As bytes, since the back end would park a large object on one worker, and lose it with it.
-    calls = (joblib.delayed(_unpack)(cloudpickle.dumps(x), index=i) for i, x in enumerate(tasks))
-    yield from parallel(calls)
+    yield from parallel(joblib.delayed(_unpack)(cloudpickle.dumps(x), index=i) for i, x in tasks)
 
 
 def _unpack(packed: bytes, *, index: int) -> tuple[int, Row]:
@@ -79,14 +94,14 @@ class _Backend(DaskDistributedBackend):  # type: ignore[misc]
     """
 
     def effective_n_jobs(self, n_jobs: int) -> int:
-        return max(2, sum(self.client.nthreads().values()))
+        return max(_FEWEST_JOBS, sum(self.client.nthreads().values()))
 
     def submit(self, func: Any, callback: Callable[[Any], None]) -> Any:
         ((_, _, keywords),) = func.items
 
         def report_failure(future: Any) -> None:
             if isinstance(error := future.exception(), KilledWorker):
-                callback([(keywords["index"], {"error": "this run killed each worker it ran on"})])
+                callback([(keywords["index"], None)])
             elif error is not None:
                 callback(error)
 

@@ -53,7 +53,7 @@ def run(
         progress: True for a bar, or a function that is told the runs done and the runs in all.
     """
     tasks = [
-        Task(function, {**(common or {}), **case}, {k: _label(v) for k, v in case.items()})
+        Task(function, {**(common or {}), **case}, {k: label_of(v) for k, v in case.items()})
         for case in cases
     ]
     signature = inspect.signature(function)
@@ -73,7 +73,7 @@ def stored_runs(store: PathLike) -> Table:
     return Table(run["labels"] | run["row"] | {"version": run.get("version")} for run in found)
 
 
-def _label(value: object) -> object:
+def label_of(value: object) -> object:
     if isinstance(value, str | int | float | None) or hasattr(value, "__float__"):
         return plain(value)
     return str(getattr(value, "name", None) or value)

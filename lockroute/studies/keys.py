@@ -15,6 +15,8 @@ from lockroute.core.errors import InputError
 from lockroute.core.version import __version__
 
 _PLAIN = (str, bytes, int, float, bool, type(None))
+# What counts among the globals that code uses. Others, such as loggers and locks, hold no settings.
+_FOLLOWED = (*_PLAIN, FunctionType, type, list, tuple, dict, set, np.ndarray, Path)
 
 
 class Keys:
@@ -28,14 +30,14 @@ class Keys:
 
     def of_call(self, function: object, arguments: Mapping[str, object]) -> str:
         """The release counts too: its methods may have changed under the same parameters."""
-        return self._digest((__version__, function, sorted(arguments.items())))
+        return self.digest((__version__, function, sorted(arguments.items())))
 
-    def _digest(self, value: object) -> str:
+    def digest(self, value: object) -> str:
         if type(value) in _PLAIN:
             return repr(value)
         if id(value) not in self._seen:
             self._seen[id(value)] = value, "itself"
-            text = ",".join(map(self._digest, _parts(value)))
+            text = ",".join(map(self.digest, _parts(value)))
             self._seen[id(value)] = value, hashlib.sha256(text.encode()).hexdigest()[:32]
         return self._seen[id(value)][1]
 
@@ -53,7 +55,7 @@ def _parts(value: Any) -> list[object]:
     if isinstance(value, Mapping):
         return ["mapping", *value.keys(), *value.values()]
     if isinstance(value, set | frozenset):
-        return ["set", *sorted(map(Keys()._digest, value))]
+        return ["set", *sorted(map(Keys().digest, value))]
     if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
         return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
     if isinstance(value, Path):
@@ -75,14 +77,21 @@ def _definition(item: type | FunctionType) -> Iterator[object]:
     if isinstance(item, FunctionType):
         yield from (item.__code__, item.__defaults__, item.__kwdefaults__)
         yield from (cell.cell_contents for cell in item.__closure__ or ())
-        used = (item.__globals__.get(name) for name in item.__code__.co_names)
-        yield from (each for each in used if isinstance(each, (*_PLAIN, FunctionType)))
+        used = (item.__globals__.get(name) for name in _names_in(item.__code__))
+        yield from (x for x in used if isinstance(x, _FOLLOWED) or dataclasses.is_dataclass(x))
         return
     yield from item.__bases__
     for name, member in vars(item).items():
         is_special = name.startswith("__") and name != "__call__"
-        if isinstance(member, (*_PLAIN, FunctionType)) and not is_special:
+        if isinstance(member, _FOLLOWED) and not is_special:
             yield from (name, member)
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names_in(inner)
 
 
 def _pickled_parts(value: object) -> list[object]:

@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 
 from lockroute.core.parallel import run_in_workers
-from lockroute.studies.task import Row, Task, attempt
-
-_CRASH = "the process of this run died: it crashed, ran out of memory or was killed"
+from lockroute.studies.task import CRASH, Row, Task, attempt
 
 
 def run_locally(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Row]]:
@@ -27,7 +25,7 @@ def run_locally(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Row]]:
                     yield from _drain(left, [index], jobs)
                 except BrokenExecutor:
                     del left[index]
-                    yield index, {"error": _CRASH}
+                    yield index, {"error": CRASH}
 
 
 def _drain(left: dict[int, Task], chosen: list[int], jobs: int) -> Iterator[tuple[int, Row]]:

@@ -35,6 +35,10 @@ class Table(Sequence[Row]):
     def __eq__(self, other: object) -> bool:
         return self._rows == other._rows if isinstance(other, Table) else NotImplemented
 
+    @property
+    def failures(self) -> list[Row]:
+        return [row for row in self._rows if row.get("error")]
+
     def column(self, name: str) -> list[Any]:
         return [row[name] for row in self._rows]
 
@@ -68,6 +72,10 @@ def aligned(lines: Sequence[Sequence[str]]) -> str:
         ).rstrip()
         for line in lines
     )
+
+
+def in_percent(share: float | None, sign: str = "") -> str:
+    return "" if share is None else f"{share:{sign}.2%}"
 
 
 def _spelt(value: object) -> str:

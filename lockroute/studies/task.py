@@ -11,6 +11,8 @@ from lockroute.core.errors import InputError
 
 Row: TypeAlias = dict[str, Any]
 
+CRASH = "the process of this run died: it crashed, ran out of memory or was killed"
+
 
 @dataclass(frozen=True)
 class Task:
