@@ -1,22 +1,16 @@
-"""The decorators for compiled code, and where its machine code is kept."""
+"""The decorators for compiled code."""
 
-import getpass
-import hashlib
+import gc
 import logging
-import os
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
 
 from lockroute.core.by_reference import Reference
 from lockroute.core.clock import CLOCK
+from lockroute.core.kernel_cache import cache_for
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -38,14 +32,8 @@ def inlined(function: F) -> F:
 def entry(function: F) -> F:
     """Compiles a function that Python calls, and caches it on disk with all that it calls."""
     compiled = numba.njit(**_OPTIONS)(function)
-    root = _cache_root()
-    if root is not None and not numba.config.DISABLE_JIT:
-        default = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = default
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = cache_for(function)
     return cast(F, compiled)
 
 
@@ -66,71 +54,29 @@ def _widened(kind: Any) -> Any:
     return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
 
 
-@cache
-def _fingerprint(module_name: str) -> str:
-    """A digest of a module and of the modules whose kernels and layouts it imports.
-
-    Numba alone would miss an edit to a callee in another file.
-    """
-    module = sys.modules[module_name]
-    imported = {
-        value.__module__
-        for value in vars(module).values()
-        if hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple))
-    }
-    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
-    if module_name == Reference.__module__:
-        return digest.hexdigest()
-    for name in sorted((imported | {__name__, Reference.__module__}) - {module_name}):
-        digest.update(_fingerprint(name).encode())
-    return digest.hexdigest()[:16]
-
-
-@cache
-def _cache_root() -> Path | None:
-    """The first place that can be written to. With none, every process compiles for itself."""
-    for folder in _cache_places():
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        # Cached code is run as it is found, so it must not lie in another user's folder.
-        if not hasattr(os, "getuid") or folder.lstat().st_uid == os.getuid():
-            return folder
-    return None
-
-
-def _cache_places() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen, "lockroute")
-    yield Path(__file__).parent / "__pycache__" / "kernels"
-    yield platformdirs.user_cache_path("lockroute") / "kernels"
-    try:
-        user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-        yield Path(tempfile.gettempdir(), f"lockroute-kernels-{user}")
-    except OSError:
-        return
-
-
 class _CompileWatch(event.Listener):  # type: ignore[misc]
     """Stops the budgets' clock while a kernel of ours compiles, and says so once."""
 
-    has_announced = False
+    has_announced = was_collecting = False
 
     def on_start(self, started: Any) -> None:
         if _is_ours(started):
             if not self.has_announced:
                 self.has_announced = True
                 logging.getLogger("lockroute").info(
-                    "Compiling the search for this machine. This happens once, takes up to "
+                    "Compiling for this machine. This happens once, takes up to "
                     "half a minute, and does not count against the time limit."
                 )
+            if not CLOCK.is_paused:
+                self.was_collecting = gc.isenabled()
+                gc.disable()  # The compiler makes millions of objects, and hardly any garbage.
             CLOCK.pause()
 
     def on_end(self, ended: Any) -> None:
         if _is_ours(ended):
             CLOCK.resume()
+            if self.was_collecting and not CLOCK.is_paused:
+                gc.enable()
 
 
 def _is_ours(compilation: Any) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from lockroute.core.fields import Positive, Share
+from lockroute.core.fields import Amount, Positive, Share
 from lockroute.core.method import Run
 from lockroute.core.params import Params, tunable
 from lockroute.core.plan import Plan
@@ -17,9 +17,15 @@ from lockroute.shift.plans import to_plan, to_solution
 class RuinRecreate(Params):
     """Removes strings of lockers, inserts them again, reloads, and accepts by annealing.
 
-    Temperatures are multiples of the cost of driving from a locker to one of its neighbours.
-    `mean_removed` lockers go in an iteration, in strings of at most `longest_string`. `blink` is
-    the chance of overlooking a place when inserting.
+    Attributes:
+        start_temperature: As a multiple of the cost of a usual leg of a route.
+        end_temperature: As a multiple of a hop: the cost of driving to a neighbouring locker.
+        mean_removed: How many lockers an iteration removes, on average.
+        longest_string: How many consecutive stops it removes from a route at most.
+        blink: The chance of overlooking a place when inserting.
+        overflow_price: The lowest guess, in hops, at the cost of a locker too many for a van.
+        van_rebate: How much cheaper a van counts, as a multiple of the temperature. Hot routes
+            are longer than they will end up, which would otherwise tell against vans.
     """
 
     start_temperature: Positive = tunable(0.6, 0.1, 3.0, log=True)
@@ -27,6 +33,8 @@ class RuinRecreate(Params):
     mean_removed: Positive = tunable(8.0, 3.0, 15.0)
     longest_string: Positive = tunable(10.0, 2.0, 15.0)
     blink: Share = tunable(0.01, 0.002, 0.2, log=True)
+    overflow_price: Positive = tunable(0.7, 0.1, 5.0, log=True)
+    van_rebate: Amount = tunable(6.0, 0.0, 15.0)
 
     _is_compiled: ClassVar = True
 

@@ -255,6 +255,6 @@ def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solutio
             tuple(sites[ends[route - 1] : ends[route]]),
             named[route - 1].name if route <= len(named) else None,
         )
-        for route in np.flatnonzero(snapshot.lengths)
+        for route in np.flatnonzero(snapshot.lengths).tolist()
     ]
     return Solution(tours, snapshot.placed.astype(np.int64))

@@ -13,6 +13,7 @@ from lockroute.shift.loading.incremental import reload, save
 from lockroute.shift.loading.state import NOWHERE, State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
+_OVERFLOW_SPREAD = math.log(30)  # Guesses range from the lowest to 30 times that.
 _MAX_NODES = 100  # Of a search for a chain: keeps an iteration local in a large city.
 
 
@@ -40,7 +41,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
         elif is_kept:
             is_kept = uniform(search.stream) < chance_to_load(state, search, limit)
             if is_kept:
-                is_kept = reload(state, search.nearby, move.num_nearby, limit, int(dials.x[2]))
+                is_kept = reload(state, search.nearby, move.num_nearby, limit, _MAX_NODES)
                 is_news = abs(cost_of(tally) - former_cost) > dials.tolerance
                 learn(search.odds, tally.work, is_kept and is_news)
         conclude(state, is_kept)
@@ -56,8 +57,8 @@ def _draw_move(state: State, search: Search) -> None:
     dials, move, stream = search.dials, search.move, search.stream
     move.number += 1
     move.seed = 1 + below(stream, len(state.sites) - 1)
-    move.overflow_rate = dials.overflow_unit * dials.x[3] * math.exp(dials.x[4] * uniform(stream))
-    if uniform(stream) < dials.x[5]:
+    move.overflow_rate = dials.overflow_unit * math.exp(_OVERFLOW_SPREAD * uniform(stream))
+    if uniform(stream) < dials.strictness:
         move.overflow_rate = math.inf
     move.flexible_share = max(0.0, 2 * uniform(stream) - 1) ** 2
     move.is_eager = uniform(stream) < 0.05

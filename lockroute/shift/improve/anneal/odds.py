@@ -52,7 +52,7 @@ def chance_to_load(state: State, search: Search, limit: float) -> float:
     rival = odds.usual_work[odds.classes[_OVERFLOW]] * odds.recent_accepted / odds.recent_work
     if rival == 0 or limit == math.inf or search.move.number == 1:
         return 1.0
-    return float(search.dials.x[7] * (odds.prediction + _DOUBT) / rival)
+    return float((odds.prediction + _DOUBT) / rival)
 
 
 @inlined

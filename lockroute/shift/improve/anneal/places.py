@@ -91,7 +91,7 @@ def _lateness(
 
 @inlined
 def best_van(state: State, search: Search, new: int, rate: float) -> tuple[float, int]:
-    """The cost and type of the best spare van for a trip to one locker, or of any if more follow."""
+    """The cost and type of the best spare van for a trip to one locker. Any, if more follow."""
     rules, move, site = state.rules, search.move, state.sites[new]
     ready = max(state.travel[0, new], site.opens) + site.stop_minutes
     best_key, best_cost, best_type = math.inf, math.inf, NONE

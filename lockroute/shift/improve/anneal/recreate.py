@@ -118,7 +118,7 @@ def _spare_route(state: State) -> int:
         index: int = state.touched[slot]
         if index > state.rules.num_named and state.routes[index].length == 0:
             return index
-    index = state.rules.num_named + 1
-    while state.routes[index].length:
-        index += 1
-    return index
+    spare: int = state.rules.num_named + 1
+    while state.routes[spare].length:
+        spare += 1
+    return spare

@@ -15,6 +15,7 @@ from lockroute.shift.loading.state import NOWHERE, State
 # The chances of the rarer moves, summed up.
 _OPEN_ROUTE, _CLOSE_ROUTE, _SKIP_LOCKER, _CROSS = 0.01, 0.02, 0.03, 0.08
 _CHANGE_VAN = 0.1
+_NUM_NEAR_ROUTES, _NUM_FAR_ROUTES = 12, 3
 
 
 @inlined
@@ -37,7 +38,7 @@ def ruin(state: State, search: Search) -> bool:
         position = state.sites[move.seed].position
         _cut(state, search, index, position, position + 1, (0, 0))
         return False
-    elif draw < _SKIP_LOCKER + dials.x[6]:
+    elif draw < _CROSS:
         cross(state, search)
         mean_removed /= 2
     if index != NOWHERE and len(state.vans) > 1 and uniform(stream) < _CHANGE_VAN:
@@ -61,10 +62,10 @@ def _find_nearby(state: State, search: Search) -> None:
     """The routes that stop near the seed, and a few others, which may pass it without stopping."""
     for site in search.neighbours[search.move.seed]:
         add_nearby(search, state.sites[site].route)
-        if search.move.num_nearby >= min(search.dials.x[0], state.tally.num_routes):
+        if search.move.num_nearby >= min(_NUM_NEAR_ROUTES, state.tally.num_routes):
             break
     if search.move.num_nearby < state.tally.num_routes:
-        for _ in range(int(search.dials.x[1])):
+        for _ in range(_NUM_FAR_ROUTES):
             add_nearby(search, state.sites[1 + below(search.stream, len(state.sites) - 1)].route)
     if state.rules.num_named:  # An earlier van may be taken back into use.
         add_nearby(search, 1 + below(search.stream, state.rules.num_named))

@@ -1,13 +1,14 @@
 """Spends a budget: on rounds of annealing, and on the number of vans.
 
 One van more or fewer changes every route, so it pays only once all have settled, and annealing
-seldom finds it. Where there is time for several rounds, the numbers next to the best each get
-one of their own.
+seldom finds it. Where there is time for several rounds, the numbers next to the best each get a
+short one of their own.
 """
 
 import math
 from typing import NamedTuple
 
+from lockroute.core.budget import Budget
 from lockroute.core.method import Run
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.loop import anneal
@@ -15,32 +16,25 @@ from lockroute.shift.improve.anneal.search import new_search
 from lockroute.shift.improve.anneal.survey import surveyed
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.loading.state import from_snapshot
-from lockroute.shift.solution import Solution, objective, plain_cost, unloaded
+from lockroute.shift.solution import Solution, driving_minutes, objective, plain_cost, unloaded
 
-X = dict(
-    x0=12,
-    x1=4,
-    x2=100,
-    x3=0.7,
-    x4=3.5,
-    x5=0.1,
-    x6=0.05,
-    x7=1,
-    reb=4,
-    short=0.08,
-    per=40,
-    race=0.5,
-    last=1,
-)
-_BATCH_WORK = 500_000  # About 10 ms.
+_BATCH_WORK = 500_000  # About 10 ms: then Python sees the clock and Ctrl-C, and cools a little.
+_MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
+_ITERATIONS_A_SECOND = 50_000  # Only to choose the number of rounds.
+_SHORT_ROUND, _LONG_ROUND = 120, 2_000  # Iterations for each locker.
+_FLEET_SHARE = 0.5  # Of the budget, at most, for the short rounds.
 
 
 class Settings(NamedTuple):
+    """As documented for `RuinRecreate`."""
+
     start_temperature: float
     end_temperature: float
     mean_removed: float
     longest_string: float
     blink: float
+    overflow_price: float
+    van_rebate: float
 
 
 def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: Run) -> Solution:
@@ -48,91 +42,98 @@ def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: R
     if not len(arrays.option_site) or not arrays.van_count.any():
         return unloaded(arrays, start.tours)
     annealer = _Annealer(arrays, start, settings, run)
-    annealer.round(until=X["short"], unless_hasty=True)
-    length = annealer.used
-    while annealer.used + length <= X["race"] + 1e-3 and (num_routes := annealer.untried_fleet()):
-        annealer.round(until=annealer.used + length, num_routes=num_routes)
-    while not run.is_over:
-        until = annealer.used + (1 - X["race"]) / X["last"]
+    per_locker = _expected_iterations(run.budget) / arrays.num_sites
+    short, fewest = max(0.08, _SHORT_ROUND / per_locker), 0
+    if 3 * short <= _FLEET_SHARE and not arrays.named:
+        annealer.round(annealer.used + short)
+        while annealer.used + short <= _FLEET_SHARE and (size := annealer.untried_fleet()):
+            annealer.round(annealer.used + short, size, size)
+        fewest = len(annealer.best.tours) if arrays.fixed_cost.any() else 0
+    num_rounds = min(8, max(1, int((1 - annealer.used) * per_locker / _LONG_ROUND)))
+    for num_left in range(num_rounds, 0, -1):
         annealer.round(
-            until=1.0 if until > 0.9 else until,
-            num_routes=len(annealer.best.tours) * annealer.is_fleet_free,
-            is_floor=True,
+            annealer.used + (1 - annealer.used) / num_left, fewest if num_left % 2 else 0
         )
     return annealer.best
 
 
+def _expected_iterations(budget: Budget) -> float:
+    by_count = math.inf if budget.iterations is None else budget.iterations
+    return max(1.0, min(by_count, budget.seconds_left * _ITERATIONS_A_SECOND))
+
+
 class _Annealer:
     def __init__(self, arrays: ShiftArrays, start: Solution, settings: Settings, run: Run) -> None:
+        """Has a plan to show when it returns, whatever the budget."""
         self.arrays, self.settings, self.run = arrays, settings, run
+        self.best, self.best_cost = start, math.inf
+        self.tried_fleets: set[int] = set()
         self.loader = Loader(arrays)
         self.state = self.loader.state
         survey = surveyed(arrays, float(self.state.rules.no_road))
         self.search = new_search(arrays, survey, self.state, run.rng)
         dials = self.search.dials
-        dials.mean_removed, dials.blink = settings.mean_removed, settings.blink
-        dials.longest_string = settings.longest_string
-        dials.x[:8] = [X[f"x{i}"] for i in range(8)]
-        self.best, self.best_cost = start, math.inf
-        self.tried: set[int] = set()
-        self.is_fleet_free = not arrays.named and (
-            arrays.fixed_cost.any() or not arrays.is_required.all()
-        )
+        dials.mean_removed, dials.longest_string = settings.mean_removed, settings.longest_string
+        dials.overflow_unit *= settings.overflow_price
+        dials.blink, dials.best_cost = settings.blink, math.inf
+        dials.most_routes = self.most_routes = len(self.state.routes) - 1
+        self._resume()
+        anneal(self.state, self.search, 1, _BATCH_WORK)  # The first iteration constructs.
+        self._keep(from_snapshot(self.search.best, arrays.named))
+        run.report(plain_cost(arrays, self.best_cost))
 
     @property
     def used(self) -> float:
         return self.run.budget.used(self.run.iterations)
 
     def untried_fleet(self) -> int:
-        """A number of routes next to the best plan's that has had no round yet, or 0."""
-        best, most = len(self.best.tours), len(self.state.routes) - 1
-        self.tried.add(best)
-        for number in best + 1, best - 1:
-            if self.is_fleet_free and 0 < number <= most and number not in self.tried:
-                self.tried.add(number)
-                return number
+        """A number of routes next to the best plan's that may pay and has had no round, or 0."""
+        arrays, best = self.arrays, len(self.best.tours)
+        self.tried_fleets.add(best)
+        may_pay = {
+            best + 1: arrays.is_waiting(self.best.placed).any(),
+            best - 1: arrays.is_required.sum() <= (best - 1) * arrays.van_room.max(),
+        }
+        for size in may_pay:
+            if may_pay[size] and 0 < size <= self.most_routes and size not in self.tried_fleets:
+                self.tried_fleets.add(size)
+                return size
         return 0
 
-    def round(self, until, num_routes=0, unless_hasty=False, is_floor=False) -> None:
-        """Anneals from the best solution until the share `until` of the budget is used."""
-        dials, settings, run = self.search.dials, self.settings, self.run
-        self.keep(self.loader.top_up(self.best))
-        dials.best_cost = math.inf
-        dials.fewest_routes = num_routes
-        dials.most_routes = (
-            num_routes if num_routes and not is_floor else len(self.state.routes) - 1
-        )
-        first, cooling = self.used, settings.end_temperature / settings.start_temperature
-        if unless_hasty:
-            until = first + until
-        done = 0.0
-        while True:
-            dials.temperature = dials.hop_cost * settings.start_temperature * cooling**done
-            dials.van_rebate = X["reb"] * dials.temperature
-            most = (
-                2**62
-                if run.budget.iterations is None
-                else min(run.budget.iterations - run.iterations, 1 + run.budget.iterations // 200)
-            )
-            iterations = anneal(
-                self.state, self.search, max(most, 1) if not run.iterations else most, _BATCH_WORK
-            )
+    def round(self, until: float, fewest_routes: int = 0, most_routes: int | None = None) -> None:
+        """Anneals from the best solution, until the share `until` of the budget is used."""
+        dials, run, first = self.search.dials, self.run, self.used
+        if first >= until:
+            return
+        self._resume()
+        dials.best_cost, dials.fewest_routes = math.inf, fewest_routes
+        dials.most_routes = most_routes or self.most_routes
+        hot = self.settings.start_temperature * max(dials.hop_cost, self._mean_leg_cost())
+        cold = self.settings.end_temperature * dials.hop_cost
+        while (used := self.used) < min(until, 1.0):
+            dials.temperature = hot * (cold / hot) ** ((used - first) / (until - first))
+            dials.van_rebate = self.settings.van_rebate * dials.temperature
+            iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)
             run.report(plain_cost(self.arrays, min(self.best_cost, dials.best_cost)), iterations)
-            if unless_hasty and run.iterations < X["per"] * self.arrays.num_sites:
-                until = max(
-                    until,
-                    first
-                    + (self.used - first) * X["per"] * self.arrays.num_sites / run.iterations / 2,
-                )
-                if until > 0.3 and self.used - first > 0.02:
-                    until, unless_hasty = 1.0, False
-            if self.used >= min(until, 1):
-                break
-            done = (self.used - first) / (min(until, 1) - first)
-        if dials.best_cost < math.inf:
-            self.keep(from_snapshot(self.search.best, self.arrays.named))
+        self._keep(from_snapshot(self.search.best, self.arrays.named))
 
-    def keep(self, solution: Solution | None) -> None:
-        assert solution is not None
-        if (cost := objective(self.arrays, solution)) <= self.best_cost:
-            self.best, self.best_cost = solution, cost
+    def _batch_size(self) -> int:
+        limit = self.run.budget.iterations
+        if limit is None:
+            return _BATCH_WORK
+        return min(limit - self.run.iterations, 20 + limit // _MIN_BATCHES)
+
+    def _mean_leg_cost(self) -> float:
+        """More than a hop where lockers lie in clusters, or routes are short."""
+        arrays, tours = self.arrays, self.best.tours
+        cost = sum(arrays.cost_per_minute[x.van] * driving_minutes(arrays, x.sites) for x in tours)
+        return float(cost / max(1, sum(len(tour.sites) + 1 for tour in tours)))
+
+    def _resume(self) -> None:
+        loaded = self.loader.top_up(self.best)
+        assert loaded is not None
+        self._keep(loaded)
+
+    def _keep(self, solution: Solution) -> None:
+        if (cost := objective(self.arrays, solution)) < self.best_cost:
+            self.best, self.best_cost = Solution(solution.tours, solution.placed), cost

@@ -30,14 +30,14 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     best_cost=Real,
     tolerance=Real,
     hop_cost=Real,
-    overflow_unit=Real,  # A hop for each typical locker's worth of parcels.
+    overflow_unit=Real,  # The lowest guess at `overflow_rate`.
     mean_removed=Real,
     longest_string=Real,
     blink=Real,
-    boldness=Real,
+    boldness=Real,  # The chance of a bold move.
+    strictness=Real,  # The chance of one that overfills no van.
     fewest_routes=Index,
     most_routes=Index,
-    x=(Real, 16),
 )
 MOVE = layout(  # Drawn anew for each iteration.
     overflow_rate=Real,  # The guess at what each parcel too many for a van will cost.
@@ -95,6 +95,7 @@ def new_search(
             tolerance=1e-9 * survey.hop_cost,
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
+            strictness=0.1 + 0.8 * survey.rigid_share,
             boldness=0.3 if survey.has_gaps else 0.02,
         ),
         move=record(MOVE),

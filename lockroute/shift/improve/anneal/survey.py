@@ -21,6 +21,8 @@ class Survey(NamedTuple):
     typical_load: float
     captive_worth: Floats
     """For each locker: of the parcels that fit it and accept no other."""
+    rigid_share: float
+    """Of the parcels that are required and have one locker, and so can never make way."""
     round_trip: Floats
     has_gaps: bool
     """Whether some road is missing, or longer than any shift."""
@@ -28,11 +30,13 @@ class Survey(NamedTuple):
 
 def surveyed(arrays: ShiftArrays, no_road: float) -> Survey:
     neighbours, hop_minutes = _neighbours(arrays, no_road)
+    num_options = np.bincount(arrays.option_group, minlength=len(arrays.group_size))
     return Survey(
         neighbours=neighbours,
         hop_cost=_hop_cost(arrays, hop_minutes),
         typical_load=max(1.0, len(arrays.worth) / len(np.unique(arrays.option_site))),
         captive_worth=_captive_worth(arrays),
+        rigid_share=float((arrays.is_required & (num_options[arrays.parcel_group] == 1)).mean()),
         round_trip=np.minimum(arrays.travel[0] + arrays.travel[:, 0], no_road),
         has_gaps=bool(arrays.travel.max() > no_road / 2),
     )
