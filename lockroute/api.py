@@ -40,7 +40,8 @@ def solve(
         starts: The number of independent searches, of which the best is kept. By default one
             for each job, or just one with `iterations`.
         jobs: How many starts run at once; -1 for one on each core.
-        start_from: A plan to improve on. What no longer fits the instance is left out.
+        start_from: A plan to improve on. If a shift has changed since, parcels are kept on
+            their vans as `lockroute.shift.replan` describes.
         bound: Whether to spend most of the time on proving a lower bound.
         progress: Called many times a second.
 
@@ -58,7 +59,12 @@ def solve(
         bound=bound,
         progress=progress,
     )
-    return solver.solve(problem_of(instance), instance, request)
+    problem = problem_of(instance)
+    if start_from is not None and problem.name == "shift":
+        from lockroute.shift.replanning.replan import Wishes, solve_again
+
+        return solve_again(instance, request, Wishes())
+    return solver.solve(problem, instance, request)
 
 
 def check(instance: Any, plan: Plan) -> Verdict:

@@ -1,7 +1,7 @@
 """`lockroute solve`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,8 +9,13 @@ from lockroute.cli.console import EXIT_INVALID, progress_bar
 from lockroute.cli.inputs import input_options
 from lockroute.cli.outputs import OUTPUTS, output_options, prepare_outputs, write_outputs
 from lockroute.cli.paths import PATH, read_instance, read_plan
+from lockroute.core.errors import InputError
+
+if TYPE_CHECKING:
+    from lockroute.core.result import Result
 
 _SEARCH = "method", "seconds", "iterations", "seed", "starts", "jobs", "bound"
+_WISHES = "pins", "frozen", "unavailable", "move_cost"
 
 
 @click.command()
@@ -28,13 +33,34 @@ _SEARCH = "method", "seconds", "iterations", "seed", "starts", "jobs", "bound"
 @click.option("--starts", type=int, help="Independent searches.  [default: one for each job]")
 @click.option("--jobs", type=int, help="Starts at once; -1 for all cores.  [default: 1]")
 @click.option("--start-from", type=PATH, metavar="PLAN", help="A plan to start from.")
+@click.option(
+    "--pin",
+    "pins",
+    multiple=True,
+    metavar="LOCKER[=VAN]",
+    help="With --start-from: keep a locker on its van, or give it to the one named. Repeatable.",
+)
+@click.option(
+    "--freeze",
+    "frozen",
+    multiple=True,
+    metavar="VAN",
+    help="Keep its route and parcels as they are.",
+)
+@click.option("--unavailable", multiple=True, metavar="VAN", help="A van of PLAN that cannot run.")
+@click.option(
+    "--move-cost",
+    type=float,
+    help="For each parcel taken off its van.  [default: from PLAN's costs, if INPUT has changed]",
+)
 @click.option("--bound", is_flag=True, help="Also prove how far the plan can be from the best.")
 @output_options
 @input_options
 def solve(source: Path, start_from: Path | None, **options: Any) -> None:
     """Plan routes and loads for INPUT, and print a summary.
 
-    INPUT is a JSON or VRPLIB file. Ctrl-C ends the search and keeps the best plan so far.
+    INPUT is a workbook, a folder of tables, or a JSON or VRPLIB file. Ctrl-C ends the search and
+    keeps the best plan so far.
 
     Exits with 0 for a plan, 1 if required parcels are left behind, and 2 for bad input.
     """
@@ -43,16 +69,34 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
     from lockroute.kinds import problem_of
 
     search = {name: options.pop(name) for name in _SEARCH}
+    wishes = {name: value for name in _WISHES if (value := options.pop(name)) not in (None, ())}
     outputs = {name: options.pop(name) for name in OUTPUTS}
     instance = read_instance(source, **options)
     prepare_outputs(outputs, source, instance)
     earlier = None if start_from is None else read_plan(start_from)
     resolve(search["method"], problem_of(instance))  # Imports the methods before the clock starts.
     with progress_bar("Planning") as progress:
-        result = lockroute.solve(instance, start_from=earlier, progress=progress, **search)
+        search |= {"start_from": earlier, "progress": progress}
+        result = (
+            _replanned(instance, search, wishes) if wishes else lockroute.solve(instance, **search)
+        )
     try:
         write_outputs(outputs, result)
     finally:
         click.echo(result)
     if result.missing:
         raise SystemExit(EXIT_INVALID)
+
+
+def _replanned(instance: Any, search: dict[str, Any], wishes: dict[str, Any]) -> "Result":
+    from lockroute.core.solver import Request
+    from lockroute.shift.replanning.replan import Wishes, solve_again
+
+    if search["start_from"] is None:
+        raise InputError("--pin, --freeze, --unavailable and --move-cost need --start-from")
+    lockers = {locker.id for locker in getattr(instance, "lockers", ())}
+    pairs = (
+        (pin, None) if pin in lockers or "=" not in pin else pin.rsplit("=", 1)
+        for pin in wishes.get("pins", ())
+    )
+    return solve_again(instance, Request(**search), Wishes(**wishes | {"pins": dict(pairs)}))

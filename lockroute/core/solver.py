@@ -91,7 +91,7 @@ def solve(
             plan = problem.bound(instance, plan, rest)
             bounds += [] if plan.lower_bound is None else [plan.lower_bound]
         plan = problem.finish(instance, plan, budget)
-        cost = _checked_cost(problem, instance, plan)
+        cost = checked_cost(problem, instance, plan)
         plan = replace(
             plan,
             lower_bound=min(max(bounds), cost) if bounds else None,
@@ -200,7 +200,7 @@ def _run_starts(
     return [outcomes[index] for index in range(len(starts))]
 
 
-def _checked_cost(problem: Problem, instance: Any, plan: Plan) -> float:
+def checked_cost(problem: Problem, instance: Any, plan: Plan) -> float:
     verdict = problem.check(instance, plan)
     if any(broken.rule not in problem.excused_rules for broken in verdict.violations):
         raise RuntimeError(f"lockroute made a faulty plan; please report this. {verdict}")

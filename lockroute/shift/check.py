@@ -27,6 +27,12 @@ def check(shift: Shift, plan: Plan) -> Verdict:
     return Verdict(cost, tuple(audit.violations))
 
 
+def broken_rules(shift: Shift, routes: Sequence[Route]) -> list[str]:
+    """What is wrong with some routes, whichever parcels they leave behind."""
+    violations = check(shift, Plan(routes)).violations
+    return [each.message for each in violations if each.rule != "required_missing"]
+
+
 class _Audit:
     """Follows the vans through a plan, and notes costs and broken rules on the way."""
 

@@ -24,24 +24,42 @@ def to_plan(shift: Shift, solution: Solution) -> Plan:
     """With times, compartments and costs. Reasons are added by `explain`."""
     arrays = arrays_of(shift)
     at_site = _parcels_by_site(shift, solution)
-    routes = [_route(shift, tour, at_site) for tour in solution.tours]
-    routes = [replace(x, name=name) for x, name in zip(routes, route_names(routes), strict=True)]
+    routes = with_names([_route(shift, tour, at_site) for tour in solution.tours])
     waiting = arrays.parcel_order[arrays.is_waiting(solution.placed)].tolist()
-    vans = [shift.vans[tour.van] for tour in solution.tours]
-    parts = {
-        "vans": math.fsum(van.fixed_cost for van in vans),
-        "driving": math.fsum(
-            van.cost_per_minute * (route.driving_minutes or 0)
-            for van, route in zip(vans, routes, strict=True)
-        ),
-        "penalties": math.fsum(shift.parcels[index].penalty for index in waiting),
-    }
+    parts = transport_costs(shift, routes)
+    parts["penalties"] = math.fsum(shift.parcels[index].penalty for index in waiting)
     return Plan(
         tuple(routes),
         cost=math.fsum(parts.values()),
         cost_parts=parts,
         loading_optimal=solution.is_loading_optimal,
     )
+
+
+def with_names(routes: Sequence[Route]) -> list[Route]:
+    return [replace(x, name=name) for x, name in zip(routes, route_names(routes), strict=True)]
+
+
+def transport_costs(shift: Shift, routes: Sequence[Route]) -> dict[str, float]:
+    """Of routes that state their driving minutes."""
+    vans = {van.id: van for van in shift.vans}
+    driving = (vans[x.van].cost_per_minute * (x.driving_minutes or 0) for x in routes)
+    return {
+        "vans": math.fsum(vans[x.van].fixed_cost for x in routes),
+        "driving": math.fsum(driving),
+    }
+
+
+def rewritten(shift: Shift, routes: Sequence[Route]) -> list[Route]:
+    """Valid routes with the very same parcels, and their times and compartments filled in."""
+    if not routes:
+        return []
+    parcels, tours = (
+        {parcel.id: parcel for parcel in shift.parcels},
+        to_solution(shift, Plan(routes)).tours,
+    )
+    loads = {x.locker: [parcels[y] for y in x.parcels] for route in routes for x in route.stops}
+    return [_route(shift, tour, [loads.get(x.id, []) for x in shift.sites]) for tour in tours]
 
 
 def _parcels_by_site(shift: Shift, solution: Solution) -> list[list[Parcel]]:

@@ -37,6 +37,7 @@ class RuinRecreate(Params):
     van_rebate: Amount = tunable(6.0, 0.0, 15.0)
 
     _is_compiled: ClassVar = True
+    _honours_commitments: ClassVar = True
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
         settings = Settings(**vars(self))

@@ -126,8 +126,8 @@ class LoadingModel(Model):
 def add_parcels(model: Model, arrays: ShiftArrays, options: Ints, cost: ArrayLike = 0.0) -> Ints:
     """Adds a count for each of `options`, with the objective (18) and the limits (23).
 
-    Each parcel placed earns its group's lowest worth, less `cost`. Those worth more earn the difference
-    through one further variable for each distinct worth.
+    Each parcel placed earns its group's lowest worth, less `cost`. Those worth more earn the
+    difference through one further variable for each distinct worth.
     """
     groups = arrays.option_group[options]
     lowest = arrays.worth[arrays.group_start[1:] - 1]

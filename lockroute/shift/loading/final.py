@@ -7,7 +7,7 @@ from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Faults
 from lockroute.core.plan import Plan, Route, Stop
 from lockroute.shift.arrays import ShiftArrays, arrays_of
-from lockroute.shift.check import check
+from lockroute.shift.check import broken_rules
 from lockroute.shift.explain import explain
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import best_loading, perfected
@@ -27,8 +27,8 @@ def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = 
     given = faults.records(Route, routes.routes if isinstance(routes, Plan) else routes, "routes")
     faults.raise_any()
     empty = Plan([replace(x, stops=[Stop(stop.locker) for stop in x.stops]) for x in given])
-    if broken := [x for x in check(shift, empty).violations if x.rule != "required_missing"]:
-        raise InputError(each.message for each in broken)
+    if broken := broken_rules(shift, empty.routes):
+        raise InputError(broken)
     arrays = arrays_of(shift)
     with interruptible(budget):
         solution = best_loading(arrays, to_solution(shift, empty).tours, budget)

@@ -10,7 +10,7 @@ from lockroute.shift.improve.anneal.ruin import ruin
 from lockroute.shift.improve.anneal.search import Search
 from lockroute.shift.loading.edits import conclude, cost_of
 from lockroute.shift.loading.incremental import reload, save
-from lockroute.shift.loading.state import NOWHERE, State
+from lockroute.shift.loading.state import State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
 _OVERFLOW_SPREAD = math.log(30)  # Guesses range from the lowest to 30 times that.

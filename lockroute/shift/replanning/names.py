@@ -1,0 +1,28 @@
+"""Keeps each driver's name with the route that is most like their earlier one."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from lockroute.core.plan import Route
+from lockroute.shift.plans import with_names
+
+
+def named_like(
+    routes: Sequence[Route], earlier: Sequence[Route], barred: Collection[str]
+) -> list[Route]:
+    """Names the routes that have no name, and sorts all as the earlier plan did."""
+    was_on = {stop.locker: route for route in earlier for stop in route.stops}
+    likeness: Counter[tuple[int, str | None]] = Counter()
+    for index, route in enumerate(routes):
+        for stop in route.stops:
+            if (old := was_on.get(stop.locker)) and old.van == route.van:
+                likeness[index, old.name] += 1 + len(stop.parcels)
+    named, taken = list(routes), {*barred, *(route.name for route in routes)}
+    for (index, name), _ in likeness.most_common():
+        if named[index].name is None and name not in taken:
+            named[index] = replace(named[index], name=name)
+            taken.add(name)
+    named = with_names([*named, *earlier])[: len(named)]  # Further vans get names that are new.
+    rank = {route.name: position for position, route in enumerate(earlier)}
+    return sorted(named, key=lambda route: rank.get(route.name, len(rank)))

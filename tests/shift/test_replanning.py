@@ -1,0 +1,153 @@
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lockroute
+from lockroute import InputError, Locker, Parcel, Plan, Route, Stop
+from lockroute.shift.replanning.replan import carry_over, replan
+from tests.shifts import random_shift, tiny, van
+
+
+@pytest.fixture(scope="module")
+def day():
+    return lockroute.shift.generate(lockers=30, parcels=600, alternatives="neighbouring", seed=3)
+
+
+@pytest.fixture(scope="module")
+def plan(day):
+    return lockroute.solve(day, iterations=1500).plan
+
+
+def with_more_parcels(shift, count):
+    more = [replace(x, id=f"new{x.id}", penalty=30) for x in shift.parcels[:count]]
+    return replace(shift, parcels=[*shift.parcels, *more])
+
+
+def van_of(plan):
+    return {x: route.name for route in plan.routes for stop in route.stops for x in stop.parcels}
+
+
+def visitor_of(plan):
+    return {stop.locker: route.name for route in plan.routes for stop in route.stops}
+
+
+def test_new_parcels_leave_the_old_ones_on_their_vans(day, plan):
+    result = lockroute.solve(with_more_parcels(day, 25), start_from=plan, iterations=3000)
+    before, after = van_of(plan), van_of(result.plan)
+    kept = [parcel for parcel in before if after.get(parcel) == before[parcel]]
+    assert len(kept) >= 0.95 * len(before)
+    assert sorted(result.changes.kept) == sorted(kept)
+    assert set(result.changes.added) == set(after) - set(before)
+    assert sum(parcel.startswith("new") for parcel in after) >= 20
+    assert "kept their van" in str(pickle.loads(pickle.dumps(result)))
+
+
+def test_an_unchanged_shift_is_only_improved_and_vans_keep_their_names(day, plan):
+    renamed = Plan([replace(x, name=f"Driver {i}") for i, x in enumerate(plan.routes)])
+    result = lockroute.solve(day, start_from=renamed, iterations=0)
+    assert result.cost <= plan.cost
+    assert visitor_of(result.plan) == visitor_of(renamed)
+
+
+@pytest.mark.parametrize(("move_cost", "cost", "moved"), [(23, 30, 1), (25, 54, 0)])
+def test_a_parcel_moves_only_if_that_saves_more_than_the_move_cost(move_cost, cost, moved):
+    two_vans = Plan([Route("van", [Stop("A", ["P1"])]), Route("van", [Stop("B", ["P2"])])])
+    result = replan(tiny(), two_vans, move_cost=move_cost, iterations=500)
+    assert (result.cost, len(result.changes.moved)) == (cost, moved)
+
+
+def test_a_frozen_route_stays_exactly_and_its_lockers_take_no_more(day, plan):
+    frozen = plan.routes[1]
+    late = Parcel("late", "small", [frozen.stops[0].locker], 1000)
+    changed = replace(day, parcels=[*day.parcels, late])
+    result = replan(changed, plan, frozen=[frozen.name], move_cost=0, iterations=1000)
+    assert frozen in result.plan.routes
+    assert {x.parcel: x.reason for x in result.plan.undelivered}["late"] == "route_frozen"
+    assert lockroute.check(changed, result.plan)
+
+
+def test_the_parcels_of_a_van_that_is_down_go_to_the_others(day, plan):
+    fleet = replace(day, vans=[replace(day.vans[0], count=len(plan.routes))])
+    result = replan(fleet, plan, unavailable="van-2", iterations=2000)
+    assert len(result.plan.routes) == len(plan.routes) - 1
+    assert result.changes.vans_removed == ("van-2",)
+    assert "van-2" in {origin for origin, _ in result.changes.moved.values()}
+
+
+def test_a_replacement_van_does_not_take_the_name_of_the_one_that_is_down(day, plan):
+    result = replan(day, plan, unavailable=["van-2"], iterations=2000)
+    assert result.changes.vans_added
+    assert "van-2" not in visitor_of(result.plan).values()
+
+
+def test_a_pin_holds_though_the_stop_has_nothing_to_deliver():
+    shift = tiny(parcels=[Parcel("P1", "small", ["A"], 50)])
+    result = replan(shift, Plan([Route("van", [Stop("A")])]), pins={"B": "van-7"}, iterations=300)
+    assert visitor_of(result.plan) == {"A": "van-7", "B": "van-7"}
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_pins_and_frozen_routes_hold_in_random_shifts(seed):
+    shift, rng = random_shift(seed, 15, 80, hours=seed % 2), np.random.default_rng(seed)
+    earlier = lockroute.solve(shift, iterations=20).plan
+    pins = {x: name for x, name in visitor_of(earlier).items() if rng.random() < 0.4}
+    frozen = [route for route in earlier.routes if rng.random() < 0.2]
+    result = replan(
+        with_more_parcels(shift, 10),
+        earlier,
+        pins=list(pins),
+        frozen=[route.name for route in frozen],
+        move_cost=[0, 2, None][seed % 3],
+        iterations=600,
+    )
+    assert pins.items() <= visitor_of(result.plan).items()
+    assert all(route in result.plan.routes for route in frozen)
+    assert lockroute.check(result.instance, result.plan).cost == pytest.approx(result.cost)
+
+
+def test_lockers_vans_and_parcels_that_are_gone_are_left_out():
+    stops = [Stop("A", ["P1", "old"]), Stop("closed", ["P2"]), Stop("A")]
+    result = lockroute.solve(
+        tiny(), start_from=Plan([Route("sold", []), Route("van", stops)]), iterations=200
+    )
+    assert (result.cost, result.changes.cancelled) == (30, ("old",))
+
+
+@pytest.mark.parametrize(
+    ("changes", "wishes", "message"),
+    [
+        ({}, {"pins": ["C"]}, "unknown locker 'C'"),
+        ({}, {"pins": ["B"]}, "no van visits 'B'"),
+        ({}, {"pins": {"B": "lorry"}}, "unknown van 'lorry'"),
+        ({}, {"frozen": ["van-9"]}, "no van 'van-9'"),
+        ({}, {"frozen": ["van-1"], "unavailable": ["van-1"]}, "both frozen and unavailable"),
+        ({}, {"frozen": ["van-1"], "pins": {"B": "van-1"}}, "frozen or unavailable"),
+        ({}, {"move_cost": -1}, "move_cost"),
+        ({"vans": [van(count=1)]}, {"pins": {"A": "van-1", "B": "van-2"}}, "no van of type"),
+        ({"vans": [van(shift_minutes=22)]}, {"pins": {"B": "van-1"}}, "no way for van-1"),
+        (
+            {"lockers": [Locker("A", {}), Locker("B", {})]},
+            {"frozen": ["van-1"]},
+            "frozen route is no longer possible: locker 'A' gets",
+        ),
+    ],
+)
+def test_wishes_that_cannot_hold_are_refused(changes, wishes, message):
+    with pytest.raises(InputError, match=message):
+        replan(tiny(**changes), Plan([Route("van", [Stop("A", ["P1"])])]), iterations=10, **wishes)
+
+
+def test_a_method_that_cannot_honour_pins_refuses_them_by_name():
+    class Mine:
+        def improve(self, shift, plan, run):
+            return plan
+
+    with pytest.raises(InputError, match="Mine cannot honour pins"):
+        replan(tiny(), Plan([Route("van", [Stop("A")])]), pins=["A"], method=Mine())
+
+
+def test_carry_over_raises_the_penalties_of_what_waits():
+    waiting = carry_over(tiny(), Plan([Route("van", [Stop("A", ["P1"])])]), factor=1.5, increase=2)
+    assert waiting == (Parcel("P2", "large", ("B",), 77),)
