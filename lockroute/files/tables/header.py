@@ -1,0 +1,122 @@
+"""Finds a table's header among titles and notes, and tells which column is which."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from lockroute.core.errors import InputError
+from lockroute.core.words import some_of
+from lockroute.files.doubts import warn
+from lockroute.files.tables.cells import text
+from lockroute.files.tables.grid import Cell, Grid, key_of, words_of
+from lockroute.files.tables.numbers import METRES_IN, MINUTES_IN, Number
+
+MAX_TITLE_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column to look for. `synonyms` has commas between the other names that it goes by."""
+
+    name: str
+    kind: Number | Callable[[Cell], Any]
+    synonyms: str = ""
+    is_needed: bool = False
+
+    @property
+    def spellings(self) -> list[str]:
+        return [key_of(name) for name in f"{self.name},{self.synonyms}".split(",") if name]
+
+
+class Header:
+    """`found` has the index of each known column. `chosen` is the user's own mapping of them."""
+
+    def __init__(
+        self, grid: Grid, table: str, columns: Sequence[Column], chosen: Mapping[str, str]
+    ) -> None:
+        self._grid, self._table = grid, table
+        wanted = {key for column in columns for key in column.spellings}
+        wanted |= {key_of(heading) for heading in chosen.values() if heading}
+        candidates = grid.filled_rows()[:MAX_TITLE_ROWS]
+        if not candidates:
+            raise InputError(f"{grid.name}: is empty")
+        self.row = max(candidates, key=lambda row: len(wanted & _keys(grid.rows[row])))
+        self.headings = ["" if cell is None else text(cell) for cell in grid.rows[self.row]]
+        self.found: dict[str, int] = {}
+        self._faults: list[str] = []
+
+        self.labels = list(self.headings)
+        """The headings, with the user's mapping applied."""
+        for name, heading in chosen.items():
+            self._rename(name, heading)
+        for column in columns:
+            if column.name not in chosen:
+                self._locate(column)
+        missing = [x.name for x in columns if x.is_needed and x.name not in {*self.found, *chosen}]
+        self._faults += [self.lacks(name) for name in missing]
+        if self._faults:
+            raise InputError(self._faults)
+        self._warn_of_typos([x.name for x in columns if x.name not in {*self.found, *chosen}])
+
+    def lacks(self, name: str) -> str:
+        return (
+            f"{self._grid.place(self.row)}: has no column {name!r} among "
+            f"{some_of([x for x in self.headings if x], 30)}. "
+            f"Add it, or point to it with --column {self._table}.{name}=HEADING"
+        )
+
+    def _rename(self, name: str, heading: str) -> None:
+        """An empty heading switches the column off."""
+        self.labels = ["" if key_of(x) == key_of(name) else x for x in self.labels]
+        if not heading:
+            return
+        exact = [i for i, x in enumerate(self.headings) if x == heading]
+        if found := exact or [
+            i for i, x in enumerate(self.headings) if key_of(x) == key_of(heading)
+        ]:
+            self.found[name], self.labels[found[0]] = found[0], name
+        else:
+            self._faults.append(
+                f"{self._grid.place(self.row)}: has no column {heading!r} to read as {name}, "
+                f"only {some_of([x for x in self.headings if x], 30)}"
+            )
+
+    def _locate(self, column: Column) -> None:
+        free = {i: _keys([x]) for i, x in enumerate(self.labels) if i not in self.found.values()}
+        own, *others = column.spellings
+        found = [i for i in free if key_of(self.labels[i]) == own]
+        found = found or [i for i, keys in free.items() if own in keys]
+        found = found or [i for i, keys in free.items() if keys.intersection(others)]
+        if found:
+            self.found[column.name] = found[0]
+        if len(found) > 1:
+            self._faults.append(
+                f"{self._grid.place(self.row, found[1], self.headings[found[1]])}: this and "
+                f"{self.headings[found[0]]!r} could each be the {column.name}. "
+                f"Rename one, or choose with --column {self._table}.{column.name}=HEADING"
+            )
+
+    def _warn_of_typos(self, absent: list[str]) -> None:
+        names = {key_of(name): name for name in absent}
+        for index, label in enumerate(self.labels):
+            close = get_close_matches(key_of(label), names, n=1, cutoff=0.8)
+            if close and index not in self.found.values() and not label[-1].isdigit():
+                where = self._grid.place(self.row, index, label)
+                warn(where, f"is not read. Did you mean {names[close[0]]!r}?")
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """The name and the unit in a heading such as "Shift (hours)" or "walk_km"."""
+    found = re.fullmatch(r"(.+?) ?[(\[](.*)[)\]]", unicodedata.normalize("NFKC", heading))
+    if found:
+        return found[1], found[2]
+    *name, last = words_of(heading) or [""]
+    return (" ".join(name), last) if last in MINUTES_IN or last in METRES_IN else (heading, "")
+
+
+def _keys(cells: Sequence[Cell]) -> set[str]:
+    headings = [cell for cell in cells if isinstance(cell, str)]
+    return {key_of(x) for heading in headings for x in (heading, split_unit(heading)[0])} - {""}

@@ -1,0 +1,132 @@
+"""Numbers as people write them: with either decimal mark, grouped digits and units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from lockroute.core.fields import MAX_NUMBER
+from lockroute.files.tables.cells import CellError, clock_or_none, text
+from lockroute.files.tables.grid import Cell, key_of
+
+_NUMBER = re.compile(r"([-+]?)([\d.,](?:[\d.,' ]*\d)?\.?)(e[-+]?\d+)? ?(\D*)")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"})
+_CURRENCY = re.compile(r"(?:[$€£¥₹₪]|eur|usd|gbp|chf|pln|zł|czk|kč|[sdn][eko]k|kr\.?) ?")
+
+
+def _spelled(factors: Mapping[str, float]) -> dict[str, float]:
+    return {word: factor for words, factor in factors.items() for word in words.split()}
+
+
+MINUTES_IN = _spelled(
+    {"min mins minute minutes": 1, "h hr hrs hour hours": 60, "s sec secs second seconds": 1 / 60}
+)
+METRES_IN = _spelled({"m metre metres meter meters": 1, "km kilometres kilometers": 1000})
+
+
+@dataclass(frozen=True, eq=False)
+class Number:
+    """A kind of number. `units` gives the factor for each unit that a cell or header may name."""
+
+    low: float = 0
+    high: float = MAX_NUMBER
+    units: Mapping[str, float] = field(default_factory=dict)
+    is_whole: bool = False
+    is_money: bool = False
+    may_be_time: bool = False
+    hint: str = ""
+    """Ends the message about a number that is out of range."""
+
+    def read(self, cell: Cell, decimal: str | None = None, unit: str = "") -> float:
+        """`decimal` is the table's decimal mark, if it is known, and `unit` that of the column."""
+        if self.may_be_time and (minutes := clock_or_none(cell)) is not None:
+            return minutes
+        if isinstance(cell, str):
+            value, own_unit = self._parsed(cell, decimal)
+            unit = own_unit or unit
+        elif isinstance(cell, int | float) and not isinstance(cell, bool):
+            value = cell
+        else:
+            raise CellError(f"should be a number, not {text(cell)!r}")
+        if self.units and (key := _unit_key(unit)):
+            if key not in self.units:
+                raise CellError(f"has the unit {unit!r}, which is not understood here")
+            factor = self.units[key]
+            value = value * factor if factor >= 1 else value / (1 / factor)  # Exact for seconds.
+        if not self.low <= value <= self.high:
+            bounds = f"from {self.low:g} to {self.high:g}"
+            wanted = f"at least {self.low:g}" if value < self.low == 0 else bounds
+            raise CellError(f"should be {wanted}, not {text(cell)}{self.hint}")
+        if self.is_whole and value % 1:
+            raise CellError(f"should be a whole number, not {text(cell)}")
+        return int(value) if self.is_whole else float(value)
+
+    def _parsed(self, cell: str, decimal: str | None) -> tuple[float, str]:
+        plain = _plain(cell)
+        found = _NUMBER.fullmatch(_CURRENCY.sub("", plain).strip() if self.is_money else plain)
+        value = math.nan
+        if found:
+            sign, digits, exponent, unit = found.groups(default="")
+            mark = _own_mark(digits)
+            if _EITHER_WAY.fullmatch(digits):
+                mark = digits[-4] if exponent or self.high < 1000 else decimal
+                if mark is None:
+                    raise CellError(
+                        f"{cell} could be {digits[:-4]}{digits[-3:]}, or have three decimals: "
+                        "name the decimal mark with --decimal"
+                    )
+            if _unit_key(unit) in self.units or unit in ("", "°"):
+                value = _value(sign, digits, mark or ".", exponent)
+        if math.isnan(value):
+            raise CellError(f"should be a number, not {cell!r}")
+        return value, unit
+
+
+COUNT = Number(is_whole=True)
+AMOUNT = Number()
+MONEY = Number(is_money=True)
+MINUTES = Number(units=MINUTES_IN)
+METRES = Number(units=METRES_IN)
+LATITUDE = Number(-90, 90, hint=" (latitude and longitude may be swapped, or not in degrees)")
+LONGITUDE = Number(-180, 180, hint=" (it may not be in degrees)")
+KILOMETRES = Number(-MAX_NUMBER, units={unit: x / 1000 for unit, x in METRES_IN.items()})
+
+
+def decimal_mark(cells: Iterable[Cell], separator: str | None) -> str | None:
+    """The mark that a table's numbers show. Where none does, a comma-separated file has points."""
+    found = (_NUMBER.search(_plain(cell)) for cell in set(cells) if isinstance(cell, str))
+    marks = {_own_mark(x[2]) for x in found if x and not _EITHER_WAY.fullmatch(x[2])} - {None}
+    if not marks and separator in (",", " "):
+        return "."
+    return marks.pop() if len(marks) == 1 else None
+
+
+_unit_key = lru_cache(256)(key_of)
+
+
+def _plain(cell: str) -> str:
+    return (
+        cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+    ).lower()
+
+
+def _own_mark(digits: str) -> str | None:
+    """The last point or comma is the decimal mark, unless there are several like it."""
+    last = max(digits.rfind("."), digits.rfind(","))
+    if last < 0:
+        return None
+    return digits[last] if digits.count(digits[last]) == 1 else {".": ",", ",": "."}[digits[last]]
+
+
+def _value(sign: str, digits: str, mark: str, exponent: str) -> float:
+    whole, _, fraction = digits.partition(mark)
+    first, *groups = re.split(r"\D", whole)
+    if groups and not (0 < len(first) <= 3 and all(len(group) == 3 for group in groups)):
+        return math.nan
+    try:
+        return float(f"{sign}{first}{''.join(groups)}.{fraction}{exponent}")
+    except ValueError:
+        return math.nan

@@ -1,0 +1,147 @@
+"""A grid's rows of data, read by column into typed values. Faults are gathered with their place."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+from lockroute.core.errors import InputError, suggest
+from lockroute.core.fields import Faults
+from lockroute.files.doubts import warn
+from lockroute.files.tables.cells import CellError, refuse_error_value, text
+from lockroute.files.tables.grid import Cell, Grid, key_of
+from lockroute.files.tables.header import Column, Header, split_unit
+from lockroute.files.tables.ids import without_points
+from lockroute.files.tables.numbers import Number, decimal_mark
+
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "razem", "kokku"}
+_NOTHING = {"null", "NULL", "\\N"}  # How databases export a blank.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the tables of one input share. `columns` maps a table's columns to its headings."""
+
+    decimal: str | None = None
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    faults: Faults = field(default_factory=Faults)
+
+
+class Table:
+    """Lists that it returns have an entry for each of `rows`: None if blank or faulty.
+
+    Raises InputError if the header cannot be used. Faults in cells go to `reading.faults`.
+    """
+
+    def __init__(self, grid: Grid, name: str, columns: Sequence[Column], reading: Reading) -> None:
+        self.grid, self.faults, self._reading = grid, reading.faults, reading
+        self._columns = {column.name: column for column in columns}
+        self.header = Header(grid, name, columns, reading.columns.get(name, {}))
+        self.units = [split_unit(heading)[1] for heading in self.header.headings]
+        self.rows = [row for row in grid.filled_rows() if row > self.header.row]
+        if grid.origin == "sheet":
+            self._drop_trimmings()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.header.found
+
+    def place(self, row: int, column: str | int | None = None) -> str:
+        index = self.header.found.get(column) if isinstance(column, str) else column
+        return self.grid.place(row, index, "" if index is None else self.header.headings[index])
+
+    def cells(self, column: str | int) -> list[Cell]:
+        index = self.header.found.get(column) if isinstance(column, str) else column
+        cells = [None if index is None else self.grid.cell(row, index) for row in self.rows]
+        return [None if isinstance(x, str) and x in _NOTHING else x for x in cells]
+
+    def keep_where(self, heading: str, wanted: Sequence[str]) -> None:
+        """Drops the rows that have none of the `wanted` values under `heading`."""
+        keys = [key_of(x) for x in self.header.headings]
+        if key_of(heading) not in keys:
+            hint = suggest(heading, filter(None, self.header.headings))
+            raise InputError(f"{self.grid.name}: has no column {heading!r} to select by {hint}")
+        values = {value.casefold() for value in wanted}
+        cells = ["" if x is None else text(x) for x in self.cells(keys.index(key_of(heading)))]
+        self.rows = [r for r, x in zip(self.rows, cells, strict=True) if x.casefold() in values]
+        if not self.rows:
+            raise InputError(
+                f"{self.grid.name}: no row is left with {heading} {' or '.join(wanted)}"
+            )
+
+    def values(self, name: str) -> list[Any]:
+        column = self._columns[name]
+        if column.is_needed:
+            for row, cell in zip(self.rows, self.cells(name), strict=True):
+                if cell is None:
+                    self.faults.add(self.place(row, name), "is empty")
+        return self.read(self.header.found.get(name), column.kind)
+
+    def ids(self, name: str = "id") -> list[Any]:
+        """The values of a column in which each may occur once."""
+        ids, first_rows = without_points(self.values(name)), dict[str, int]()
+        for row, each in zip(self.rows, ids, strict=True):
+            if each is not None and first_rows.setdefault(each, row) != row:
+                first = self.grid.row_name(first_rows[each])
+                self.faults.add(self.place(row, name), f"duplicate id {each!r}, also in {first}")
+        return ids
+
+    def read(self, index: int | None, kind: Number | Callable[[Cell], Any]) -> list[Any]:
+        if index is None:
+            return [None] * len(self.rows)
+        if isinstance(kind, Number):
+            kind = partial(kind.read, decimal=self.decimal, unit=self.units[index])
+        values: list[Any] = []
+        for row, cell in zip(self.rows, self.cells(index), strict=True):
+            try:
+                refuse_error_value(cell)
+                values.append(None if cell is None else kind(cell))
+            except CellError as error:
+                self.faults.add(self.place(row, index), str(error))
+                values.append(None)
+        return values
+
+    @cached_property
+    def decimal(self) -> str | None:
+        numeric = [name for name, x in self._columns.items() if isinstance(x.kind, Number)]
+        cells = (cell for name in numeric for cell in self.cells(name))
+        return self._reading.decimal or decimal_mark(cells, self.grid.separator)
+
+    def _drop_trimmings(self) -> None:
+        """Leaves out comments, repeats of the header, a row of units and a row of totals."""
+        grid, heads = self.grid, self.grid.rows[self.header.row]
+        self.rows = [
+            x for x in self.rows if grid.rows[x] != heads and not _is_comment(grid.rows[x])
+        ]
+        if self.rows and self._holds_units(self.rows[0]):
+            row = self.rows.pop(0)
+            self.units = [grid.cell(row, i) or unit for i, unit in enumerate(self.units)]
+        if self.rows and key_of(next(filter(None, grid.rows[self.rows[-1]]), "")) in _TOTALS:
+            warn(grid.place(self.rows.pop()), "is taken for a row of totals, and left out")
+        if grid.separator is not None:
+            self._check_widths()
+
+    def _check_widths(self) -> None:
+        grid, heads = self.grid, self.grid.rows[self.header.row]
+        short = [row for row in self.rows if len(grid.rows[row]) < len(heads)]
+        if len(self.rows) > 2 and short == self.rows[-1:]:
+            warn(grid.place(short[0]), "is shorter than all other rows: the file may be cut off")
+        width = max(index for index, cell in enumerate(heads) if cell is not None) + 1
+        for row in self.rows:
+            if len(grid.rows[row]) > len(heads) and any(grid.rows[row][width:]):
+                self.faults.add(
+                    grid.place(row),
+                    f"has {len(grid.rows[row])} cells, and the header {width}: "
+                    f"put quotes around a cell that contains {grid.separator!r}",
+                )
+
+    def _holds_units(self, row: int) -> bool:
+        cells = {name: self.grid.cell(row, index) for name, index in self.header.found.items()}
+        numeric = {name for name, x in self._columns.items() if isinstance(x.kind, Number)}
+        return all(
+            cell is None or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
+            for cell in self.grid.rows[row]
+        ) and all(cell in (None, "-") for name, cell in cells.items() if name not in numeric)
+
+
+def _is_comment(cells: Sequence[Cell]) -> bool:
+    return isinstance(cells[0], str) and cells[0].startswith("# ") and not any(cells[1:])
