@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from lockroute.core.recipe import Chain as Chain
     from lockroute.core.result import Result as Result
     from lockroute.core.verdict import Verdict as Verdict
+    from lockroute.files.reading import from_tables as from_tables
     from lockroute.files.reading import read as read
     from lockroute.files.writing import write as write
     from lockroute.shift.instance import Depot as Depot
@@ -54,6 +55,7 @@ _HOMES = {
     "Van": "lockroute.shift.instance",
     "Verdict": "lockroute.core.verdict",
     "check": "lockroute.api",
+    "from_tables": "lockroute.files.reading",
     "read": "lockroute.files.reading",
     "shift": "lockroute.shift",
     "solve": "lockroute.api",

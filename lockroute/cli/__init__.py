@@ -6,12 +6,13 @@ from lockroute.cli.check import check
 from lockroute.cli.console import Group
 from lockroute.cli.generate import generate
 from lockroute.cli.solve import solve
+from lockroute.cli.template import template
 from lockroute.core.version import __version__
 
 
 @click.group(
     cls=Group,
-    commands=[solve, check, generate],
+    commands=[solve, check, template, generate],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="lockroute")
@@ -20,7 +21,7 @@ def main() -> None:
 
     \b
     Try:
-      lockroute generate --out day.json
-      lockroute solve day.json --out plan.json
-      lockroute check day.json plan.json
+      lockroute template day.xlsx
+      lockroute solve day.xlsx --out plan.json
+      lockroute check day.xlsx plan.json
     """

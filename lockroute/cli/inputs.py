@@ -5,9 +5,73 @@ from typing import Any, TypeVar
 
 import click
 
+from lockroute.cli.paths import PATH
+
 F = TypeVar("F", bound=Callable[..., Any])
 
+
+def _pairs(values: tuple[str, ...]) -> list[tuple[str, str]]:
+    for value in values:
+        if "=" not in value:
+            raise click.BadParameter(f"{value!r} has no '='")
+    return [(name.strip(), rest.strip()) for name, _, rest in (x.partition("=") for x in values)]
+
+
+def _headings(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> Any:
+    return dict(_pairs(values)) or None
+
+
+def _selection(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> Any:
+    wanted: dict[str, list[str]] = {}
+    for heading, value in _pairs(values):
+        wanted.setdefault(heading, []).append(value)
+    return wanted or None
+
+
 _OPTIONS = [
+    *(
+        click.option(f"--{name}", type=PATH, metavar="FILE", help=f"The {what}, if not in INPUT.")
+        for name, what in [
+            ("lockers", "lockers (CSV, workbook, JSON or GeoJSON)"),
+            ("parcels", "parcels"),
+            ("vans", "vans"),
+            ("travel-minutes", "matrix of travel times"),
+        ]
+    ),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_headings,
+        metavar="NAME=HEADING",
+        help="Where a column is: id=ZIP for lockers, parcels.id=Barcode for another table.",
+    ),
+    click.option(
+        "--where",
+        multiple=True,
+        callback=_selection,
+        metavar="HEADING=VALUE",
+        help="Keep only the lockers with this value.",
+    ),
+    click.option("--depot", metavar="LAT,LON|ID", help="The depot, if no row has the id depot."),
+    click.option("--free", metavar="SIZE=N,...", help="Compartments of lockers that give none."),
+    click.option("--sizes", metavar="A,B,...", help="The sizes, smallest first."),
+    click.option("--starts-at", metavar="H:MM", help="The start of the shift."),
+    click.option("--unload-minutes", metavar="N", help="For each parcel.  [default: 0]"),
+    click.option("--stop-minutes", metavar="N", help="For lockers that give none.  [default: 0]"),
+    click.option("--penalty", metavar="N", help="For parcels that give none."),
+    click.option("--walk-metres", metavar="N", help="For recipients who give only coordinates."),
+    click.option("--encoding", metavar="NAME", help="Of tables that are not Unicode, as cp1250."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The mark in 1.234 or 1,234."),
+    click.option(
+        "--travel-unit",
+        metavar="UNIT",
+        help="Of a matrix table: minutes, seconds, hours, metres or km.  [default: minutes]",
+    ),
+    click.option("--speed-kmh", metavar="N", help="For times from distances.  [default: 30]"),
+    click.option("--detour-factor", metavar="N", help="Road over straight line.  [default: 1.3]"),
+    click.option("--osrm", metavar="URL", help="Your OSRM server, to ask for travel times."),
+    click.option("--osrm-profile", metavar="NAME", help="Its profile.  [default: driving]"),
     click.option(
         "--rounding",
         type=click.Choice(["nearest", "tenths", "none"]),

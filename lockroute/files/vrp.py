@@ -4,6 +4,7 @@ A customer is a locker, and each unit of its demand a required parcel. The parce
 exclusive group accept any of its customers.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -31,7 +32,8 @@ _IGNORED |= {"display_data_type", "display_data"}
 
 
 def is_vrplib(content: bytes) -> bool:
-    return not content.lstrip().startswith((b"{", b"[")) and b"_SECTION" in content
+    narrow = content.replace(b"\0", b"")  # UTF-16 reads as ASCII without its zeros.
+    return re.search(rb"[\r\n][ \t]*[A-Z_]+_SECTION[ \t:]*[\r\n]", narrow) is not None
 
 
 def parse_vrp(content: bytes, rounding: str | None = None) -> Shift:

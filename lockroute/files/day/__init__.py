@@ -1,0 +1,1 @@
+"""A shift as tables: lockers, parcels, vans, and perhaps travel times and settings."""

@@ -1,0 +1,177 @@
+"""Travel times from the table service of the user's OSRM server."""
+
+import base64
+import contextlib
+import hashlib
+import http.client
+import io
+import json
+import time
+import urllib.error
+import urllib.request
+from collections.abc import Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from lockroute.core.errors import InputError
+from lockroute.core.travel import Site, great_circle_km
+from lockroute.core.types import Floats
+from lockroute.core.version import __version__
+from lockroute.core.words import number, some_of
+from lockroute.files.disk import write_bytes
+from lockroute.files.doubts import warn
+
+BLOCK = 100  # By default, osrm-routed allows 100 sources by 100 destinations.
+TIMEOUT_SECONDS = 30.0
+PAUSES_SECONDS = 0.5, 2.0, 5.0  # Before each further attempt.
+CACHE_SECONDS = 30 * 86_400
+
+_MAX_PAUSE_SECONDS = 60
+_PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
+_OFF_ROAD_KM = 1.0
+
+
+class _TooBigError(Exception):
+    pass
+
+
+class Server:
+    """Prints as its host and profile alone: the rest of an address may hold a secret."""
+
+    def __init__(self, address: str, profile: str) -> None:
+        try:
+            url = urlsplit(address)
+            is_valid = url.scheme in ("http", "https") and url.hostname and url.port != 0
+        except ValueError:
+            is_valid = False
+        if not is_valid or not address.isascii() or len(address.split()) != 1:
+            raise InputError("--osrm should be an address such as http://localhost:5000")
+        self._host, self._profile, self._query = url.netloc.rpartition("@")[2], profile, url.query
+        service = f"{url.path.rstrip('/')}/table/v1/{quote(profile, safe='')}"
+        self._service = f"{url.scheme}://{self._host}{service}"
+        self._login = url.username and unquote(f"{url.username}:{url.password or ''}")
+        self._limit = BLOCK
+
+    def __str__(self) -> str:
+        return f"the OSRM server at {self._host} (profile {self._profile})"
+
+    def travel_minutes(self, sites: Sequence[Site]) -> Floats:
+        """Between all sites, and infinite where the server finds no road."""
+        if lacking := [repr(site.id) for site in sites if site.lat is None]:
+            raise InputError(f"--osrm needs lat and lon, which are missing at {some_of(lacking)}")
+        if len(sites) == 1:
+            return np.zeros((1, 1))
+        points = [f"{site.lon:.6f},{site.lat:.6f}" for site in sites]
+        table = np.empty((len(sites), len(sites) + 1))
+        for rows, columns in product(_slices(len(sites), BLOCK), repeat=2):
+            block = self._cached(points[rows], points[columns])
+            table[rows, columns], table[rows, -1] = block[:, :-1], block[:, -1]
+        minutes, moved_km = table[:, :-1] / 60, table[:, -1]
+        np.fill_diagonal(minutes, 0)
+        far = np.flatnonzero(moved_km > _OFF_ROAD_KM).tolist()
+        if names := [f"{sites[i].id!r} ({number(moved_km[i])} km)" for i in far]:
+            causes = "its map may not cover them, or the coordinates may be swapped"
+            warn(f"site {some_of(names)}", f"far from any road known to {self}: {causes}")
+        return minutes
+
+    def _cached(self, sources: list[str], targets: list[str]) -> Floats:
+        key = json.dumps([self._service, self._query, sources, targets]).encode()
+        file = cache_folder() / f"{hashlib.sha256(key).hexdigest()}.npy"
+        with contextlib.suppress(OSError, ValueError, EOFError):
+            block: Floats = np.load(file)
+            is_fresh = time.time() - file.stat().st_mtime < CACHE_SECONDS
+            if is_fresh and block.shape == (len(sources), len(targets) + 1):
+                return block
+        block, content = self._block(sources, targets), io.BytesIO()
+        np.save(content, block)
+        with contextlib.suppress(OSError, InputError):  # Without a cache, it is only slower.
+            file.parent.mkdir(parents=True, exist_ok=True)
+            write_bytes(file, content.getvalue())
+        return block
+
+    def _block(self, sources: list[str], targets: list[str]) -> Floats:
+        """Seconds, with one more column: the km by which each source was moved to reach a road."""
+        size = max(len(sources), len(targets))
+        if size <= self._limit:
+            try:
+                return self._parsed(self._reply(self._url(sources, targets)), sources, targets)
+            except _TooBigError:
+                if size == 1:
+                    raise InputError(f"{self} refuses even the smallest table") from None
+                self._limit = (size + 1) // 2
+        block = np.empty((len(sources), len(targets) + 1))
+        parts = product(_slices(len(sources), self._limit), _slices(len(targets), self._limit))
+        for rows, columns in parts:
+            part = self._block(sources[rows], targets[columns])
+            block[rows, columns], block[rows, -1] = part[:, :-1], part[:, -1]
+        return block
+
+    def _url(self, sources: list[str], targets: list[str]) -> str:
+        points, query = sources, [self._query] if self._query else []
+        if sources != targets or len(sources) == 1:  # The service wants two coordinates or more.
+            points = sources + targets
+            indices = list(map(str, range(len(points))))
+            query.append(f"sources={';'.join(indices[: len(sources)])}")
+            query.append(f"destinations={';'.join(indices[len(sources) :])}")
+        return f"{self._service}/{';'.join(points)}?{'&'.join(query)}".removesuffix("?")
+
+    def _reply(self, url: str) -> bytes:
+        request = urllib.request.Request(url, headers={"User-Agent": f"lockroute/{__version__}"})
+        if self._login:
+            token = base64.b64encode(self._login.encode()).decode()
+            request.add_unredirected_header("Authorization", f"Basic {token}")
+        for pause in (*PAUSES_SECONDS, None):
+            asked = 0
+            try:
+                with urllib.request.urlopen(request, timeout=TIMEOUT_SECONDS) as response:
+                    return bytes(response.read())
+            except urllib.error.HTTPError as error:
+                with error:
+                    cause = self._refusal(error)
+                if error.code not in _PASSING_STATUSES:
+                    raise InputError(f"{self} refused: {cause}") from None
+                wish = error.headers.get("Retry-After", "")
+                asked = min(int(wish), _MAX_PAUSE_SECONDS) if wish.isdecimal() else 0
+            except (OSError, http.client.HTTPException) as error:
+                cause = str(getattr(error, "reason", error))
+            if pause is not None:
+                time.sleep(max(pause, asked))
+        raise InputError(f"{self} failed {len(PAUSES_SECONDS) + 1} times: {cause}")
+
+    def _refusal(self, error: urllib.error.HTTPError) -> str:
+        try:
+            reply = json.loads(error.read())
+            code, message = reply["code"], reply.get("message", "")
+        except (OSError, http.client.HTTPException, ValueError, KeyError, TypeError):
+            code, message = f"HTTP {error.code}", error.reason
+        if code == "TooBig" or error.code in (413, 414):
+            raise _TooBigError
+        # These quote the address, and with it any key.
+        return str(code) if code in ("InvalidUrl", "InvalidQuery") else f"{code} ({message})"
+
+    def _parsed(self, content: bytes, sources: list[str], targets: list[str]) -> Floats:
+        try:
+            reply: Any = json.loads(content)
+            seconds = np.array(reply["durations"], dtype=float)  # null becomes NaN.
+            given = np.array([point.split(",") for point in sources], dtype=float)
+            used = np.array([x["location"] for x in reply.get("sources", ())] or given, dtype=float)
+            is_table = seconds.shape == (len(sources), len(targets)) and used.shape == given.shape
+        except (ValueError, KeyError, TypeError):
+            is_table = False
+        if not is_table:
+            raise InputError(f"{self} did not answer with the table that was asked for")
+        moved_km = great_circle_km(given[:, 1], given[:, 0], used[:, 1], used[:, 0])
+        return np.column_stack([np.where(np.isnan(seconds), np.inf, seconds.clip(0)), moved_km])
+
+
+def cache_folder() -> Path:
+    return user_cache_path("lockroute") / "osrm"
+
+
+def _slices(length: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, length)) for start in range(0, length, size)]
