@@ -19,16 +19,25 @@ def parse(content: bytes) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        is_cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        cause = "it ends too early, so it may be truncated" if is_cut else error.msg.lower()
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"is not valid JSON at {place}: {cause}") from None
+        raise InputError(f"is not valid JSON at {place}: {_cause(error)}") from None
     except InputError:
         raise
     except (RecursionError, ValueError):
         raise InputError(
             "is not usable JSON: it nests too deeply, or a number is too long"
         ) from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not after or error.msg.startswith("Unterminated"):
+        return "it ends too early, so it may be truncated"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "remove the trailing comma before it"
+    return error.msg.lower()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -6,12 +6,12 @@ import hashlib
 import http.client
 import io
 import json
-import time
 import urllib.error
 import urllib.request
 from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
+from time import sleep, time
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
@@ -84,7 +84,7 @@ class Server:
         file = cache_folder() / f"{hashlib.sha256(key).hexdigest()}.npy"
         with contextlib.suppress(OSError, ValueError, EOFError):
             block: Floats = np.load(file)
-            is_fresh = time.time() - file.stat().st_mtime < CACHE_SECONDS
+            is_fresh = time() - file.stat().st_mtime < CACHE_SECONDS
             if is_fresh and block.shape == (len(sources), len(targets) + 1):
                 return block
         block, content = self._block(sources, targets), io.BytesIO()
@@ -140,7 +140,7 @@ class Server:
             except (OSError, http.client.HTTPException) as error:
                 cause = str(getattr(error, "reason", error))
             if pause is not None:
-                time.sleep(max(pause, asked))
+                sleep(max(pause, asked))
         raise InputError(f"{self} failed {len(PAUSES_SECONDS) + 1} times: {cause}")
 
     def _refusal(self, error: urllib.error.HTTPError) -> str:

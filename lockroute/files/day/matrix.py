@@ -67,7 +67,9 @@ def _trips(table: Table, ids: list[str], kind: Number, unit: str) -> Floats:
     column = table.header.found["minutes"]
     if unit == "minutes":  # The default gives way to the heading.
         unit = table.units[column] or unit
-    times = table.read(column, lambda cell: _minutes(cell, kind, table.decimal, unit))
+    times = table.read(
+        column, lambda cell: _minutes(cell, kind, table.decimal, unit), is_literal=True
+    )
     minutes = np.full((len(ids), len(ids)), np.nan)
     for row, i, j, time in zip(table.rows, *ends, times, strict=True):
         if i is not None and j is not None and time is not None:
@@ -95,7 +97,7 @@ def _square(square: Square, kind: Number, unit: str, reading: Reading) -> Floats
 
 
 def _minutes(cell: Cell, kind: Number, decimal: str | None, unit: str) -> float:
-    if cell is None:
+    if cell is None or cell == "NA":
         return math.nan
     if cell == math.inf or (isinstance(cell, str) and cell.lower() in _NO_ROAD):
         return math.inf

@@ -14,7 +14,7 @@ from lockroute.files.tables.grid import Cell, key_of
 from lockroute.files.tables.header import Column
 from lockroute.files.tables.ids import KnownIds, identifier
 from lockroute.files.tables.numbers import METRES, MONEY
-from lockroute.files.tables.table import Table
+from lockroute.files.tables.table import BLANKS, Table
 from lockroute.shift.instance import Locker, Parcel
 
 COLUMNS = [
@@ -101,8 +101,10 @@ def _destinations(
 def _listed(table: Table, columns: list[int], known: KnownIds) -> list[tuple[str, ...]]:
     listed: list[list[str]] = [[] for _ in table.rows]
     for column in columns:
-        for row, names, cell in zip(table.rows, listed, table.cells(column), strict=True):
-            if cell is None:
+        for row, names, cell in zip(
+            table.rows, listed, table.cells(column, is_literal=True), strict=True
+        ):
+            if cell is None or (cell in BLANKS and cell not in known):
                 continue
             where = table.place(row, column)
             try:
@@ -121,9 +123,10 @@ def _split(
     if isinstance(cell, tuple):
         return [identifier(item) for item in cell if item is not None]
     name = identifier(cell)
-    is_pair = name.endswith(",0") and "0" in known  # Otherwise, 12,0 is the id 12.
-    if (name in known and not is_pair) or not separators:
+    if known.has_exactly(name) or not separators:
         return [name]
+    if name in known and not all(part in known for part in re.split("[, ]", name)):
+        return [name]  # One id in a number's format, such as 96003,0.
     if name[0] + name[-1] in ("[]", "()", "{}"):  # A list as pandas or a database writes it.
         name = re.sub("['\"]", "", name[1:-1])
     parts = filter(None, map(str.strip, name.split(separators[0])))

@@ -67,20 +67,21 @@ def option_settings(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def table_settings(grid: Grid, reading: Reading) -> dict[str, Any]:
     """Each row has a name and then a value, or else a row of names has a row of values below."""
-    rows = grid.filled_rows()
     names = {
         (row, column): _NAMES.get(key_of(cell)) or _NAMES.get(key_of(split_unit(text(cell))[0]))
-        for row in rows
+        for row in grid.filled_rows()
         for column, cell in enumerate(grid.rows[row])
         if cell is not None
     }
     known = [place for place, name in names.items() if name not in (None, "name")]
-    has_values_beside = all((r, c + 1) in names and not names[r, c + 1] for r, c in known)
+    others = {row for (row, _), name in names.items() if name is None}
+    has_values_beside = len(known) == 1 and known[0][0] in others
     if len({row for row, _ in known}) == 1 and not has_values_beside:
-        pairs = {(r, c): (r + 1, c) for r, c in names if r == known[0][0] < rows[-1]}
+        pairs = {(r, c): (r + 1, c) for r, c in names if r == known[0][0] < len(grid.rows) - 1}
     else:
         left = known[0][1] if known else min((column for _, column in names), default=0)
-        pairs = {(r, c): (r, c + 1) for r, c in names if c == left}
+        step = 1 if any(column > left for _, column in names) or left == 0 else -1
+        pairs = {(r, c): (r, c + step) for r, c in names if c == left}
     cells = {place: grid.cell(*place) for place in pairs.values()}
     decimal = reading.decimal or decimal_mark(cells.values(), grid.separator)
 
@@ -98,6 +99,8 @@ def table_settings(grid: Grid, reading: Reading) -> dict[str, Any]:
                 settings[name] = _value(name, cell, decimal, split_unit(heading)[1])
             except CellError as error:
                 reading.faults.add(grid.place(*place, heading), str(error))
+    if not settings and not reading.faults.found:
+        warn(grid.name, f"gives none of the settings {', '.join(_KINDS)}")
     return settings
 
 

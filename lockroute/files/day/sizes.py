@@ -61,7 +61,7 @@ class Room:
         """For each row, the counts that it gives."""
         rows: list[dict[str, int]] = [{} for _ in self.table.rows]
         for key, name in sizes.names.items():
-            counts = self.table.read(self.columns.get(key), self._count)
+            counts = self.table.read(self.columns.get(key), COUNT)
             for row, count in zip(rows, counts, strict=True):
                 if count is not None:
                     row[name] = count
@@ -72,9 +72,6 @@ class Room:
                 where = self.table.place(header.row, index)
                 warn(where, f"is not read, as the sizes are {', '.join(sizes.names.values())}")
         return rows
-
-    def _count(self, cell: Cell) -> float:
-        return 0 if cell == "-" else COUNT.read(cell, self.table.decimal)
 
 
 class Sizes:
@@ -110,7 +107,7 @@ class Sizes:
 
 def _inferred(offers: list[dict[str, str]], used: set[Cell], sure: set[str]) -> dict[str, str]:
     """A name that is not a usual size must occur in two tables, or `free_since` would be one."""
-    sure = sure | _LADDER.keys() | {size_key(cell) for cell in used}
+    sure = {*sure, *_LADDER, ANY_SIZE, *map(size_key, used)}
     names: dict[str, str] = {}
     for offer in offers:
         for key, name in offer.items():

@@ -14,7 +14,7 @@ _SHORTEST_LIKELY_SHIFT = 15
 
 
 def _count(cell: Cell) -> float | None:
-    return None if key_of(cell) in ("unlimited", "any", "inf") else COUNT.read(cell)
+    return None if key_of(cell) in ("unlimited", "any", "inf", "na", "null") else COUNT.read(cell)
 
 
 COLUMNS = [
@@ -38,7 +38,9 @@ COLUMNS = [
 
 def read_vans(table: Table, cells: list[dict[str, int]]) -> list[Van]:
     """`cells` has those of each row."""
-    columns = map(table.values, ("fixed_cost", "cost_per_minute", "shift_minutes", "count"))
+    columns = [table.values(name) for name in ("fixed_cost", "cost_per_minute", "shift_minutes")]
+    # A blank means unlimited, but a dash may as well mean none.
+    columns.append(table.read(table.header.found.get("count"), _count, is_literal=True))
     vans = []
     for row, name, room, fixed, rate, minutes, count in zip(
         table.rows, table.ids(), cells, *columns, strict=True

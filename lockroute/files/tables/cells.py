@@ -13,7 +13,7 @@ _TRUTH = dict.fromkeys(["true", "yes", "y", "x", "1", "ja", "wahr", "oui", "vrai
 _TRUTH |= dict.fromkeys(["false", "no", "n", "0", "nein", "falsch", "non", "faux"], False)
 _CLOCK = re.compile(
     r"(?:\d{4}-\d\d-\d\d[ t])?"  # Spreadsheets and pandas put some day before a bare time.
-    r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?"
+    r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?|h|(?= ?[ap]))(?: ?([ap])\.?m\.?)?"
 )
 _SPREADSHEET_ERROR = re.compile(rf"#(N/A|NV|[A-Z/0]+[!?]|#+)|Err:\d+|{UNCALCULATED}")
 

@@ -7,9 +7,24 @@ from collections.abc import Mapping
 from lockroute.core.errors import InputError
 from lockroute.files.doubts import warn
 
-# What spreadsheets save "CSV" in, the commonest first.
-_CODE_PAGES = ["cp1252", "cp1250", "cp1257", "cp1251", "cp1254", "cp1253", "cp1255", "cp1256"]
-_CODE_PAGES += ["gbk", "cp932", "cp949", "cp950"]
+# What spreadsheets save "CSV" in, with the letters of each language that uses it. These come before
+# charset-normalizer's verdict, which finds no fault with Lithuanian read as French. Ties go to the
+# earlier page: the commoner one, or the one in which other scripts make no sense.
+_CODE_PAGES = {
+    "cp1252": ["äöüßé", "àâçèéêëîïôùûœ", "áéíñóúüàèìòùç", "áàâãçéêíóôõú", "åäöæøéü", "äöõüšž"],
+    "cp1250": ["ąćęłńóśźż", "áčďéěíňóřšťúůýžäľô", "áéíóöőúüű", "ăâîşţ", "čćđšž"],
+    "cp1257": ["ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"],
+    "cp1255": ["\u05d0-\u05ea"],
+    "cp1251": ["\u0430-\u045f\u0491"],
+    "cp1254": ["çğıöşüâ\u0307"],
+    "cp1253": ["\u03ac-\u03ce"],
+    "cp1256": ["\u0621-\u064a"],
+    "cp932": ["\u3040-\u30ff\u4e00-\u9fff"],
+    "cp949": ["\uac00-\ud7a3"],
+    "gbk": ["\u4e00-\u9fff"],
+    "cp950": ["\u4e00-\u9fff"],
+}
+_USUAL_SIGNS = "\xa0€£°«»„“”\u2018\u2019\u2013\u2014№"
 _MAX_SAMPLES = 500
 
 
@@ -64,7 +79,7 @@ def _guess(files: Mapping[str, bytes], known: set[str]) -> str:
     sample = b" ".join(list(phrases)[:_MAX_SAMPLES])
     mess = {
         page: match.chaos
-        for match in from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1)
+        for match in from_bytes(sample, cp_isolation=list(_CODE_PAGES), threshold=1)
         for page in match.could_be_from_charset
     }
     spellings = {}
@@ -75,10 +90,25 @@ def _guess(files: Mapping[str, bytes], known: set[str]) -> str:
             continue
     if not spellings:
         raise InputError(f"{', '.join(files)}: is not text in a known encoding: give --encoding")
-    page = min(spellings, key=lambda x: (-len(spellings[x] & known), mess.get(x, 2)))
+    page = min(
+        spellings,
+        key=lambda x: (-len(spellings[x] & known), _misfit(spellings[x], x), mess.get(x, 1)),
+    )
     if unconfirmed := spellings[page] - known:
         _warn_of_guess(files, page, unconfirmed)
     return page
+
+
+def _misfit(words: set[str], page: str) -> float:
+    """The share of the words that the page's best-fitting language could not have."""
+
+    def misfits(letters: str) -> int:
+        word = f"[{letters}{_USUAL_SIGNS}!-@]+"
+        if letters[0] < "\u0370":  # In Latin script, a word is never all accents.
+            word = f"(?![{letters}]{{3,}}$)[{letters}{_USUAL_SIGNS}!-~]+"
+        return sum(not re.fullmatch(word, each.lower()) for each in words)
+
+    return min(map(misfits, _CODE_PAGES[page])) / len(words)
 
 
 def _warn_of_guess(files: Mapping[str, bytes], page: str, words: set[str]) -> None:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -22,11 +23,8 @@ def identifier(cell: Cell) -> str:
         raise CellError(f"is the date or time {cell}, and may once have been an id: {_AS_TEXT}")
     if isinstance(cell, tuple):
         raise CellError("should be one id, not a list")
-    name, is_cut = text(cell), isinstance(cell, float) and abs(cell) >= 10**_EXACT_DIGITS
-    if found := re.fullmatch(r"(\d)(?:[.,](\d+))?[eE]\+(\d{1,3})", name):
-        digits, length = found[1] + (found[2] or ""), int(found[3]) + 1
-        name, is_cut = digits[:length], len(digits) < length or bool(digits[length:].strip("0"))
-    if is_cut:
+    name = _without_exponent(text(cell))
+    if name is None or (isinstance(cell, float) and abs(cell) >= 10**_EXACT_DIGITS):
         raise CellError(f"the id {cell} has lost digits in a spreadsheet: {_AS_TEXT}")
     return name
 
@@ -51,6 +49,9 @@ class KnownIds:
 
     def __contains__(self, name: str) -> bool:
         return name in self._ids or _loose(name) in self._alike
+
+    def has_exactly(self, name: str) -> bool:
+        return name in self._ids
 
     def find(self, name: str, where: str) -> str:
         if name in self._ids:
@@ -90,7 +91,7 @@ class KnownIds:
             warn(
                 where,
                 f"{name!r} is taken for {self._noun} {meant!r}. In all, "
-                f"{counted(len(self._respelled), 'id')} matched but for leading zeros or case",
+                f"{counted(len(self._respelled), 'id')} matched but for zeros, case or format",
             )
         self._respelled.clear()
 
@@ -99,6 +100,18 @@ def _whole(name: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", name)
 
 
+def _without_exponent(name: str) -> str | None:
+    """9.6003E+04 as 96003. None for 9.6E+04, which could be any of a thousand ids."""
+    found = re.fullmatch(r"(\d)(?:[.,](\d+))?[eE]\+(\d{1,3})", name)
+    if not found:
+        return name
+    digits, length = found[1] + (found[2] or ""), int(found[3]) + 1
+    return None if len(digits) < length or digits[length:].strip("0") else digits[:length]
+
+
 def _loose(name: str) -> str:
+    name = unicodedata.normalize("NFKC", _without_exponent(name) or name)
+    if re.fullmatch(r"[1-9]\d{0,2}([., ']\d{3})+", name):
+        name = re.sub(r"\D", "", name)
     name = _whole(name)
     return name.lstrip("0") if name.isdigit() else name.casefold()

@@ -13,6 +13,7 @@ from lockroute.files.tables.grid import Cell, key_of
 
 _NUMBER = re.compile(r"([-+]?)([\d.,](?:[\d.,' ]*\d)?\.?)(e[-+]?\d+)? ?(\D*)")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_OTHER_MARK = {".": ",", ",": "."}
 _SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"})
 _CURRENCY = re.compile(r"(?:[$€£¥₹₪]|eur|usd|gbp|chf|pln|zł|czk|kč|[sdn][eko]k|kr\.?) ?")
 
@@ -73,6 +74,8 @@ class Number:
             mark = _own_mark(digits)
             if _EITHER_WAY.fullmatch(digits):
                 mark = digits[-4] if exponent or self.high < 1000 else decimal
+                if mark is None and self.is_whole and not digits.endswith("000"):
+                    mark = _OTHER_MARK[digits[-4]]
                 if mark is None:
                     raise CellError(
                         f"{cell} could be {digits[:-4]}{digits[-3:]}, or have three decimals: "
@@ -118,7 +121,7 @@ def _own_mark(digits: str) -> str | None:
     last = max(digits.rfind("."), digits.rfind(","))
     if last < 0:
         return None
-    return digits[last] if digits.count(digits[last]) == 1 else {".": ",", ",": "."}[digits[last]]
+    return digits[last] if digits.count(digits[last]) == 1 else _OTHER_MARK[digits[last]]
 
 
 def _value(sign: str, digits: str, mark: str, exponent: str) -> float:

@@ -20,8 +20,9 @@ class Square:
         rows = grid.filled_rows()
         if not rows:
             raise InputError(f"{grid.name}: is empty")
+        self._has_bare_shape = len(rows) == len(ids)
         # Times must not pass for ids such as 0, 1 and 2.
-        is_bare = len(rows) == len(ids) and text(grid.cell(rows[0], 0)) in ("0", "0.0")
+        is_bare = self._has_bare_shape and _is_zero(grid.cell(rows[0], 0))
         tops = (x for x in rows[:MAX_TITLE_ROWS] if not is_bare and self._are_labels(grid.rows[x]))
         top = next(tops, None)
         rows = [
@@ -57,11 +58,12 @@ class Square:
         return cell is not None and text(cell) in self._known
 
     def _are_labels(self, cells: Iterable[Cell]) -> bool:
-        """Ids that are numbers could be times by chance, unless every id is there."""
+        """Most ids are there. If those are numbers, so may times be, but times include a zero."""
+        cells = list(cells)
         names = {text(cell) for cell in cells if self._is_id(cell)}
-        if any(map(_has_letters, names)):
-            return 2 * len(names) > len(self.ids)
-        return len(names) >= len(self.ids)
+        may_be_times = self._has_bare_shape or any(map(_is_zero, cells))
+        is_clear = any(map(_has_letters, names)) or len(names) >= len(self.ids)
+        return 2 * len(names) > len(self.ids) and (is_clear or not may_be_times)
 
     def _order(self, noun: str, places: list[tuple[int, int]]) -> list[int]:
         """Where each id is among the labels at `places`."""
@@ -73,6 +75,10 @@ class Square:
         if lacking := [repr(name) for site, name in enumerate(self.ids) if site not in found]:
             raise InputError(f"{self.grid.name}: has no {noun} for {some_of(lacking)}")
         return [found[site] for site in range(len(self.ids))]
+
+
+def _is_zero(cell: Cell) -> bool:
+    return not text(cell).strip("0.,")
 
 
 def _has_letters(cell: Cell) -> bool:

@@ -15,7 +15,8 @@ from lockroute.files.tables.ids import without_points
 from lockroute.files.tables.numbers import Number, decimal_mark
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "razem", "kokku"}
-_NOTHING = {"null", "NULL", "\\N"}  # How databases export a blank.
+BLANKS = {"-", "NA", "null", "NULL", "\\N"}
+"""How people, R and databases write that there is no value."""
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,11 @@ class Table:
         index = self.header.found.get(column) if isinstance(column, str) else column
         return self.grid.place(row, index, "" if index is None else self.header.headings[index])
 
-    def cells(self, column: str | int) -> list[Cell]:
+    def cells(self, column: str | int, is_literal: bool = False) -> list[Cell]:
+        """Unless `is_literal`, the marks in `BLANKS` count as blank."""
         index = self.header.found.get(column) if isinstance(column, str) else column
         cells = [None if index is None else self.grid.cell(row, index) for row in self.rows]
-        return [None if isinstance(x, str) and x in _NOTHING else x for x in cells]
+        return cells if is_literal else [None if x in BLANKS else x for x in cells]
 
     def keep_where(self, heading: str, wanted: Sequence[str]) -> None:
         """Drops the rows that have none of the `wanted` values under `heading`."""
@@ -71,10 +73,10 @@ class Table:
     def values(self, name: str) -> list[Any]:
         column = self._columns[name]
         if column.is_needed:
-            for row, cell in zip(self.rows, self.cells(name), strict=True):
+            for row, cell in zip(self.rows, self.cells(name, is_literal=True), strict=True):
                 if cell is None:
                     self.faults.add(self.place(row, name), "is empty")
-        return self.read(self.header.found.get(name), column.kind)
+        return self.read(self.header.found.get(name), column.kind, column.is_needed)
 
     def ids(self, name: str = "id") -> list[Any]:
         """The values of a column in which each may occur once."""
@@ -85,13 +87,15 @@ class Table:
                 self.faults.add(self.place(row, name), f"duplicate id {each!r}, also in {first}")
         return ids
 
-    def read(self, index: int | None, kind: Number | Callable[[Cell], Any]) -> list[Any]:
+    def read(
+        self, index: int | None, kind: Number | Callable[[Cell], Any], is_literal: bool = False
+    ) -> list[Any]:
         if index is None:
             return [None] * len(self.rows)
         if isinstance(kind, Number):
             kind = partial(kind.read, decimal=self.decimal, unit=self.units[index])
         values: list[Any] = []
-        for row, cell in zip(self.rows, self.cells(index), strict=True):
+        for row, cell in zip(self.rows, self.cells(index, is_literal), strict=True):
             try:
                 refuse_error_value(cell)
                 values.append(None if cell is None else kind(cell))
@@ -107,7 +111,7 @@ class Table:
         return self._reading.decimal or decimal_mark(cells, self.grid.separator)
 
     def _drop_trimmings(self) -> None:
-        """Leaves out comments, repeats of the header, a row of units and a row of totals."""
+        """Leaves out comments, repeats of the header, a row of units, totals and footnotes."""
         grid, heads = self.grid, self.grid.rows[self.header.row]
         self.rows = [
             x for x in self.rows if grid.rows[x] != heads and not _is_comment(grid.rows[x])
@@ -115,8 +119,8 @@ class Table:
         if self.rows and self._holds_units(self.rows[0]):
             row = self.rows.pop(0)
             self.units = [grid.cell(row, i) or unit for i, unit in enumerate(self.units)]
-        if self.rows and key_of(next(filter(None, grid.rows[self.rows[-1]]), "")) in _TOTALS:
-            warn(grid.place(self.rows.pop()), "is taken for a row of totals, and left out")
+        while self.rows and _is_footer(grid.rows[self.rows[-1]]):
+            warn(grid.place(self.rows.pop()), "is taken for totals or a footnote, and left out")
         if grid.separator is not None:
             self._check_widths()
 
@@ -141,6 +145,11 @@ class Table:
             cell is None or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
             for cell in self.grid.rows[row]
         ) and all(cell in (None, "-") for name, cell in cells.items() if name not in numeric)
+
+
+def _is_footer(cells: Sequence[Cell]) -> bool:
+    first, *others = (text(cell) for cell in cells if cell is not None)
+    return key_of(first) in _TOTALS or (" " in first and not others)
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:

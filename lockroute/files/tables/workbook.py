@@ -23,7 +23,7 @@ from lockroute.files.tables.grid import Cell, Grid, cleaned
 _FAILURES = CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError, ValueError
 _XLSX_ERROR_OR_PADDING = re.compile(rb' t="e"|formatCode="00+"')
 _XLSX_UNCALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
-_ODS_ERROR = re.compile(rb'office:string-value=""(?=[^>]*calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb'(office:string-value="" )?calcext:value-type="error"')
 
 
 class Workbook:
@@ -106,7 +106,7 @@ def _unzipped(content: bytes) -> dict[str, bytes]:
 
 
 def _with_errors_as_text(parts: dict[str, bytes]) -> bytes:
-    """An ods file in which error cells have lost the empty value that hides what they show."""
+    """An ods file in which error cells are plain text, which calamine passes on."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, part in parts.items():
