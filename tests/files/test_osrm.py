@@ -1,0 +1,216 @@
+"""The OSRM client, against a stand-in for the table service on loopback."""
+
+import base64
+import json
+import math
+import os
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pytest
+
+import lockroute
+from lockroute import Depot, InputError, InputWarning
+from lockroute.files import osrm
+from tests.files.days import CLEAN, read, save
+
+
+def seconds(here, there):
+    """Asymmetric, and different for longitude and latitude. Points are (lon, lat)."""
+    east, north = there[0] - here[0], there[1] - here[1]
+    return round(5000 * abs(east) + 9000 * abs(north) + 1000 * max(east, 0), 1)
+
+
+def minutes(sites):
+    points = [(site.lon, site.lat) for site in sites]
+    return np.array([[seconds(a, b) for b in points] for a in points]) / 60
+
+
+def line(count):
+    return [Depot(str(i), lat=59 + i / 100, lon=24 + i * i % 7 / 100) for i in range(count)]
+
+
+class Handler(BaseHTTPRequestHandler):
+    """Gives the server's `replies` first: a status and a body, or None for silence."""
+
+    def do_GET(self):
+        self.server.requests.append((self.path, self.headers))
+        reply = self.server.replies.pop(0) if self.server.replies else self.table()
+        if reply is None:
+            self.server.is_over.wait()
+            return
+        status, body = reply
+        self.send_response(status)
+        self.send_header("Retry-After", "7" if status == 429 else "")
+        self.end_headers()
+        self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
+
+    def table(self):
+        url = urlsplit(self.path)
+        points = [list(map(float, x.split(","))) for x in url.path.rpartition("/")[2].split(";")]
+        query = parse_qs(url.query)
+        sources, targets = (
+            [points[int(i)] for i in query[name][0].split(";")] if name in query else points
+            for name in ("sources", "destinations")
+        )
+        if len(points) < 2:
+            return 400, {"code": "InvalidOptions"}
+        if len(sources) * len(targets) > self.server.limit**2:
+            return 400, {"code": "TooBig", "message": "Too many table coordinates"}
+        durations = [[seconds(a, b) for b in targets] for a in sources]
+        return 200, {
+            "code": "Ok",
+            "durations": durations,
+            "sources": [{"location": x} for x in sources],
+        }
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    stand_in = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    stand_in.requests, stand_in.replies, stand_in.pauses, stand_in.limit = [], [], [], 100
+    stand_in.url, stand_in.is_over = f"http://127.0.0.1:{stand_in.server_port}", threading.Event()
+    stand_in.ask = lambda sites, profile="car": osrm.Server(stand_in.url, profile).travel_minutes(
+        sites
+    )
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(osrm, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(osrm, "sleep", stand_in.pauses.append)
+    threading.Thread(target=stand_in.serve_forever, args=(0.01,)).start()
+    yield stand_in
+    stand_in.is_over.set()
+    stand_in.shutdown()
+    stand_in.server_close()
+
+
+def test_tables_and_json_get_minutes_from_the_server(server, tmp_path):
+    lockroute.write(CLEAN, tmp_path / "day.json")
+    for path in save(tmp_path, travel_minutes="not read"), tmp_path / "day.json":
+        shift = read(path, osrm=server.url + "/")
+        assert shift.travel == pytest.approx(minutes(CLEAN.sites))
+        assert shift.travel_source == f"from the OSRM server at {server.url[7:]} (profile driving)"
+    assert server.requests[0][0].startswith("/table/v1/driving/24.840200,59.392500;24.655613,")
+
+
+def test_large_table_is_asked_for_in_blocks(server):
+    assert server.ask(line(101)) == pytest.approx(minutes(line(101)))
+    assert len(server.requests) == 4
+
+
+def test_blocks_shrink_to_the_limit_of_the_server(server):
+    server.limit = 5
+    assert server.ask(line(17)) == pytest.approx(minutes(line(17)))
+    assert len(server.requests) == 2 + 16
+
+
+def test_null_is_no_road(server):
+    server.replies = [(200, {"code": "Ok", "durations": [[0, None], [90, 0]]})]
+    assert server.ask(line(2)).tolist() == [[0, math.inf], [1.5, 0]]
+
+
+def test_cache_is_keyed_by_server_profile_and_coordinates(server):
+    assert server.ask(line(3)).tolist() == server.ask(line(3)).tolist()
+    assert len(server.requests) == 1
+    server.ask(line(3), "bike")
+    server.ask(line(4)[1:])
+    server.url += "/other"
+    server.ask(line(3))
+    assert len(server.requests) == 4
+
+
+@pytest.mark.parametrize("spoil", [lambda x: x.write_bytes(b"junk"), lambda x: os.utime(x, (0, 0))])
+def test_damaged_or_old_cache_is_fetched_again(server, tmp_path, spoil):
+    server.ask(line(3))
+    spoil(*(tmp_path / "cache").iterdir())
+    assert server.ask(line(3)) == pytest.approx(minutes(line(3)))
+    assert len(server.requests) == 2
+
+
+def test_cache_that_cannot_be_written_is_done_without(server, tmp_path):
+    (tmp_path / "cache").touch()
+    assert server.ask(line(3)) == pytest.approx(minutes(line(3)))
+
+
+def test_passing_failures_are_retried_after_a_pause(server):
+    server.replies = [(503, b"busy"), (429, {"message": "slow down"})]
+    assert server.ask(line(3)) == pytest.approx(minutes(line(3)))
+    assert server.pauses == [0.5, 7]
+
+
+def test_silent_server_times_out(server, monkeypatch):
+    monkeypatch.setattr(osrm, "TIMEOUT_SECONDS", 0.02)
+    server.replies = [None] * 4
+    with pytest.raises(InputError, match=r"failed 4 times: .*timed out"):
+        server.ask(line(3))
+
+
+@pytest.mark.parametrize(
+    ("reply", "message"),
+    [
+        ((400, {"code": "NoSegment", "message": "No road"}), r"refused: NoSegment \(No road\)"),
+        ((404, b"<html>"), "refused: HTTP 404"),
+        ((200, b"<html>"), "did not answer with the table"),
+        ((200, {"code": "Ok", "durations": [[0, 1]]}), "did not answer with the table"),
+    ],
+)
+def test_refusal_is_told_at_once_and_not_cached(server, reply, message):
+    server.replies = [reply]
+    with pytest.raises(InputError, match=message):
+        server.ask(line(2))
+    assert server.ask(line(2)) == pytest.approx(minutes(line(2)))
+    assert not server.pauses
+
+
+def test_site_that_the_server_moved_far_is_named_also_from_the_cache(server):
+    sources = [{"location": [24, 59]}, {"location": [24.01, 59.1]}]
+    server.replies = [(200, {"code": "Ok", "durations": [[0, 1], [1, 0]], "sources": sources})]
+    for _ in range(2):
+        with pytest.warns(InputWarning, match=r"^site '1' \(10.01 km\): far from any road"):
+            server.ask(line(2))
+
+
+def test_credentials_reach_the_server_and_nothing_else(server, tmp_path):
+    address = server.url.replace("//", "//kim:secret%21@") + "/secret?key=secret"
+    server.replies = [(400, {"code": "InvalidQuery", "message": "near key=secret"})]
+    with pytest.raises(InputError) as caught:
+        read(save(tmp_path), osrm=address)
+    assert "secret" not in str(caught.value) + read(tmp_path, osrm=address).travel_source
+    path, headers = server.requests[-1]
+    assert path.startswith("/secret/table/v1/")
+    assert path.endswith("?key=secret")
+    assert headers["Authorization"] == "Basic " + base64.b64encode(b"kim:secret!").decode()
+
+
+@pytest.mark.parametrize("address", ["", "osrm:5000", "http://", "http://kim:secret@:port"])
+def test_bad_address_is_refused_before_any_request(address):
+    with pytest.raises(InputError, match=r"^--osrm should be an address such as \S+$"):
+        osrm.Server(address, "car")
+
+
+def test_sites_need_degrees(server):
+    with pytest.raises(InputError, match="missing at 'hub'"):
+        server.ask([Depot("hub", x=1, y=2), *line(2)])
+
+
+def test_recorded_replies_are_read(server, reference):
+    square, oblong = (
+        json.loads((reference / "data" / "roads" / f"table_{name}.json").read_bytes())
+        for name in ("square", "sources_destinations")
+    )
+    sources, targets = (
+        [Depot(lon=x["location"][0], lat=x["location"][1]) for x in oblong[side]]
+        for side in ("sources", "destinations")
+    )
+    server.replies = [(200, square)]
+    assert server.ask(sources)[0, 1] == pytest.approx(1559.9 / 60)
+
+    # In blocks of five, the nine sites are asked for as these two tables and two more.
+    server.replies = [(400, {"code": "TooBig"}), (200, square), (200, oblong)]
+    both = server.ask(sources + targets)
+    assert both[:5] * 60 == pytest.approx(np.hstack([square["durations"], oblong["durations"]]))
+    assert "?sources=0;1;2;3;4&destinations=5;6;7;8" in server.requests[3][0]
