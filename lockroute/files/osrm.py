@@ -6,6 +6,7 @@ import hashlib
 import http.client
 import io
 import json
+import re
 import urllib.error
 import urllib.request
 from collections.abc import Sequence
@@ -49,7 +50,8 @@ class Server:
             is_valid = url.scheme in ("http", "https") and url.hostname and url.port != 0
         except ValueError:
             is_valid = False
-        if not is_valid or not address.isascii() or len(address.split()) != 1:
+        # A later @ means a password with a / or # in it, whose start would pass for the host.
+        if not is_valid or not re.fullmatch("[!-~]+", address) or "@" in url.path + url.fragment:
             raise InputError("--osrm should be an address such as http://localhost:5000")
         self._host, self._profile, self._query = url.netloc.rpartition("@")[2], profile, url.query
         service = f"{url.path.rstrip('/')}/table/v1/{quote(profile, safe='')}"
@@ -66,6 +68,7 @@ class Server:
             raise InputError(f"--osrm needs lat and lon, which are missing at {some_of(lacking)}")
         if len(sites) == 1:
             return np.zeros((1, 1))
+        _drop_old_blocks()
         points = [f"{site.lon:.6f},{site.lat:.6f}" for site in sites]
         table = np.empty((len(sites), len(sites) + 1))
         for rows, columns in product(_slices(len(sites), BLOCK), repeat=2):
@@ -84,8 +87,7 @@ class Server:
         file = cache_folder() / f"{hashlib.sha256(key).hexdigest()}.npy"
         with contextlib.suppress(OSError, ValueError, EOFError):
             block: Floats = np.load(file)
-            is_fresh = time() - file.stat().st_mtime < CACHE_SECONDS
-            if is_fresh and block.shape == (len(sources), len(targets) + 1):
+            if block.shape == (len(sources), len(targets) + 1):
                 return block
         block, content = self._block(sources, targets), io.BytesIO()
         np.save(content, block)
@@ -137,7 +139,7 @@ class Server:
                     raise InputError(f"{self} refused: {cause}") from None
                 wish = error.headers.get("Retry-After", "")
                 asked = min(int(wish), _MAX_PAUSE_SECONDS) if wish.isdecimal() else 0
-            except (OSError, http.client.HTTPException) as error:
+            except (OSError, UnicodeError, http.client.HTTPException) as error:
                 cause = str(getattr(error, "reason", error))
             if pause is not None:
                 sleep(max(pause, asked))
@@ -171,6 +173,13 @@ class Server:
 
 def cache_folder() -> Path:
     return user_cache_path("lockroute") / "osrm"
+
+
+def _drop_old_blocks() -> None:
+    with contextlib.suppress(OSError):
+        for file in cache_folder().glob("*.npy"):
+            if time() - file.stat().st_mtime > CACHE_SECONDS:
+                file.unlink(missing_ok=True)
 
 
 def _slices(length: int, size: int) -> list[slice]:

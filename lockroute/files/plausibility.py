@@ -19,14 +19,14 @@ _LONG_TRIP_MINUTES = 60
 
 
 def warn_of_oddities(shift: Shift) -> None:
-    warn_of_strays(shift.sites)
+    _warn_of_strays(shift.sites)
     if shift.travel_minutes is None:
         _warn_of_planar_unit(shift.sites)
     else:
         _warn_of_matrix_unit(shift)
 
 
-def warn_of_strays(sites: Sequence[Site]) -> None:
+def _warn_of_strays(sites: Sequence[Site]) -> None:
     """Names the sites that lie far from the rest, and tells which would not if swapped."""
     located = [site for site in sites if site.lat is not None]
     if len(located) < 2 or (points := degrees(located)) is None:

@@ -239,3 +239,20 @@ def test_reading_json_imports_no_table_reader():
     modules = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout
     heavy = {"python_calamine", "openpyxl", "charset_normalizer", "lockroute.files.osrm"}
     assert heavy.isdisjoint(modules.split())
+
+
+def test_totals_and_capacities_are_not_taken_for_free_compartments(tmp_path):
+    extra = {"lockers": ["free_total", "capacity_small"], "vans": ["cells_total", "Capacity (kg)"]}
+    tables = {
+        name: [row + (["99", "99"] if i else heads) for i, row in enumerate(rows_of(name))]
+        for name, heads in extra.items()
+    }
+    assert read(save(tmp_path, **tables)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [('{"a": 1,}', "trailing comma"), ("// day\n{}", "no comments")]
+)
+def test_json_typed_by_hand_gets_the_cause(tmp_path, text, cause):
+    (tmp_path / "day.json").write_text(text)
+    assert cause in faults(tmp_path / "day.json")[0]

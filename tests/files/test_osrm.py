@@ -186,7 +186,9 @@ def test_credentials_reach_the_server_and_nothing_else(server, tmp_path):
     assert headers["Authorization"] == "Basic " + base64.b64encode(b"kim:secret!").decode()
 
 
-@pytest.mark.parametrize("address", ["", "osrm:5000", "http://", "http://kim:secret@:port"])
+@pytest.mark.parametrize(
+    "address", ["", "osrm:5000", "http://", "http://kim:secret@:port", "http://a:1/2@b"]
+)
 def test_bad_address_is_refused_before_any_request(address):
     with pytest.raises(InputError, match=r"^--osrm should be an address such as \S+$"):
         osrm.Server(address, "car")

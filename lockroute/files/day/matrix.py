@@ -26,7 +26,7 @@ COLUMNS = [
     Column("minutes", Number(), "seconds, travel, time, travel time, duration", is_needed=True),
 ]
 _NO_ROAD = {"-", "x", "inf", "infinity", "null", "none", "no road"}
-_MAX_FAULTS = 100
+_MAX_FAULTS, _SAMPLE_ROWS = 100, 100
 
 
 def read_matrix(
@@ -81,16 +81,25 @@ def _trips(table: Table, ids: list[str], kind: Number, unit: str) -> Floats:
 
 def _square(square: Square, kind: Number, unit: str, reading: Reading) -> Floats:
     grid, ids = square.grid, square.ids
-    sample = (grid.cell(row, column) for row in square.rows[:100] for column in square.columns)
+    sample = (
+        grid.cell(row, column) for row in square.rows[:_SAMPLE_ROWS] for column in square.columns
+    )
     decimal = reading.decimal or decimal_mark(sample, grid.separator)
     read = lru_cache(2**16, typed=True)(lambda cell: _minutes(cell, kind, decimal, unit))
     minutes = np.full((len(ids), len(ids)), np.nan)
     for i, row in enumerate(square.rows):
-        for j, column in enumerate(square.columns):
+        cells = [grid.cell(row, column) for column in square.columns]
+        del cells[i]  # The diagonal may hold anything.
+        others = np.delete(np.arange(len(ids)), i)
+        if (plain := kind.read_plain(cells, decimal, unit)) is not None:
+            minutes[i, others] = plain
+            continue
+        for j, cell in zip(others.tolist(), cells, strict=True):
             try:
-                minutes[i, j] = 0 if i == j else read(grid.cell(row, column))
+                minutes[i, j] = read(cell)
             except CellError as error:
-                reading.faults.add(grid.place(row, column, f"{ids[i]} to {ids[j]}"), str(error))
+                where = grid.place(row, square.columns[j], f"{ids[i]} to {ids[j]}")
+                reading.faults.add(where, str(error))
         if len(reading.faults.found) > _MAX_FAULTS:
             break
     return minutes

@@ -27,6 +27,7 @@ _LADDER = {
 _USUAL = {spelling: name for name, others in _LADDER.items() for spelling in (name, *others)}
 _COUNTING_UNIT = re.compile(r"[(\[](pcs|pieces|count|qty|n|no)\.?[)\]]", re.IGNORECASE)
 _ROOM_WORDS = {"free", "cells", "cell", "compartments", "slots", "capacity", "available", "empty"}
+_ROOM_WORDS |= {"total"}
 
 
 def size_key(name: Cell) -> str:
@@ -68,7 +69,7 @@ class Room:
         header = self.table.header
         for key, index in self.columns.items():
             is_meant = key in _LADDER or _is_exact(header.labels[index])
-            if is_meant and key not in (*sizes.names, "total", ANY_SIZE):
+            if is_meant and key not in (*sizes.names, ANY_SIZE):
                 where = self.table.place(header.row, index)
                 warn(where, f"is not read, as the sizes are {', '.join(sizes.names.values())}")
         return rows

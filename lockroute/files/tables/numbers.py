@@ -3,11 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
+
+import numpy as np
 
 from lockroute.core.fields import MAX_NUMBER
+from lockroute.core.types import Floats
 from lockroute.files.tables.cells import CellError, clock_or_none, text
 from lockroute.files.tables.grid import Cell, key_of
 
@@ -52,11 +56,7 @@ class Number:
             value = cell
         else:
             raise CellError(f"should be a number, not {text(cell)!r}")
-        if self.units and (key := _unit_key(unit)):
-            if key not in self.units:
-                raise CellError(f"has the unit {unit!r}, which is not understood here")
-            factor = self.units[key]
-            value = value * factor if factor >= 1 else value / (1 / factor)  # Exact for seconds.
+        value = self._converted(value, unit)
         if not self.low <= value <= self.high:
             bounds = f"from {self.low:g} to {self.high:g}"
             wanted = f"at least {self.low:g}" if value < self.low == 0 else bounds
@@ -64,6 +64,30 @@ class Number:
         if self.is_whole and value % 1:
             raise CellError(f"should be a whole number, not {text(cell)}")
         return int(value) if self.is_whole else float(value)
+
+    def read_plain(self, cells: Sequence[Cell], decimal: str | None, unit: str) -> Floats | None:
+        """What `read` gives, but many times faster. None unless every cell is a plain number."""
+        kinds = set(map(type, cells))
+        if kinds == {str}:
+            if "".join(cells).strip(f"0123456789{decimal or ''}"):
+                return None
+            cells = [cell.replace(",", ".") for cell in cells]
+        elif not kinds <= {int, float}:
+            return None
+        try:
+            values = self._converted(np.array(cells, dtype=float), unit)
+        except (ValueError, OverflowError):
+            return None
+        is_valid = (self.low <= values) & (values <= self.high)
+        return values if is_valid.all() and not self.is_whole else None
+
+    def _converted(self, value: Any, unit: str) -> Any:
+        if not self.units or not (key := _unit_key(unit)):
+            return value
+        if key not in self.units:
+            raise CellError(f"has the unit {unit!r}, which is not understood here")
+        factor = self.units[key]
+        return value * factor if factor >= 1 else value / (1 / factor)  # Exact for seconds.
 
     def _parsed(self, cell: str, decimal: str | None) -> tuple[float, str]:
         plain = _plain(cell)

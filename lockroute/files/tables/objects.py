@@ -18,6 +18,8 @@ def python_grid(name: str, table: Any) -> Grid:
     for method in "to_dicts", "to_pylist":
         if hasattr(table, method):
             table = getattr(table, method)()
+    if isinstance(table, np.ndarray):
+        table = table.tolist()
     if isinstance(table, Mapping) and all(map(is_list, table.values())):
         columns = [list(column) for column in table.values()]
         if len(set(map(len, columns))) > 1:
@@ -91,12 +93,12 @@ def _flattened(record: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[st
 
 
 def _plain(value: Any) -> Cell:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, float | Decimal):
+    if isinstance(value, (float, Decimal)):
         return None if value != value else float(value)
+    if value is None or isinstance(value, (str, int)):
+        return value
+    if isinstance(value, np.generic):
+        return _plain(value.item())
     if is_list(value):
         return tuple(cleaned(map(_plain, value)))
     if isinstance(value, Mapping):
