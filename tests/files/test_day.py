@@ -10,7 +10,7 @@ import pytest
 import lockroute
 from lockroute.core.travel import great_circle_km
 from tests.conftest import ROOT
-from tests.files.days import CLEAN, TEXTS, as_text, changed, faults, read, save
+from tests.files.days import CLEAN, TEXTS, as_text, changed, faults, read, rows_of, save
 
 
 def test_faults_of_all_tables_come_at_once_with_their_cells(tmp_path):

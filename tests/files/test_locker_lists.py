@@ -61,7 +61,7 @@ def test_geojson_has_longitude_first_and_faults_by_record(tmp_path):
 
 
 def test_single_table_says_what_a_day_needs(tmp_path):
-    assert "a day needs lockers, parcels and vans" in faults(save(tmp_path) / "parcels.csv")[0]
+    assert "is not a whole day" in faults(save(tmp_path) / "parcels.csv")[0]
 
 
 @pytest.mark.parametrize(

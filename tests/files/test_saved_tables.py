@@ -42,7 +42,8 @@ SYNONYMS = {
     "penalty": "Penalty [€]",
     "cells_small": "capacity S",
     "count": "Quantity",
-    "shift_minutes": "Shift length",
+    "cost_per_minute": "cost_per_minute (EUR)",
+    "shift_minutes": "shift_minutes (max)",
 }
 WAYS = {
     "clean": as_text,
@@ -123,6 +124,7 @@ def test_file_that_is_cut_off_is_named(tmp_path):
     ("encoding", "name"),
     [
         ("cp1252", "Köln Hauptstraße"),
+        ("cp1252", "Zoë Jérôme-Françoïs Müller Peña Søren"),
         ("cp1250", "Łódź Piotrkowska przy Żabce"),
         ("cp1257", "Šiaulių Vėžaičių paštomatas"),
         ("cp1251", "Почта на Невском"),
@@ -231,3 +233,9 @@ def test_file_that_only_contains_the_name_is_taken_aloud(tmp_path):
     assert read(tmp_path, warns="is read as the vans table") == CLEAN
     (tmp_path / "old vans.csv").touch()
     assert "could each be the vans table" in faults(tmp_path)[0]
+
+
+def test_last_locker_may_be_named_total(tmp_path):
+    rows = changed("lockers", "name", ..., ..., ..., "Total")
+    shift = read(save(tmp_path, lockers=[[name, code, *rest] for code, name, *rest in rows]))
+    assert shift.lockers[-1].name == "Total"

@@ -92,3 +92,12 @@ def test_template_reads_without_warnings_and_is_never_overwritten(cli, tmp_path)
     path.write_bytes(b"my work")
     assert cli("template", path).exit_code == 2
     assert path.read_bytes() == b"my work"
+
+
+def test_header_of_two_rows_with_merged_cells(saved):
+    header, *rows = typed_rows("lockers")
+    upper, lower = [*header[:4], "Free", None, None, *header[7:]], [*[None] * 4, "S", "M", "L"]
+    book = workbook(lockers=[upper, lower, *rows])
+    for cells in "E1:G1", *(f"{column}1:{column}2" for column in "ABCDHIJ"):
+        book["lockers"].merge_cells(cells)
+    assert read(saved(book)) == CLEAN

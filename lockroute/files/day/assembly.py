@@ -42,9 +42,9 @@ def read_day(
     if missing and not (is_list_only and "depot" in options):
         if is_list_only:
             raise InputError(
-                "holds one table, and a day needs lockers, parcels and vans. Give their folder, "
-                "or a workbook with those sheets. If it is a list of lockers, give --depot, "
-                "--free, --parcels and --vans"
+                "is not a whole day, which is a folder or a workbook with tables named lockers, "
+                "parcels and vans. With a list of lockers, give --depot, --free, --parcels "
+                "and --vans"
             )
         holder = "file such as {}.csv" if path.is_dir() else "sheet named {}"
         raise InputError([f"has no {holder.format(x)}: add it, or give --{x}" for x in missing])
@@ -60,10 +60,9 @@ def assemble(
     if options.get("decimal") not in (None, ".", ","):
         raise InputError(f"--decimal should be '.' or ',', not {options['decimal']!r}")
     reading = Reading(options.get("decimal"), _mappings(options.get("columns", {})))
-    used = {
-        x: source for x, source in sources.items() if x != "travel_minutes" or "osrm" not in options
-    }
-    grids = load_tables(used, NAMES, options.get("encoding"))
+    if "osrm" in options:
+        sources = {x: source for x, source in sources.items() if x != "travel_minutes"}
+    grids = load_tables(sources, NAMES, options.get("encoding"))
     settings = table_settings(grids["settings"], reading) if "settings" in grids else {}
     settings |= option_settings(options)
     if "depot" in options:
@@ -71,7 +70,7 @@ def assemble(
 
     tables = _tables(grids, options.get("where", {}), reading)
     rooms = {x: Room(table) for x, table in tables.items() if x != "parcels"}
-    sizes = _sizes(tables, rooms, settings, options)
+    sizes, settings["free"] = _sizes(tables, rooms, settings.get("sizes"), options.get("free"))
     fleet = vans.read_vans(tables["vans"], rooms["vans"].counts(sizes)) if "vans" in tables else []
     horizon = max((van.shift_minutes or 0 for van in fleet), default=DAY_MINUTES)
     free, has_matrix = rooms["lockers"].counts(sizes), "travel_minutes" in grids
@@ -104,11 +103,10 @@ def _tables(
 ) -> dict[str, Table]:
     tables, unusable = {}, Faults()
     for name, columns in _COLUMNS.items():
-        grid = grids.get(name)
+        if (grid := grids.get(name)) is None:
+            continue
         # An empty list of dicts has no keys to show. An empty file is a failed export.
-        if grid is None or (
-            name != "lockers" and grid.origin != "sheet" and not grid.filled_rows()
-        ):
+        if name != "lockers" and grid.origin != "sheet" and not grid.filled_rows():
             continue
         with _gathered(unusable):
             table = tables[name] = Table(grid, name, columns, reading)
@@ -128,27 +126,27 @@ def _tables(
 def _sizes(
     tables: Mapping[str, Table],
     rooms: Mapping[str, Room],
-    settings: dict[str, Any],
-    options: Mapping[str, Any],
-) -> Sizes:
-    """Also puts the default compartments into `settings`, under the names of the sizes."""
-    free = lockers.free_option(options["free"]) if "free" in options else {}
+    listed: list[str] | None,
+    free_option: Any,
+) -> tuple[Sizes, dict[str, int]]:
+    """The sizes, and the default compartments under their names."""
+    free = {} if free_option is None else lockers.free_option(free_option)
     used = tables["parcels"].cells("size") if "parcels" in tables else []
-    sizes = Sizes(settings.get("sizes"), list(rooms.values()), free, used)
+    sizes = Sizes(listed, list(rooms.values()), free, used)
     try:
-        settings["free"] = {sizes.find(size): count for size, count in free.items()}
+        free = {sizes.find(size): count for size, count in free.items()}
     except CellError as error:
         raise InputError(f"--free: {error}") from None
     faults = Faults()
-    for name, room in rooms.items():
-        if not room.columns.keys() & sizes.names and not (name == "lockers" and free):
-            column = (
-                f"{'free' if name == 'lockers' else 'cells'}_{next(iter(sizes.names), 'small')}"
-            )
-            other_way = ", or give --free small=10,medium=8,large=4" if name == "lockers" else ""
-            faults.found.append(room.table.header.lacks(column) + other_way)
+    first = next(iter(sizes.names), "small")
+    without = {x: room.table.header for x, room in rooms.items() if not room.has_any(sizes)}
+    if "lockers" in without and not free:
+        other_way = ", or give --free small=10,medium=8,large=4"
+        faults.found.append(without["lockers"].lacks(f"free_{first}") + other_way)
+    if "vans" in without:
+        faults.found.append(without["vans"].lacks(f"cells_{first}"))
     faults.raise_any()
-    return sizes
+    return sizes, free
 
 
 def _mappings(columns: Mapping[str, str]) -> dict[str, dict[str, str]]:

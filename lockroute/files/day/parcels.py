@@ -54,14 +54,11 @@ def read_parcels(
     if only_size == ANY_SIZE and len(set(table.cells("size"))) > 1:
         warn(table.place(table.header.row, "size"), "is not read: lockers and vans give no sizes")
     penalties, usual = table.values("penalty"), settings.get("penalty")
-    _need(
-        table, "penalty", [usual is None and not x for x in needed], ", or give --penalty for all"
-    )
+    _need(table, "penalty", [usual is None and not x for x in needed], ", or give --penalty")
+    penalties = [(usual or 0) if penalty is None else penalty for penalty in penalties]
     choices = _destinations(table, lockers, settings.get("walk_metres"))
     return [
-        Parcel(
-            name, size or only_size or "", where, (usual or 0) if cost is None else cost, required=x
-        )
+        Parcel(name, size or only_size or "", where, cost, required=x)
         for name, size, where, cost, x in zip(ids, names, choices, penalties, needed, strict=True)
     ]
 
@@ -101,9 +98,8 @@ def _destinations(
 def _listed(table: Table, columns: list[int], known: KnownIds) -> list[tuple[str, ...]]:
     listed: list[list[str]] = [[] for _ in table.rows]
     for column in columns:
-        for row, names, cell in zip(
-            table.rows, listed, table.cells(column, is_literal=True), strict=True
-        ):
+        cells = table.cells(column, is_literal=True)
+        for row, names, cell in zip(table.rows, listed, cells, strict=True):
             if cell is None or (cell in BLANKS and cell not in known):
                 continue
             where = table.place(row, column)

@@ -66,28 +66,13 @@ def option_settings(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def table_settings(grid: Grid, reading: Reading) -> dict[str, Any]:
-    """Each row has a name and then a value, or else a row of names has a row of values below."""
-    names = {
-        (row, column): _NAMES.get(key_of(cell)) or _NAMES.get(key_of(split_unit(text(cell))[0]))
-        for row in grid.filled_rows()
-        for column, cell in enumerate(grid.rows[row])
-        if cell is not None
-    }
-    known = [place for place, name in names.items() if name not in (None, "name")]
-    others = {row for (row, _), name in names.items() if name is None}
-    has_values_beside = len(known) == 1 and known[0][0] in others
-    if len({row for row, _ in known}) == 1 and not has_values_beside:
-        pairs = {(r, c): (r + 1, c) for r, c in names if r == known[0][0] < len(grid.rows) - 1}
-    else:
-        left = known[0][1] if known else min((column for _, column in names), default=0)
-        step = 1 if any(column > left for _, column in names) or left == 0 else -1
-        pairs = {(r, c): (r, c + step) for r, c in names if c == left}
-    cells = {place: grid.cell(*place) for place in pairs.values()}
-    decimal = reading.decimal or decimal_mark(cells.values(), grid.separator)
-
+    pairs = _pairs(grid)
+    cells = [grid.cell(*place) for place in pairs.values()]
+    decimal = reading.decimal or decimal_mark(cells, grid.separator)
     settings = {}
-    for label, place in pairs.items():
-        name, cell, heading = names[label], cells[place], text(grid.cell(*label))
+    for (label, place), cell in zip(pairs.items(), cells, strict=True):
+        heading = text(grid.cell(*label))
+        name = _setting_named(heading)
         if cell is None or key_of(cell) == "value":
             continue
         if name is None:
@@ -102,6 +87,31 @@ def table_settings(grid: Grid, reading: Reading) -> dict[str, Any]:
     if not settings and not reading.faults.found:
         warn(grid.name, f"gives none of the settings {', '.join(_KINDS)}")
     return settings
+
+
+def _pairs(grid: Grid) -> dict[tuple[int, int], tuple[int, int]]:
+    """The place of each value by that of its name. Names run down a column, or across one row."""
+    names = {
+        (row, column): _setting_named(text(cell))
+        for row in grid.filled_rows()
+        for column, cell in enumerate(grid.rows[row])
+        if cell is not None
+    }
+    if not names:
+        return {}
+    # "Name" may as well be the heading of the column of names.
+    known = [place for place, name in names.items() if name not in (None, "name")]
+    top, left = (known or list(names))[0]
+    is_all_names = all(name for (row, _), name in names.items() if row == top)
+    if {row for row, _ in known} == {top} and (len(known) > 1 or is_all_names):
+        has_values = top + 1 < len(grid.rows)
+        return {(r, c): (r + 1, c) for r, c in names if r == top and has_values}
+    step = 1 if left == 0 or any(column > left for _, column in names) else -1
+    return {(r, c): (r, c + step) for r, c in names if c == left}
+
+
+def _setting_named(heading: str) -> str | None:
+    return _NAMES.get(key_of(heading)) or _NAMES.get(key_of(split_unit(heading)[0]))
 
 
 def _value(name: str, cell: Cell, decimal: str | None, unit: str = "") -> Any:

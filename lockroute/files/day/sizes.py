@@ -26,8 +26,7 @@ _LADDER = {
 }
 _USUAL = {spelling: name for name, others in _LADDER.items() for spelling in (name, *others)}
 _COUNTING_UNIT = re.compile(r"[(\[](pcs|pieces|count|qty|n|no)\.?[)\]]", re.IGNORECASE)
-_ROOM_WORDS = {"free", "cells", "cell", "compartments", "slots", "capacity", "available", "empty"}
-_ROOM_WORDS |= {"total"}
+_ROOM_WORDS = {"free", "cells", "compartments", "slots", "capacity", "available", "empty", "total"}
 
 
 def size_key(name: Cell) -> str:
@@ -57,6 +56,9 @@ class Room:
             if others and others[0][0] == best[0]:
                 where = table.place(table.header.row, others[0][1])
                 table.faults.add(where, f"size {key} has two columns: keep one")
+
+    def has_any(self, sizes: "Sizes") -> bool:
+        return not self.columns.keys().isdisjoint(sizes.names)
 
     def counts(self, sizes: "Sizes") -> list[dict[str, int]]:
         """For each row, the counts that it gives."""

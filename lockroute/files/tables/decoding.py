@@ -25,6 +25,7 @@ _CODE_PAGES = {
     "cp950": ["\u4e00-\u9fff"],
 }
 _USUAL_SIGNS = "\xa0€£°«»„“”\u2018\u2019\u2013\u2014№"
+_MIX_PENALTY = 0.25  # For text that takes several of a page's languages to explain.
 _MAX_SAMPLES = 500
 
 
@@ -108,7 +109,9 @@ def _misfit(words: set[str], page: str) -> float:
             word = f"(?![{letters}]{{3,}}$)[{letters}{_USUAL_SIGNS}!-~]+"
         return sum(not re.fullmatch(word, each.lower()) for each in words)
 
-    return min(map(misfits, _CODE_PAGES[page])) / len(words)
+    languages = _CODE_PAGES[page]
+    as_a_mix = misfits("".join(languages)) / len(words) + _MIX_PENALTY
+    return min(as_a_mix, min(map(misfits, languages)) / len(words))
 
 
 def _warn_of_guess(files: Mapping[str, bytes], page: str, words: set[str]) -> None:

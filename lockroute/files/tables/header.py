@@ -16,6 +16,8 @@ from lockroute.files.tables.numbers import METRES_IN, MINUTES_IN, Number
 
 MAX_TITLE_ROWS = 30
 
+_UNITS = MINUTES_IN | METRES_IN
+
 
 @dataclass(frozen=True)
 class Column:
@@ -43,7 +45,7 @@ class Header:
         candidates = grid.filled_rows()[:MAX_TITLE_ROWS]
         if not candidates:
             raise InputError(f"{grid.name}: is empty")
-        self.row = max(candidates, key=lambda row: len(wanted & _keys(grid.rows[row])))
+        self.row = max(candidates, key=lambda row: _likeness(grid.rows[row], wanted))
         self.headings = ["" if cell is None else text(cell) for cell in grid.rows[self.row]]
         self.found: dict[str, int] = {}
         self._faults: list[str] = []
@@ -111,12 +113,21 @@ class Header:
 def split_unit(heading: str) -> tuple[str, str]:
     """The name and the unit in a heading such as "Shift (hours)" or "walk_km"."""
     found = re.fullmatch(r"(.+?) ?[(\[](.*)[)\]]", unicodedata.normalize("NFKC", heading))
-    if found:
-        return found[1], found[2]
-    *name, last = words_of(heading) or [""]
-    return (" ".join(name), last) if last in MINUTES_IN or last in METRES_IN else (heading, "")
+    name, bracket = (found[1], found[2]) if found else (heading, "")
+    *words, last = words_of(name) or [""]
+    if last in _UNITS and key_of(bracket) not in _UNITS:
+        return " ".join(words), last
+    return name, bracket
+
+
+def _likeness(cells: Sequence[Cell], wanted: set[str]) -> tuple[int, int]:
+    """Of two header rows that share merged cells, the fuller one has the names of the columns."""
+    known = len(wanted & _keys(cells))
+    return known, sum(isinstance(cell, str) for cell in cells) if known else 0
 
 
 def _keys(cells: Sequence[Cell]) -> set[str]:
+    """Each heading in full, without its brackets, and without its unit."""
     headings = [cell for cell in cells if isinstance(cell, str)]
-    return {key_of(x) for heading in headings for x in (heading, split_unit(heading)[0])} - {""}
+    forms = ((x, re.split(r"[(\[]", x)[0], split_unit(x)[0]) for x in headings)
+    return {key_of(form) for each in forms for form in each} - {""}

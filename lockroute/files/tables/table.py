@@ -119,7 +119,7 @@ class Table:
         if self.rows and self._holds_units(self.rows[0]):
             row = self.rows.pop(0)
             self.units = [grid.cell(row, i) or unit for i, unit in enumerate(self.units)]
-        while self.rows and _is_footer(grid.rows[self.rows[-1]]):
+        while self.rows and self._is_footer(self.rows[-1]):
             warn(grid.place(self.rows.pop()), "is taken for totals or a footnote, and left out")
         if grid.separator is not None:
             self._check_widths()
@@ -138,6 +138,14 @@ class Table:
                     f"put quotes around a cell that contains {grid.separator!r}",
                 )
 
+    def _is_footer(self, row: int) -> bool:
+        first, *others = (cell for cell in self.grid.rows[row] if cell is not None)
+        if not others and " " in text(first):
+            return True
+        # A site that is named Total has an id as well.
+        name = self.grid.cell(row, self.header.found["id"]) if "id" in self else None
+        return key_of(first) in _TOTALS and name in (None, first)
+
     def _holds_units(self, row: int) -> bool:
         cells = {name: self.grid.cell(row, index) for name, index in self.header.found.items()}
         numeric = {name for name, x in self._columns.items() if isinstance(x.kind, Number)}
@@ -145,11 +153,6 @@ class Table:
             cell is None or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
             for cell in self.grid.rows[row]
         ) and all(cell in (None, "-") for name, cell in cells.items() if name not in numeric)
-
-
-def _is_footer(cells: Sequence[Cell]) -> bool:
-    first, *others = (text(cell) for cell in cells if cell is not None)
-    return key_of(first) in _TOTALS or (" " in first and not others)
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:

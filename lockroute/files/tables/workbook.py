@@ -42,7 +42,6 @@ class Workbook:
         try:
             found = self._book.get_sheet_by_name(sheet)
             rows: list[list[Cell]] = found.to_python(skip_empty_area=False)
-
         except _FAILURES as error:
             raise self._unreadable(error) from None
         name = f"{self.name}, sheet {sheet}"
@@ -61,9 +60,8 @@ class Workbook:
     def _corrections(self, sheet: str) -> Iterator[tuple[int, int, str]]:
         if not self._needs_corrections:
             return
-        for values, formulas in zip(
-            self._cells(sheet, True), self._cells(sheet, False), strict=True
-        ):
+        rows = self._cells(sheet, as_values=True), self._cells(sheet, as_values=False)
+        for values, formulas in zip(*rows, strict=True):
             for cell, formula in zip(values, formulas, strict=True):
                 shown = None
                 if cell.data_type == "e":
@@ -83,13 +81,13 @@ class Workbook:
             if name.startswith(("xl/worksheets/", "xl/styles")) and name.endswith(".xml")
         )
 
-    def _cells(self, sheet: str, as_values: bool) -> Iterator[tuple[Cell, ...]]:
+    def _cells(self, sheet: str, as_values: bool) -> list[tuple[Cell, ...]]:
         from openpyxl import load_workbook
 
         with warnings.catch_warnings(action="ignore"):  # About styles and extensions.
             book = load_workbook(io.BytesIO(self._content), read_only=True, data_only=as_values)
             book[sheet].reset_dimensions()
-            return iter(list(book[sheet].iter_rows()))
+            return list(book[sheet].iter_rows())
 
     def _unreadable(self, error: Exception) -> InputError:
         return InputError(
