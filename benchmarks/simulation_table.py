@@ -27,9 +27,9 @@ MEASURES = {
 }
 
 
-def network(arrivals):
+def network(arrivals, region_km):
     """Forty sites with the depot, and the paper's compartments for this many arrivals."""
-    shift = lockroute.shift.generate(lockers=39, parcels=0)
+    shift = lockroute.shift.generate(lockers=39, parcels=0, region_km=region_km)
     free = {size: count * arrivals // 400 for size, count in COMPARTMENTS_FOR_400.items()}
     return replace(shift, lockers=[replace(locker, free=free) for locker in shift.lockers])
 
@@ -46,16 +46,19 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shifts", type=int, default=40)
     parser.add_argument("--iterations", type=int, default=2000, help="for each shift")
-    parser.add_argument("--replications", type=int, default=3)
+    parser.add_argument("--replications", type=int, default=5)
     parser.add_argument("--first-penalty", type=float, default=10)
+    parser.add_argument("--penalty-growth", type=float, default=10)
+    parser.add_argument("--region-km", type=float, default=50)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--store", help="a file to resume from")
     parser.add_argument("--figures", help="where to draw Figures 1 to 3, such as figures.png")
     options = vars(parser.parse_args())
-    figures, began = options.pop("figures"), time.perf_counter()
+    figures, region_km = options.pop("figures"), options.pop("region_km")
+    began = time.perf_counter()
     results = [
         studies.simulate(
-            network(arrivals),
+            network(arrivals, region_km),
             arrivals=arrivals,
             flexibility=flexibility,
             progress=sys.stderr.isatty(),

@@ -111,5 +111,5 @@ class _Backend(DaskDistributedBackend):  # type: ignore[misc]
 
     def retrieve_result_callback(self, out: Any) -> Any:
         if isinstance(out, BaseException):
-            raise InputError(f"scheduler: the cluster failed: {out!r}")
+            raise InputError(f"scheduler: the cluster was lost, or gave up on a run: {out!r}")
         return super().retrieve_result_callback(out)
