@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 import lockroute
-from lockroute import Locker, Parcel, Shift, Van
+from lockroute import Locker, Parcel, Plan, Route, Shift, Stop, Van
+from lockroute.shift.plans import to_solution
 
 CASES = Path(__file__).parent / "data" / "cases"
 OPTIMA = {
@@ -88,3 +89,13 @@ def random_shift(seed, num_lockers=4, num_parcels=6, *, hours=False, required=Tr
         unload_minutes=rng.choice([0, 1, 2.5]),
         travel_minutes=travel,
     )
+
+
+def random_tours(shift, seed):
+    """Tours that keep to the van counts, and are on time when empty."""
+    rng = np.random.default_rng(seed)
+    stops = [Stop(shift.lockers[index].id) for index in rng.permutation(len(shift.lockers))]
+    cuts = [0, *np.flatnonzero(rng.random(len(stops)) < 0.35), len(stops)]
+    vans = [shift.vans[index].id for index in rng.integers(len(shift.vans), size=len(cuts))]
+    routes = [Route(name, stops[a:b]) for name, a, b in zip(vans, cuts, cuts[1:], strict=False)]
+    return to_solution(shift, Plan(routes)).tours

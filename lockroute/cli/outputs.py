@@ -1,6 +1,7 @@
 """The files that `solve` writes."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -21,7 +22,6 @@ OUTPUTS = {
     "manifest": "Where to write each van's stops and parcels, as .csv or .xlsx.",
     "geojson": "Where to write the routes and sites for a GIS, as .geojson.",
 }
-_TABLES = {"lockers", "parcels", "vans", "travel_minutes"}
 
 
 def output_options(command: F) -> F:
@@ -30,12 +30,14 @@ def output_options(command: F) -> F:
     return command
 
 
-def prepare_outputs(paths: Mapping[str, Path | None], source: Path, instance: Any) -> None:
+def prepare_outputs(
+    paths: Mapping[str, Path | None], sources: Sequence[Path], instance: Any
+) -> None:
     """Raises, before the search, whatever would stop a file from being written after it."""
     from lockroute.files.writing import check_json_suffix
 
-    tables = [path for path in _wanted(paths).values() if _is_table_of(source, path)]
-    check_outputs(paths.values(), [source, *tables])
+    tables = [path for path in _wanted(paths).values() if _is_table_of(sources[0], path)]
+    check_outputs(paths.values(), [*sources, *tables])
     for name, path in _wanted(paths).items():
         if name == "out":
             check_json_suffix(path)
@@ -69,7 +71,12 @@ def write_outputs(paths: Mapping[str, Path | None], result: "Result") -> None:
 
 def _is_table_of(folder: Path, path: Path) -> bool:
     """Whether the file is, or would from now on be read as, one of a folder's input tables."""
-    return path.stem.lower() in _TABLES and path.resolve().parent == folder.resolve()
+    if path.resolve().parent != folder.resolve() or path.suffix.lower() == ".html":
+        return False
+    from lockroute.files.day.assembly import NAMES
+
+    names = {alias.replace("_", " ") for name in NAMES for alias in (name, *NAMES[name])}
+    return re.sub(r"[\W_]+", " ", path.stem.lower()) in names
 
 
 def _wanted(paths: Mapping[str, Path | None]) -> dict[str, Path]:

@@ -72,7 +72,8 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
     wishes = {name: value for name in _WISHES if (value := options.pop(name)) not in (None, ())}
     outputs = {name: options.pop(name) for name in OUTPUTS}
     instance = read_instance(source, **options)
-    prepare_outputs(outputs, source, instance)
+    tables = [value for value in options.values() if isinstance(value, Path)]
+    prepare_outputs(outputs, [source, *tables], instance)
     earlier = None if start_from is None else read_plan(start_from)
     resolve(search["method"], problem_of(instance))  # Imports the methods before the clock starts.
     with progress_bar("Planning") as progress:

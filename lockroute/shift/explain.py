@@ -34,9 +34,11 @@ def explain(shift: Shift, solution: Solution) -> tuple[Undelivered, ...]:
     """The parcels that a valid solution leaves behind, in the order of the shift's list."""
     arrays, obstacles = arrays_of(shift), _Obstacles(shift, solution)
     left = []
+    known: dict[object, tuple[Reason, str]] = {}
     for index in np.sort(arrays.parcel_order[arrays.is_waiting(solution.placed)]).tolist():
         parcel = shift.parcels[index]
-        reason, remedy = obstacles.of_parcel(parcel)
+        kind = parcel.size, parcel.lockers, parcel.required
+        reason, remedy = known[kind] = known.get(kind) or obstacles.of_parcel(parcel)
         left.append(Undelivered(parcel.id, reason.value, remedy=remedy, required=parcel.required))
     return tuple(left)
 
@@ -74,7 +76,7 @@ class _Obstacles:
 
     def of_parcel(self, parcel: Parcel) -> tuple[Reason, str]:
         size = self.shift.sizes.index(parcel.size)
-        if not self.can_carry[:, size].any():
+        if size >= self.num_sizes_carried:
             return Reason.FITS_NO_VAN, f"add a van with a cell of size {parcel.size} or larger"
         if not parcel.lockers:
             return Reason.LOCKERS_UNREACHABLE, "it accepts no locker: ask the recipient for one"
@@ -136,6 +138,10 @@ class _Obstacles:
     @cached_property
     def can_carry(self) -> Bools:
         return (self.arrays.van_room > 0) & (self.arrays.van_count > 0)[:, None]
+
+    @cached_property
+    def num_sizes_carried(self) -> int:
+        return int(self.can_carry.any(axis=0).sum())
 
     def is_in_time(self, site: int, arrival: Floats, leave_by: Floats) -> Bools:
         arrays = self.arrays

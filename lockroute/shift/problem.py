@@ -18,7 +18,7 @@ from lockroute.shift.solution import objective
 from lockroute.shift.summary import summary
 
 # Measured on one core, with a margin.
-_WRITE_UP_SECONDS_PER_PARCEL = 5e-6
+_WRITE_UP_SECONDS_PER_PARCEL = 9e-6
 _PROOF_SECONDS_PER_OPTION = 3e-5
 
 

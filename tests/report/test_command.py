@@ -47,17 +47,17 @@ def test_a_bad_path_is_refused_before_the_search(cli, source, monkeypatch, flag,
 
 def test_geojson_without_degrees_is_refused_before_the_search(source, tmp_path):
     paths = {"geojson": tmp_path / "g.geojson"}
-    prepare_outputs(paths, source, town())
+    prepare_outputs(paths, [source], town())
     with pytest.raises(InputError, match="needs lat and lon"):
-        prepare_outputs(paths, source, tiny())
+        prepare_outputs(paths, [source], tiny())
 
 
 def test_a_manifest_may_lie_beside_the_input_tables_but_not_replace_one(tmp_path):
     for name in "Parcels.csv", "manifest.csv":
         (tmp_path / name).touch()
-    prepare_outputs({"manifest": tmp_path / "manifest.csv"}, tmp_path)
+    prepare_outputs({"manifest": tmp_path / "manifest.csv"}, [tmp_path], town())
     with pytest.raises(InputError, match="would overwrite the input"):
-        prepare_outputs({"manifest": tmp_path / "Parcels.csv"}, tmp_path)
+        prepare_outputs({"manifest": tmp_path / "Parcels.csv"}, [tmp_path], town())
 
 
 def test_outputs_that_fail_do_not_lose_the_others(monday, tmp_path, monkeypatch):

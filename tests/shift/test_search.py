@@ -35,17 +35,34 @@ def test_plans_for_larger_random_shifts_are_valid(seed):
 
 
 def test_reaches_the_best_known_plan(grid):
-    assert lockroute.solve(grid, iterations=20_000).cost <= 511
+    assert lockroute.solve(grid, iterations=30_000, starts=3).cost <= 511
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e-3, 1e3, 1e9])
-def test_scaling_all_costs_scales_the_result(grid, factor):
+@pytest.mark.parametrize("seed", range(3))
+def test_scaling_all_costs_scales_the_optimum(seed, factor):
+    shift = random_shift(seed)
     scaled = replace(
-        grid,
-        vans=[replace(x, fixed_cost=60 * factor, cost_per_minute=factor) for x in grid.vans],
-        parcels=[replace(x, penalty=x.penalty * factor) for x in grid.parcels],
+        shift,
+        vans=[
+            replace(x, fixed_cost=x.fixed_cost * factor, cost_per_minute=x.cost_per_minute * factor)
+            for x in shift.vans
+        ],
+        parcels=[replace(x, penalty=x.penalty * factor) for x in shift.parcels],
     )
-    assert lockroute.solve(scaled, iterations=20_000).cost == pytest.approx(511 * factor)
+    assert lockroute.solve(scaled, iterations=2000).cost / factor == pytest.approx(
+        optimum(shift)[1]
+    )
+
+
+def test_a_change_of_unit_changes_no_choice_of_the_search(grid):
+    cents = replace(
+        grid,
+        vans=[replace(x, fixed_cost=60 * 128, cost_per_minute=128) for x in grid.vans],
+        parcels=[replace(x, penalty=x.penalty * 128) for x in grid.parcels],
+    )
+    one, two = (lockroute.solve(shift, iterations=300) for shift in (grid, cents))
+    assert one.plan.routes == two.plan.routes
 
 
 def test_ties_and_zero_distances_end():

@@ -159,7 +159,7 @@ def _hand_over(state: State, option: int, most: int) -> int:
         other = state.choices[choice].option
         site = state.sites[state.options[other].site]
         room = min(room_for(state.routes[site.route], size), room_for(site, size))
-        if room > 0 and not move_cost(state, group, site.route):
+        if room > 0 and site.route != NOWHERE and not move_cost(state, group, site.route):
             amount: int = min(room, most, state.placed[option])
             place(state, option, -amount)
             place(state, other, amount)

@@ -61,10 +61,11 @@ def _draw_move(state: State, search: Search) -> None:
     if uniform(stream) < dials.strictness:
         move.overflow_rate = math.inf
     move.flexible_share = max(0.0, 2 * uniform(stream) - 1) ** 2
+    move.thrift = min(1.0, 0.2 + 3 * uniform(stream))
     move.is_eager = uniform(stream) < 0.05
     move.is_bold = uniform(stream) < dials.boldness
     move.forced_load, move.may_open, move.is_reshaped = 0.0, True, False
-    move.num_pooled = move.num_nearby = 0
+    move.num_pooled = move.num_nearby = move.skipped = 0
 
 
 @inlined

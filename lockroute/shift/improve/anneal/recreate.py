@@ -23,6 +23,8 @@ def recreate(state: State, search: Search) -> None:
     for slot in range(move.num_pooled):
         new, is_unvisited = search.pool[slot].site, search.pool[slot].former_route == NOWHERE
         site, worth = state.sites[new], search.traits[new].captive_worth
+        if new == move.skipped:
+            continue
         if is_unvisited:
             _claim(state, site)
             worth = _worth(state, site, move.flexible_share)
@@ -38,9 +40,11 @@ def recreate(state: State, search: Search) -> None:
             alone, van = best_van(state, search, new, rate)
             if alone < cost:
                 cost, index, position = alone, NOWHERE, 0
+        if cost == math.inf:
+            continue
         is_wanted = site.pin or move.forced_load or move.is_eager
-        is_wanted = is_wanted or (is_unvisited and new == move.seed) or cost < worth
-        if cost == math.inf or not (is_wanted or cost < _worth(state, site, move.flexible_share)):
+        is_wanted = is_wanted or (is_unvisited and new == move.seed) or cost < move.thrift * worth
+        if not is_wanted and cost >= move.thrift * _worth(state, site, move.flexible_share):
             continue
 
         if index == NOWHERE:

@@ -13,7 +13,7 @@ from lockroute.shift.loading.edits import refresh, touch
 from lockroute.shift.loading.state import NOWHERE, State
 
 # The chances of the rarer moves, summed up.
-_OPEN_ROUTE, _CLOSE_ROUTE, _SKIP_LOCKER, _CROSS = 0.01, 0.02, 0.03, 0.08
+_OPEN_ROUTE, _CLOSE_ROUTE, _SKIP_LOCKER, _CROSS = 0.01, 0.02, 0.05, 0.1
 _CHANGE_VAN = 0.1
 _NUM_NEAR_ROUTES, _NUM_FAR_ROUTES = 12, 3
 
@@ -37,13 +37,18 @@ def ruin(state: State, search: Search) -> bool:
     elif index != NOWHERE and draw < _SKIP_LOCKER:
         position = state.sites[move.seed].position
         _cut(state, search, index, position, position + 1, (0, 0))
-        return False
+        move.skipped, search.marks[index].cut_in = move.seed, 0
+        if uniform(stream) < 0.3:
+            return False
     elif draw < _CROSS:
         cross(state, search)
         mean_removed /= 2
     if index != NOWHERE and len(state.vans) > 1 and uniform(stream) < _CHANGE_VAN:
         change_van(state, search, index)
     _remove_strings(state, search, mean_removed)
+    far = 1 + below(stream, len(state.sites) - 1)  # A parcel's other lockers may be anywhere.
+    if state.sites[far].route == NOWHERE and search.traits[far].pooled_in != move.number:
+        add_to_pool(state, search, far)
     return True
 
 

@@ -1,0 +1,91 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import lockroute
+from lockroute import Parcel
+from tests.conftest import ROOT
+from tests.shifts import tiny
+
+
+@pytest.fixture
+def day(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lockroute.write(tiny(), "day.json")
+    return tmp_path / "day.json"
+
+
+def test_generate_solve_and_check(cli, day):
+    assert cli("generate", "--lockers", 8, "--out", day).exit_code == 0
+    assert cli("generate", "--lockers", 8).stdout == day.read_text()
+    solved = cli("solve", day, "--iterations", 200, "--out", "plan.json")
+    assert solved.exit_code == 0
+    assert "of 160 parcels delivered" in solved.stdout
+    assert "is valid" in cli("check", day, "plan.json").stdout
+
+
+def test_an_invalid_plan_exits_with_1_and_lists_its_faults(cli, day):
+    routes = [{"van": "van", "stops": [{"locker": "A", "parcels": ["P2"]}]}]
+    day.with_name("plan.json").write_text(
+        json.dumps({"format": "lockroute.plan/1", "routes": routes})
+    )
+    checked = cli("check", day, "plan.json")
+    assert checked.exit_code == 1
+    assert "wrong_locker" in checked.stdout
+    assert "locker_overfull" in checked.stdout
+
+
+def test_a_required_parcel_left_behind_is_named_and_the_plan_is_written(cli, day):
+    lockroute.write(tiny(parcels=[Parcel(x, "large", ["B"], 0, required=True) for x in "XY"]), day)
+    solved = cli("solve", day, "--iterations", 100, "--out", "plan.json")
+    assert solved.exit_code == 1
+    assert "NOT DELIVERED: Y" in solved.stdout
+    assert lockroute.read("plan.json").routes[0].stops[0].parcels == ("X",)
+
+
+def test_replanning_takes_pins_and_may_replace_its_own_plan(cli, day):
+    cli("solve", day, "--iterations", 100, "--out", "plan.json")
+    pins = "--pin", "A", "--pin", "B=van-5"
+    again = cli(
+        "solve", day, "--iterations", 100, "--start-from", "plan.json", *pins, "--out", "plan.json"
+    )
+    assert "1  moved from van-1 to van-5" in again.stdout
+    assert lockroute.read("plan.json").cost == 54
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        (["solve", "none.json"], "none.json: cannot be read"),
+        (
+            ["solve", "day.json", "--seconds", 3600, "--out", "no/plan.json"],
+            "folder does not exist",
+        ),
+        (["solve", "day.json", "--out", "day.json"], "would overwrite the input"),
+        (["solve", "day.json", "--method", "best"], "choose from: auto"),
+        (["solve", "day.json", "--seconds", "nan"], "seconds"),
+        (["solve", "day.json", "--pin", "A"], "need --start-from"),
+        (["check", "day.json", "day.json"], "where a plan is expected"),
+        (["generate", "--lockers", 10**6], "above the limit"),
+    ],
+)
+def test_bad_input_exits_with_2_and_says_why(cli, day, args, message):
+    outcome = cli(*args)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert message in outcome.stderr
+
+
+def test_an_output_cannot_replace_a_table_given_by_option(cli, day):
+    parcels = day.with_name("today.csv")
+    parcels.write_bytes((ROOT / "instances/monday/parcels.csv").read_bytes())
+    outcome = cli("solve", ROOT / "instances/monday", "--parcels", parcels, "--manifest", parcels)
+    assert "would overwrite the input" in outcome.stderr
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "lockroute", "--help"]
+    imported = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True).stderr
+    assert "click" in imported
+    assert not {"numpy", "numba", "pydantic"} & set(imported.split())
