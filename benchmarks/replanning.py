@@ -33,8 +33,9 @@ def main():
             for cost in (None, 0)
         )
         visits = {(x.locker, route.name) for route in steady.plan.routes for x in route.stops}
+        held = len(pins.items() & visits)
         print(
-            f"| {seed} | {steady.changes.kept_share:.1%} | {len(pins.items() & visits)} of {len(pins)} "
+            f"| {seed} | {steady.changes.kept_share:.1%} | {held} of {len(pins)} "
             f"| {steady.cost:.0f} | {free.changes.kept_share:.1%} | {free.cost:.0f} |"
         )
 

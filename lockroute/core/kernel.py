@@ -11,6 +11,7 @@ from numba.core import event
 from lockroute.core.by_reference import Reference
 from lockroute.core.clock import CLOCK
 from lockroute.core.kernel_cache import cache_for
+from lockroute.core.link_only import PIPELINE
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,7 +40,8 @@ def entry(function: F) -> F:
 
 def _inner(function: F, **options: bool) -> F:
     """Compiled once, where numba would compile for each constant and width of integer passed."""
-    compiled = numba.njit(**_OPTIONS, **options, no_cpython_wrapper=True)(function)
+    jit = numba.njit(**_OPTIONS, **options, no_cpython_wrapper=True, pipeline_class=PIPELINE)
+    compiled = jit(function)
     if not numba.config.DISABLE_JIT:
         resolve = compiled.get_call_template
         compiled.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
