@@ -1,0 +1,1 @@
+"""What greedy, savings, petal and tabu share: priced routes, changes to them, and the best one."""

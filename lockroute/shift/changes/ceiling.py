@@ -1,0 +1,172 @@
+"""An upper bound on the worth that any set of trips delivers, which is a sum over the trips.
+
+It is a Lagrangian relaxation of the loading. Each group of parcels has a *price*. What a parcel
+is worth above that counts as delivered in any case. The rest it earns in every locker that takes
+it, so trips no longer compete for parcels. Any prices give a true bound. The dual values of a
+loading give one that is tight for its trips, and close for trips that differ a little.
+
+Prices are held as indices into `levels`, the distinct worths.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lockroute.core.kernel import entry, inlined, kernel
+from lockroute.core.types import Floats, Ints
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.changes.trips import Trip
+
+
+class Offers(NamedTuple):
+    """What the parcels of each size would earn at each site, the most first."""
+
+    earnings: Floats
+    starts: Ints
+    """Site `i` has size `k` from `starts[i * num_sizes + k]` on."""
+    site_room: Ints
+    van_room: Ints
+    site_earnings: Floats
+    site_counts: Ints
+    """With `site_earnings`: what each site takes if its van has room for all."""
+    counts: Ints
+    """Scratch space, as are the next two."""
+    room: Ints
+    cell_price: Floats
+
+
+class Ceiling(NamedTuple):
+    """Trips deliver at most `granted` plus the sum of their `earnings`."""
+
+    granted: float
+    offers: Offers
+
+    def earnings(self, trips: Sequence[Trip]) -> Floats:
+        result = np.empty(len(trips))
+        packed = np.frombuffer(b"".join([trip.packed for trip in trips]), np.int32)
+        _earn(self.offers, packed, result)
+        return result
+
+
+class Ceilings:
+    """Makes the ceilings of one shift."""
+
+    def __init__(self, arrays: ShiftArrays) -> None:
+        self._arrays = arrays
+        self.levels = np.unique(np.append(arrays.worth, 0.0))
+        self.ranks = np.searchsorted(self.levels, arrays.worth)
+        groups, sites, sizes = arrays.option_group, arrays.option_site, arrays.option_size
+        counts = np.minimum(arrays.group_count[groups], arrays.site_room[sites, sizes])
+        within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        self._group = np.repeat(groups, counts)
+        self._rank = self.ranks[arrays.group_start[self._group] + within]
+        self._node = np.repeat(sites * arrays.num_sizes + sizes, counts)
+        self._starts = np.searchsorted(self._node, np.arange(arrays.site_room.size + 1))
+        self._is_flexible = np.bincount(groups, minlength=len(arrays.group_size)) > 1
+
+    def at(self, prices: Ints | int) -> Ceiling:
+        """A group with one locker is never counted twice, so it always gets the highest price."""
+        arrays, num_levels = self._arrays, len(self.levels)
+        prices = np.where(self._is_flexible, prices, num_levels - 1)
+        granted = np.maximum(arrays.worth - self.levels[prices][arrays.parcel_group], 0).sum()
+        base = self._node * num_levels
+        ranks = base - np.sort(base - np.minimum(self._rank, prices[self._group]))
+        offers = Offers(
+            earnings=self.levels[ranks],
+            starts=self._starts,
+            site_room=np.ascontiguousarray(arrays.site_room),
+            van_room=np.ascontiguousarray(arrays.van_room),
+            site_earnings=np.full(arrays.num_sites, np.nan),
+            site_counts=np.zeros(arrays.site_room.shape, np.int64),
+            counts=np.zeros(arrays.site_room.shape, np.int64),
+            room=np.zeros(arrays.num_sizes, np.int64),
+            cell_price=np.zeros(arrays.num_sizes),
+        )
+        return Ceiling(float(granted), offers)
+
+    def at_full_worth(self) -> Ceiling:
+        """Each trip has the pick of all parcels: the paper's profitability bound."""
+        return self.at(len(self.levels) - 1)
+
+
+@entry
+def _earn(offers: Offers, packed: NDArray[np.int32], result: Floats) -> None:
+    """The van's limits are relaxed in turn, at prices that leave about a vanful worth taking."""
+    num_sizes, end = len(offers.room), 0
+    for index in range(len(result)):
+        van, room, start = packed[end], packed[end + 1], end + 3
+        end = start + packed[end + 2]
+        for size in range(num_sizes):
+            offers.cell_price[size] = 0.0
+        total = 0.0
+        for slot in range(start, end):
+            site = packed[slot]
+            if math.isnan(offers.site_earnings[site]):
+                offers.site_earnings[site] = _fill(offers, site, offers.site_counts)
+            total += offers.site_earnings[site]
+            for size in range(num_sizes):
+                offers.counts[site, size] = offers.site_counts[site, size]
+
+        for level in range(num_sizes - 1, -1, -1):
+            limit = offers.van_room[van, level] if level else room
+            offers.cell_price[level] = _shed(offers, packed, start, end, level, limit)
+        priced = price = 0.0
+        for level in range(num_sizes):
+            rise = max(0.0, offers.cell_price[level] - price)
+            priced += rise * (offers.van_room[van, level] if level else room)
+            offers.cell_price[level] = price = price + rise
+        if price > 0:
+            for slot in range(start, end):
+                priced += _fill(offers, packed[slot], offers.counts)
+            total = min(total, priced)
+        result[index] = total
+
+
+@inlined
+def _shed(
+    offers: Offers, packed: NDArray[np.int32], start: int, end: int, level: int, limit: int
+) -> float:
+    """Drops the cheapest of size `level` and larger down to a limit. Gives the last one's price."""
+    num_sizes, excess, cheapest = len(offers.room), -limit, 0.0
+    for slot in range(start, end):
+        for size in range(level, num_sizes):
+            excess += offers.counts[packed[slot], size]
+    for _ in range(excess):
+        cheapest, from_site, from_size = math.inf, 0, 0
+        for slot in range(start, end):
+            site = packed[slot]
+            for size in range(level, num_sizes):
+                count = offers.counts[site, size]
+                last = offers.starts[site * num_sizes + size] + count - 1
+                if count and offers.earnings[last] < cheapest:
+                    cheapest, from_site, from_size = offers.earnings[last], site, size
+        offers.counts[from_site, from_size] -= 1
+    return cheapest
+
+
+@kernel
+def _fill(offers: Offers, site: int, counts: Ints) -> float:
+    """The most that a site earns after paying for cells. Its limits nest, so greed is exact."""
+    num_sizes, total = len(offers.room), 0.0
+    for size in range(num_sizes):
+        counts[site, size], offers.room[size] = 0, offers.site_room[site, size]
+    while True:
+        most, chosen = 0.0, -1
+        for size in range(num_sizes):
+            if offers.room[size] == 0:
+                break
+            node = site * num_sizes + size
+            offer = offers.starts[node] + counts[site, size]
+            if offer < offers.starts[node + 1]:
+                net = offers.earnings[offer] - offers.cell_price[size]
+                if net > most:
+                    most, chosen = net, size
+        if chosen < 0:
+            return total
+        total += most
+        counts[site, chosen] += 1
+        for size in range(chosen + 1):
+            offers.room[size] -= 1

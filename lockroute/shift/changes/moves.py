@@ -1,0 +1,129 @@
+"""The neighbours of a plan: the four moves of section 4.3, and a change of van."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from lockroute.shift.changes.choice import Draft
+from lockroute.shift.changes.trips import Router, Trip
+
+UNSERVED = -1  # The number of the "route" of all lockers that no van visits.
+_NO_SITE = 0
+
+Edits = tuple[tuple[int, Trip | None], ...]
+Entries = tuple[tuple[int, int], ...]
+"""Each site that moves, with the number of the route that it enters."""
+Move = tuple[Edits, Entries]
+
+
+class Neighbourhood:
+    """Lists moves. What it learns of a trip is kept for as long as the trip is in the plan."""
+
+    def __init__(self, router: Router, nearest: int) -> None:
+        self._router, self._nearest = router, router.nearest(nearest)
+        self._is_wanted = np.isin(range(router.arrays.num_sites), router.arrays.option_site).tolist()
+        self._variants: dict[Trip, dict[tuple[int, int], Trip | None]] = {}
+        self._openings: dict[tuple[int, int], Trip | None] = {}
+
+    def all_moves(self, draft: Draft) -> Iterator[Move]:
+        route_of = self._survey(draft)
+        yield from self._insertions(draft, route_of)
+        yield from self._departures(draft, route_of)
+        yield from self._van_changes(draft)
+
+    def insertions(self, draft: Draft) -> Iterator[Move]:
+        return self._insertions(draft, self._survey(draft))
+
+    def _survey(self, draft: Draft) -> list[int]:
+        self._variants = {trip: self._variants.get(trip, {}) for trip in draft.trips.values()}
+        return routes_by_site(draft, len(self._nearest))
+
+    def _insertions(self, draft: Draft, route_of: list[int]) -> Iterator[Move]:
+        """An unserved locker joins a route or starts one."""
+        vans, new = self._router.spare_vans(draft.trips.values()), draft.free_number
+        for site in range(1, len(route_of)):
+            if route_of[site] != UNSERVED:
+                continue
+            for number in self._routes_near(site, route_of) or draft.trips:
+                if longer := self._variant(draft.trips[number], _NO_SITE, site):
+                    yield ((number, longer),), ((site, number),)
+            for van in vans if self._is_wanted[site] else ():
+                trip = self._opening(van, site)
+                if trip and all(route_of[each] == UNSERVED for each in trip.sites):
+                    yield ((new, trip),), tuple((each, new) for each in trip.sites)
+
+    def _departures(self, draft: Draft, route_of: list[int]) -> Iterator[Move]:
+        """A served locker is dropped, moves to another route, or swaps with one of its lockers."""
+        vans, new = self._router.spare_vans(draft.trips.values()), draft.free_number
+        bordering = defaultdict(list)
+        for home, trip in draft.trips.items():
+            for site in trip.sites:
+                near = self._routes_near(site, route_of)
+                for number in near:
+                    bordering[home, number].append(site)
+                shorter = self._variant(trip, site, _NO_SITE)
+                if shorter is None and len(trip.sites) > 1:
+                    continue
+                yield ((home, shorter),), ((site, UNSERVED),)
+                for number in near:
+                    if longer := self._variant(draft.trips[number], _NO_SITE, site):
+                        yield ((home, shorter), (number, longer)), ((site, number),)
+                for van in vans if shorter else ():
+                    if (alone := self._opening(van, site)) and len(alone.sites) == 1:
+                        yield ((home, shorter), (new, alone)), ((site, new),)
+
+        for (home, number), sites in bordering.items():
+            for other in bordering.get((number, home), ()) if home < number else ():
+                for site in sites:
+                    first = self._variant(draft.trips[home], site, other)
+                    if first and (second := self._variant(draft.trips[number], other, site)):
+                        yield ((home, first), (number, second)), ((site, number), (other, home))
+
+    def _van_changes(self, draft: Draft) -> Iterator[Move]:
+        """A route takes a spare van of another type, or trades vans where one type has run out."""
+        vans = self._router.spare_vans(draft.trips.values())
+        for number, trip in draft.trips.items():
+            for van in vans:
+                if other := self._with_van(trip, van):
+                    yield ((number, other),), ((trip.sites[0], number),)
+        for (number, trip), (partner, other) in combinations(draft.trips.items(), 2):
+            if trip.van not in vans or other.van not in vans:
+                first = self._with_van(trip, other.van)
+                if first and (second := self._with_van(other, trip.van)):
+                    entries = (trip.sites[0], number), (other.sites[0], partner)
+                    yield ((number, first), (partner, second)), entries
+
+    def _routes_near(self, site: int, route_of: list[int]) -> list[int]:
+        return sorted({route_of[x] for x in self._nearest[site]} - {route_of[site], UNSERVED})
+
+    def _variant(self, trip: Trip, leaving: int, entering: int) -> Trip | None:
+        """None if it is late or has no lockers."""
+        known, key = self._variants[trip], (leaving, entering)
+        if key not in known:
+            sites = {*trip.sites, entering} - {leaving, _NO_SITE}
+            known[key] = self._router.trip(trip.van, sites) if sites else None
+        return known[key]
+
+    def _with_van(self, trip: Trip, van: int) -> Trip | None:
+        known, key = self._variants[trip], (-1, van)
+        if key not in known:
+            is_new = not self._router.are_alike(van, trip.van)
+            known[key] = self._router.trip(van, trip.sites) if is_new else None
+        return known[key]
+
+    def _opening(self, van: int, site: int) -> Trip | None:
+        if (van, site) not in self._openings:
+            router = self._router
+            trip = router.trip(van, [site]) or router.trip(van, router.way_round(site))
+            self._openings[van, site] = trip
+        return self._openings[van, site]
+
+
+def routes_by_site(draft: Draft, num_sites: int) -> list[int]:
+    route_of = [UNSERVED] * num_sites
+    for number, trip in draft.trips.items():
+        for site in trip.sites:
+            route_of[site] = number
+    return route_of

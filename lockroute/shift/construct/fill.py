@@ -1,0 +1,97 @@
+"""Fills one van after another by insertion, judging each locker by its fair share of parcels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.budget import Budget
+from lockroute.core.types import Bools, Floats, Ints
+from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
+from lockroute.shift.changes.shares import Shares, fair_shares
+from lockroute.shift.changes.trips import Router, Trip
+
+_LEAST_FIT = 0.75  # A locker is visited once, so it waits for a van that takes this much of it.
+
+
+class _Filled(NamedTuple):
+    trip: Trip
+    saved: float
+
+
+def filled(router: Router, trips: Sequence[Trip], budget: Budget) -> list[Trip]:
+    """`trips`, and further ones for the lockers that they leave out."""
+    arrays, trips = router.arrays, list(trips)
+    shares = fair_shares(arrays)
+    is_open = shares.worth > 0
+    is_open[[site for trip in trips for site in trip.sites]] = False
+    for seed in _seeds(arrays, shares):
+        if not (vans := router.spare_vans(trips)) or budget.is_spent():
+            break
+        if not is_open[seed]:
+            continue
+        tried = [_fill(router, shares, van, seed, is_open) for van in vans if not budget.is_spent()]
+        tried = [each for each in tried if each and each.saved > each.trip.cost]
+        if best := min(tried, key=lambda each: each.trip.cost / each.saved, default=None):
+            trips.append(best.trip)
+            is_open[list(best.trip.sites)] = False
+    return trips
+
+
+def _seeds(arrays: ShiftArrays, shares: Shares) -> list[int]:
+    """Remote lockers first, lest they be left over. If vans are short, the most rewarding."""
+    round_trip = arrays.travel[0] + arrays.travel[:, 0]
+    if arrays.van_count @ arrays.van_room[:, 0] < shares.load[:, 0].sum():
+        return list(np.argsort(-shares.worth / np.maximum(round_trip, 1e-9), kind="stable"))
+    return list(np.argsort(-round_trip, kind="stable"))
+
+
+def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -> _Filled | None:
+    """Inserts the locker that saves most for each minute that it adds, while one pays."""
+    arrays, room = router.arrays, router.arrays.van_room[van].astype(float)
+    sites, unloading, saved = list[int](), list[float](), 0.0
+    candidates, others = np.array([seed]), np.flatnonzero(is_open)
+    while len(candidates):
+        detour, spare = _gaps(arrays, van, sites, unloading, candidates)
+        load = shares.load[candidates]
+        fit = np.divide(room, load, out=np.ones_like(load), where=load > 0).min(axis=1).clip(0, 1)
+        if arrays.unload_minutes:
+            fit = np.minimum(fit, spare / (arrays.unload_minutes * load[:, 0]))
+        gain = np.where(spare >= 0, fit, 0) * shares.worth[candidates]
+        detour = np.where(spare >= 0, detour, 0)
+        if sites:
+            gain *= (fit >= _LEAST_FIT) & (gain > arrays.cost_per_minute[van] * detour)
+        merit = gain / np.maximum(detour, 1e-9)
+        place, index = np.unravel_index(merit.argmax(), merit.shape)
+        if merit[place, index] <= 0:
+            break
+        taken = np.broadcast_to(fit, merit.shape)[place, index] * load[index]
+        sites.insert(place, int(candidates[index]))
+        unloading.insert(place, arrays.unload_minutes * taken[0])
+        room, saved = room - taken, saved + gain[place, index]
+        candidates = others = others[others != candidates[index]]
+    if not sites:
+        return None
+    orders = router.in_order(van, tuple(sites)), None if arrays.has_hours else router.trip(van, sites)
+    trip = min(filter(None, orders), key=lambda each: each.cost, default=None)
+    return trip and _Filled(trip, saved)
+
+
+def _gaps(
+    arrays: ShiftArrays, van: int, sites: list[int], unloading: list[float], candidates: Ints
+) -> tuple[Floats, Floats]:
+    """For each place and candidate: the minutes of detour, and those left for unloading there."""
+    path = np.array([0, *sites, 0])
+    roads = arrays.travel[path[:-1], path[1:]] if sites else np.zeros(1)
+    work = arrays.stop_minutes[path] + [0, *unloading, 0]
+    done = np.cumsum(np.append(0, roads) + work)  # When each stop ends, if the van never waits.
+    closes = np.append(arrays.closes[path[:-1]], arrays.shift_minutes[van])
+    departure = done + np.maximum.accumulate(arrays.opens[path] - done + work)
+    deadline = done - work + np.minimum.accumulate((closes - done)[::-1])[::-1]
+
+    there = arrays.travel[path[:-1, None], candidates]
+    onward = arrays.travel[candidates, path[1:, None]]
+    start = np.maximum(departure[:-1, None] + there, arrays.opens[candidates])
+    end = np.minimum(deadline[1:, None] - onward, arrays.closes[candidates])
+    spare = end - start - arrays.stop_minutes[candidates] + SLACK_MINUTES / 2
+    return there + onward - roads[:, None], spare

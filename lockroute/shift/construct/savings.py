@@ -1,0 +1,128 @@
+"""The savings heuristic of Orenstein, Raviv and Sadan (2019), section 4.1."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lockroute.core.budget import Budget
+from lockroute.core.fields import PositiveCount
+from lockroute.core.method import Run
+from lockroute.core.plan import Plan
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.changes.choice import Change, Chooser, Draft
+from lockroute.shift.changes.method import Stepwise
+from lockroute.shift.changes.moves import Neighbourhood
+from lockroute.shift.changes.trips import Router, Trip
+from lockroute.shift.construct.fill import filled
+from lockroute.shift.construct.finish import with_insertions, without_losses
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import to_plan
+
+_MERGING_SHARE = 0.75  # Of the time. The rest is for making a whole plan of what has been merged.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Savings(Stepwise):
+    """Starts with a van for each locker, and merges the two routes that save most, while any do."""
+
+    nearest: PositiveCount = 20
+
+    def construct(self, shift: Shift, run: Run, /) -> Plan:
+        arrays = arrays_of(shift)
+        router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
+        trips = self._trips(router, run.budget.part(_MERGING_SHARE), run)
+        draft = without_losses(chooser.draft(dict(enumerate(trips))), chooser)
+        draft = with_insertions(draft, Neighbourhood(router, self.nearest), chooser)
+        return to_plan(shift, draft.solution())
+
+    def _trips(self, router: Router, budget: Budget, run: Run) -> list[Trip]:
+        """Merges as if vans were plenty. Routes that then get none start over with those left."""
+        arrays = router.arrays
+        plenty = np.full_like(arrays.van_count, arrays.num_sites - 1)
+        chooser = self._chooser(replace(arrays, van_count=plenty), budget)
+        nearest, sites = router.nearest(self.nearest), np.unique(arrays.option_site).tolist()
+        kept: list[Trip] = []
+        while sites and (vans := router.spare_vans(kept)):
+            singles = _singles(router, chooser, vans, sites)
+            draft = chooser.draft(dict(enumerate(kept + singles)))
+            mergers = _Mergers(router, vans, nearest, len(kept))
+            while merged := chooser.improved(draft, mergers.of(draft)):
+                draft = merged
+                run.report(iterations=1)
+            trips = [trip for number, trip in draft.trips.items() if number >= len(kept)]
+            if budget.is_spent():
+                kept += _with_vans(router, chooser, kept, [x for x in trips if _is_full(x, draft, router)])
+                return filled(router, kept, run.budget)
+            served = _with_vans(router, chooser, kept, trips)
+            kept += served
+            sites = [site for trip in trips if trip not in served for site in trip.sites]
+        return kept
+
+
+def _singles(router: Router, chooser: Chooser, vans: list[int], sites: list[int]) -> list[Trip]:
+    """A trip to each locker alone, in the van that could profit most."""
+    ceiling, singles = chooser.ceilings.at_full_worth(), []
+    for site in sites:
+        if chooser.budget.is_spent():
+            break
+        if trips := [trip for van in vans if (trip := router.in_order(van, (site,)))]:
+            singles.append(trips[(ceiling.earnings(trips) - [x.cost for x in trips]).argmax()])
+    return singles
+
+
+def _is_full(trip: Trip, draft: Draft, router: Router) -> bool:
+    """Whether a trip is near enough to its final form to be kept when merging is cut short."""
+    load = draft.placed[np.isin(router.arrays.option_site, trip.sites)].sum() if trip.sites[1:] else 0
+    return bool(load >= 0.8 * trip.room)
+
+
+def _with_vans(
+    router: Router, chooser: Chooser, kept: Sequence[Trip], trips: Sequence[Trip]
+) -> list[Trip]:
+    """The trips that get one of the vans left, the most promising first."""
+    spare = router.arrays.van_count - np.bincount(
+        [trip.van for trip in kept], minlength=len(router.arrays.van_count)
+    )
+    profits = chooser.ceilings.at_full_worth().earnings(trips) - [trip.cost for trip in trips]
+    served = []
+    for index in np.argsort(-profits, kind="stable"):
+        if spare[trips[index].van]:
+            spare[trips[index].van] -= 1
+            served.append(trips[index])
+    return served
+
+
+class _Mergers:
+    """The paper's list L: each pair of neighbouring routes as one, in each type of van.
+
+    Routes with numbers below `first` are final.
+    """
+
+    def __init__(self, router: Router, vans: list[int], nearest: list[list[int]], first: int) -> None:
+        self._router, self._vans, self._nearest, self._first = router, vans, nearest, first
+        self._listed: set[Trip] = set()
+        self._changes: dict[tuple[Trip, Trip], list[Change]] = {}
+
+    def of(self, draft: Draft) -> Iterator[Change]:
+        number_of = {trip: number for number, trip in draft.trips.items() if number >= self._first}
+        trip_at = {site: trip for trip in number_of for site in trip.sites}
+        self._changes = {
+            pair: changes
+            for pair, changes in self._changes.items()
+            if pair[0] in number_of and pair[1] in number_of
+        }
+        for changes in self._changes.values():
+            yield from changes
+        for trip in [trip for trip in number_of if trip not in self._listed]:
+            self._listed.add(trip)
+            near = (trip_at.get(other) for site in trip.sites for other in self._nearest[site])
+            for other in dict.fromkeys(near):
+                if other and other is not trip and (other, trip) not in self._changes:
+                    tried = (self._router.trip(van, trip.sites + other.sites) for van in self._vans)
+                    self._changes[trip, other] = changes = [
+                        Change(((number_of[trip], merged), (number_of[other], None)))
+                        for merged in tried
+                        if merged
+                    ]
+                    yield from changes

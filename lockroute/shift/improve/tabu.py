@@ -1,0 +1,114 @@
+"""The tabu search of Orenstein, Raviv and Sadan (2019), section 4.3."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from lockroute.core.fields import Amount, Count
+from lockroute.core.method import Run
+from lockroute.core.plan import Plan
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.changes.choice import Change, Chooser, Draft
+from lockroute.shift.changes.method import Stepwise
+from lockroute.shift.changes.moves import Move, Neighbourhood, routes_by_site
+from lockroute.shift.changes.trips import Router
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import to_plan, to_solution
+from lockroute.shift.solution import Solution, plain_cost
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tabu(Stepwise):
+    """Makes the best move that is not forbidden, even if it costs more, and keeps the best plan.
+
+    A locker may not return to a route for `tenure` iterations (by default a quarter of the
+    lockers), unless that gives the best plan yet. `diversify` weighs against moves that have
+    often been made; 0 turns that off.
+    """
+
+    tenure: Count | None = None
+    diversify: Amount = 1.0
+
+    def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
+        arrays = arrays_of(shift)
+        if run.is_over:
+            return plan
+        start = to_solution(shift, plan)
+        router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
+        names = {number: tour.name for number, tour in enumerate(start.tours)}
+        best, best_names = _first_draft(start, router, chooser), names
+        for draft in self._walk(best, router, chooser, run):
+            names = {number: name for number, name in names.items() if number in draft.trips}
+            if draft.cost < best.cost:
+                best, best_names = draft, names
+            run.report(plain_cost(arrays, best.cost), iterations=1)
+        return to_plan(shift, best.solution(best_names))
+
+    def _walk(self, draft: Draft, router: Router, chooser: Chooser, run: Run) -> Iterator[Draft]:
+        """The plan after each iteration, until the run is over or no move is left."""
+        num_sites = router.arrays.num_sites
+        tenure = max(1, (num_sites - 1) // 4) if self.tenure is None else self.tenure
+        neighbourhood = Neighbourhood(router, self.nearest)
+        memory = _Memory(draft, num_sites, tenure, self.diversify)
+        while not run.is_over:
+            moved = chooser.best(draft, memory.judged(neighbourhood.all_moves(draft)))
+            if moved is None and not memory.release():
+                return
+            draft = moved or draft
+            memory.note(draft)
+            yield draft
+
+
+def _first_draft(start: Solution, router: Router, chooser: Chooser) -> Draft:
+    """The given routes, reordered by the TSP engine if that costs less."""
+    given, reordered = {}, {}
+    for number, tour in enumerate(start.tours):
+        if trip := router.in_order(tour.van, tour.sites):
+            given[number] = trip
+            other = None if chooser.budget.is_spent() else router.trip(tour.van, tour.sites)
+            reordered[number] = other if other and other.cost < trip.cost else trip
+    drafts = (chooser.draft(trips, start.placed) for trips in (given, reordered))
+    return min(drafts, key=lambda draft: draft.cost)
+
+
+class _Memory:
+    """Which locker has left which route and when, and how often it has entered each."""
+
+    def __init__(self, draft: Draft, num_sites: int, tenure: int, diversify: float) -> None:
+        self._draft, self._record, self._tenure = draft, draft.cost, tenure
+        self._route_of = routes_by_site(draft, num_sites)
+        self._diversify, self._iteration = diversify, 0
+        self._expiry: dict[tuple[int, int], int] = {}
+        self._entered = Counter[tuple[int, int]]()
+
+    def judged(self, moves: Iterable[Move]) -> Iterator[Change]:
+        transport = sum(trip.cost for trip in self._draft.trips.values())
+        size = len(self._route_of) * max(1, len(self._draft.trips))
+        weight = self._diversify * transport / math.sqrt(size) / (self._iteration + 1)
+        is_free, entered = self._expiry.keys().isdisjoint, self._entered.__getitem__
+        for edits, entries in moves:
+            limit = math.inf if is_free(entries) else self._record
+            yield Change(edits, limit, weight * sum(map(entered, entries)))
+
+    def note(self, draft: Draft) -> None:
+        """Ends an iteration that led to `draft`."""
+        self._iteration += 1
+        route_of = routes_by_site(draft, len(self._route_of))
+        for site, (left, entered) in enumerate(zip(self._route_of, route_of, strict=True)):
+            if left != entered:
+                self._expiry[site, left] = self._iteration + self._tenure
+                self._entered[site, entered] += 1
+        for number, trip in draft.trips.items():
+            if self._draft.trips.get(number, trip).van != trip.van:  # Keeps it for a while.
+                for site in trip.sites:
+                    self._expiry[site, number] = self._iteration + self._tenure
+        self._expiry = {entry: end for entry, end in self._expiry.items() if end > self._iteration}
+        self._draft, self._route_of, self._record = draft, route_of, min(self._record, draft.cost)
+
+    def release(self) -> bool:
+        """Lifts the oldest ban, for when all moves are forbidden. False if there is none."""
+        if not self._expiry:
+            return False
+        del self._expiry[min(self._expiry, key=self._expiry.__getitem__)]
+        return True
