@@ -5,6 +5,12 @@ from typing import TYPE_CHECKING
 from lockroute.core.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from lockroute.shift.construct.greedy import Greedy as Greedy
+    from lockroute.shift.construct.petal import Petal as Petal
+    from lockroute.shift.construct.pool import select_routes as select_routes
+    from lockroute.shift.construct.savings import Savings as Savings
+    from lockroute.shift.improve.tabu import Tabu as Tabu
+    from lockroute.shift.tsp.cache import TspCache as TspCache
     from lockroute.shift.generator import generate as generate
     from lockroute.shift.improve.ruin_recreate import Auto as Auto
     from lockroute.shift.improve.ruin_recreate import RuinRecreate as RuinRecreate
@@ -12,9 +18,15 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Auto": "lockroute.shift.improve.ruin_recreate",
+    "Greedy": "lockroute.shift.construct.greedy",
+    "Petal": "lockroute.shift.construct.petal",
     "RuinRecreate": "lockroute.shift.improve.ruin_recreate",
+    "Savings": "lockroute.shift.construct.savings",
+    "Tabu": "lockroute.shift.improve.tabu",
+    "TspCache": "lockroute.shift.tsp.cache",
     "generate": "lockroute.shift.generator",
     "load": "lockroute.shift.loading.final",
+    "select_routes": "lockroute.shift.construct.pool",
 }
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)

@@ -67,6 +67,9 @@ class Router:
                 kinds.setdefault(self._vans[van], van)
         return list(kinds.values())
 
+    def all_vans(self) -> list[int]:
+        return list(np.flatnonzero(self.arrays.van_count).tolist())
+
     def are_alike(self, van: int, other: int) -> bool:
         return self._vans[van] == self._vans[other]
 

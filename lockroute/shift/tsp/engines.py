@@ -21,12 +21,13 @@ from lockroute.shift.tsp.search import BEST, new_work, search
 TspEngine = Literal["compiled", "python-tsp"]
 
 # Nodes that are solved exactly, the depot included.
-_EXACT = 9
+_EXACT = 11
 _EXACT_IF_THOROUGH = 14
 _EXACT_IN_PYTHON = 10
 
 _KICKS_PER_NODE = 1
 _KICKS_PER_NODE_IF_THOROUGH = 200
+_MORE_IF_ASYMMETRIC = 3  # Reversals seldom pay there, so a descent ends sooner.
 _MOST_KICKS = 20_000
 _KICKS_BETWEEN_CHECKS = 500
 
@@ -75,6 +76,7 @@ def _compiled(minutes: Floats, budget: Budget, is_thorough: bool) -> list[int]:
         held_karp(minutes, np.empty((1 << size - 1, size - 1)), np.empty(size, np.int64), tour)
     else:
         per_node = _KICKS_PER_NODE_IF_THOROUGH if is_thorough else _KICKS_PER_NODE
+        per_node *= 1 if (minutes == minutes.T).all() else _MORE_IF_ASYMMETRIC
         kicks, work, stream = min(per_node * size, _MOST_KICKS), new_work(size), np.zeros(1, "u8")
         for done in range(0, kicks, _KICKS_BETWEEN_CHECKS):
             search(minutes, work, stream, min(kicks - done, _KICKS_BETWEEN_CHECKS), done == 0)

@@ -1,0 +1,105 @@
+"""The petal heuristic of Orenstein, Raviv and Sadan (2019), section 4.2."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lockroute.core.budget import Budget
+from lockroute.core.fields import Count, Positive
+from lockroute.core.method import Run
+from lockroute.core.plan import Plan
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.changes.ceiling import Ceiling
+from lockroute.shift.changes.choice import Draft
+from lockroute.shift.changes.method import Stepwise
+from lockroute.shift.changes.moves import Neighbourhood
+from lockroute.shift.changes.shares import fair_shares
+from lockroute.shift.changes.trips import Router, Trip
+from lockroute.shift.construct.finish import with_insertions, without_losses
+from lockroute.shift.construct.selection import Selection
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import to_plan
+from lockroute.shift.solution import plain_cost
+
+# Shares of the time that is left at each step.
+_GRAND_TOUR_SHARE = 0.2
+_PETALS_SHARE = 0.4
+_SELECTION_SHARE = 0.85
+
+_MAX_NODES = 100  # Ends the whole model at the same point in every run.
+_PATIENCE = 3  # Late petals in a row. Without the triangle inequality, a longer one may be on time.
+_GOLDEN_RATIO = 0.6180339887498949
+
+
+@dataclass(frozen=True, kw_only=True)
+class Petal(Stepwise):
+    """Cuts a grand tour of the lockers into stretches in every way, and selects the best routes.
+
+    A petal grows until its lockers' share of the parcels is `overload` times what its van holds.
+    The whole selection model sees the `max_routes` most promising petals.
+    """
+
+    overload: Positive = 1.5
+    max_routes: Count = 30
+
+    def construct(self, shift: Shift, run: Run, /) -> Plan:
+        arrays, budget = arrays_of(shift), run.budget
+        order = self._router(arrays, budget.part(_GRAND_TOUR_SHARE)).tsp.grand_tour()
+        router, chooser = self._router(arrays, budget), self._chooser(arrays, budget)
+        ceiling = chooser.ceilings.at_full_worth()
+        pool = _promising_petals(router, order, ceiling, self.overload, budget.part(_PETALS_SHARE))
+
+        def report(best: Draft) -> None:
+            run.report(plain_cost(arrays, best.cost), iterations=1)
+
+        selection = Selection(pool, self._chooser(arrays, budget.part(_SELECTION_SHARE)), report)
+        draft = without_losses(selection.solve(self.max_routes, _MAX_NODES), chooser)
+        draft = with_insertions(draft, Neighbourhood(router, self.nearest), chooser)
+        return to_plan(shift, draft.solution())
+
+
+def _promising_petals(
+    router: Router, order: Sequence[int], ceiling: Ceiling, overload: float, budget: Budget
+) -> list[Trip]:
+    """Those whose profitability bound is positive, and no lower than that of any petal within."""
+    arrays = router.arrays
+    shares = fair_shares(arrays).load[:, 0]
+    if np.isfinite(arrays.travel).all():  # Otherwise a locker without parcels may be on the way.
+        order = [site for site in order if shares[site]]
+    # Starts are spread evenly, so that those reached in the time allowed cover the whole tour.
+    starts = np.argsort(np.arange(len(order)) * _GOLDEN_RATIO % 1).tolist()
+    petals: dict[int, dict[tuple[int, int], Trip]] = {}
+    for start in starts:
+        stretch = [*order[start:], *order[:start]][: len(order) - (start > 0)]
+        for van in router.all_vans():
+            most = overload * arrays.van_room[van, 0]
+            longest = 1 + int(np.searchsorted(shares[stretch].cumsum(), most))
+            for trip in _grown(router, van, stretch[:longest], budget):
+                petals.setdefault(van, {})[start, len(trip.sites)] = trip
+        if budget.is_spent():
+            break
+    return [trip for each in petals.values() for trip in _undominated(each, len(order), ceiling)]
+
+
+def _grown(router: Router, van: int, stretch: Sequence[int], budget: Budget) -> Iterator[Trip]:
+    last_on_time = 0
+    for length in range(1, len(stretch) + 1):
+        if length > last_on_time + _PATIENCE or budget.is_spent():
+            return
+        if trip := router.trip(van, stretch[:length]):
+            last_on_time = length
+            yield trip
+
+
+def _undominated(petals: dict[tuple[int, int], Trip], size: int, ceiling: Ceiling) -> list[Trip]:
+    """`petals` are by start and length, on a grand tour of `size` lockers."""
+    trips = list(petals.values())
+    starts, lengths = np.array(list(petals)).T
+    profits = ceiling.earnings(trips) - [trip.cost for trip in trips]
+    best = np.zeros((lengths.max() + 1, size))  # Of each petal and those within it.
+    best[lengths, starts] = profits
+    for length in range(1, len(best)):
+        best[length] = np.max([best[length], best[length - 1], np.roll(best[length - 1], -1)], axis=0)
+    is_promising = (profits > 0) & (profits >= best[lengths, starts])
+    return [trips[index] for index in np.flatnonzero(is_promising)]

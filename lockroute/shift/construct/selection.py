@@ -1,0 +1,129 @@
+"""Selects the best routes from a pool, and loads them.
+
+The whole model is too slow for thousands of routes, so a small one goes first. In it, the worth
+delivered is limited only by ceilings. Its choice is loaded, which gives a plan and a further
+ceiling, as in Benders' decomposition. Its reduced costs then tell which routes the whole model
+needs to see.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.budget import Budget
+from lockroute.core.milp import solve_lp, solve_mip, solve_mip_with_bound
+from lockroute.core.types import Floats, Ints
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.changes.ceiling import Ceiling
+from lockroute.shift.changes.choice import Chooser, Draft
+from lockroute.shift.changes.trips import Trip
+from lockroute.shift.construct.selection_model import PackingModel, SelectionModel
+
+_MOST_ROUNDS = 8
+_ROUNDS_SHARE = 0.7  # Of the time.
+_TRIPS_PER_SITE = 3  # That the small model may choose from in a round.
+_NODES_PER_ROUND = 50
+
+
+class _Cut(NamedTuple):
+    granted: float
+    earnings: Floats
+
+
+class Selection:
+    """A search in one pool. `best` is valid throughout, and `on_plan` hears of each plan tried."""
+
+    def __init__(
+        self,
+        pool: Sequence[Trip],
+        chooser: Chooser,
+        on_plan: Callable[[Draft], None] = lambda _: None,
+    ) -> None:
+        self._pool, self._chooser, self._on_plan = pool, chooser, on_plan
+        self._arrays, self._worth = chooser.arrays, float(chooser.arrays.worth.sum())
+        self._floors = np.zeros(len(pool))  # No plan with a trip costs less than its floor.
+        self.best = chooser.draft({})
+
+    def consider(self, choice: Sequence[int], placed: Ints | None = None) -> Draft:
+        """Loads the trips at some indices, which must fit together."""
+        draft = self._chooser.draft({index: self._pool[index] for index in choice}, placed)
+        if draft.cost < self.best.cost:
+            self.best = draft
+        self._on_plan(self.best)
+        return draft
+
+    def solve(self, max_routes: int | None = None, max_nodes: int | None = None) -> Draft:
+        """The optimum, unless the budget or one of these limits on the whole model prevents it."""
+        budget = self._chooser.budget
+        if not self._pool or not self._worth:
+            return self.best
+        self._approximate(budget.part(_ROUNDS_SHARE))
+        order = np.argsort(self._floors, kind="stable")
+        hopeful = order[self._floors[order] < self.best.cost + self._noise][:max_routes].tolist()
+        if hopeful and not budget.is_spent():
+            indices = sorted({*hopeful, *self.best.trips})
+            model = SelectionModel(self._arrays, [self._pool[index] for index in indices])
+            values = solve_mip(model, budget, max_nodes=max_nodes).values
+            if values is not None:
+                self.consider([indices[each] for each in model.choice(values)], model.loading(values))
+        return self.best
+
+    @property
+    def _noise(self) -> float:
+        return 1e-7 * self._worth
+
+    def _approximate(self, budget: Budget) -> None:
+        ceilings, tried = self._chooser.ceilings, set()
+        cuts = [self._cut(ceilings.at_full_worth()), self._cut(ceilings.at(0))]
+        draft = self.consider(_packed(self._arrays, self._pool, cuts[0].earnings))
+        for _ in range(_MOST_ROUNDS):
+            cuts.append(self._cut(ceilings.at(self._chooser.prices(draft))))
+            choice = None if budget.is_spent() else self._choose(cuts, budget)
+            if choice is None or choice in tried:
+                return
+            tried.add(choice)
+            draft = self.consider(choice, draft.placed)
+
+    def _cut(self, ceiling: Ceiling) -> _Cut:
+        return _Cut(ceiling.granted, ceiling.earnings(self._pool))
+
+    def _choose(self, cuts: list[_Cut], budget: Budget) -> tuple[int, ...] | None:
+        """The small model's choice among the trips with the least reduced costs."""
+        model = self._small_model(cuts, np.arange(len(self._pool)))
+        relaxed = solve_lp(model, budget)
+        if relaxed.duals is None:
+            return None
+        terms = model.matrices()
+        paid = np.repeat(relaxed.duals, np.diff(terms.starts)) * terms.weights
+        reduced = terms.cost / terms.scale - np.bincount(terms.columns, paid, len(terms.cost))
+        self._floors = self._worth + relaxed.bound + np.maximum(reduced[model.chosen], 0)
+        cheapest = np.argsort(self._floors, kind="stable")[: _TRIPS_PER_SITE * self._arrays.num_sites]
+        indices = np.union1d(cheapest, list(self.best.trips)).astype(np.int64)
+        model = self._small_model(cuts, indices)
+        values = solve_mip_with_bound(model, budget, max_nodes=_NODES_PER_ROUND).values
+        return None if values is None else tuple(indices[model.choice(values)].tolist())
+
+    def _small_model(self, cuts: list[_Cut], indices: Ints) -> PackingModel:
+        model = PackingModel(self._arrays, [self._pool[index] for index in indices])
+        unit = self._arrays.worth.max()
+        delivered = model.add_variables(-unit, upper=self._worth / unit, integer=False)
+        for cut in cuts:
+            row = model.add_rows(upper=cut.granted / unit)
+            model.add_terms(row, delivered)
+            model.add_terms(row, model.chosen, -cut.earnings[indices] / unit)
+        return model
+
+
+def _packed(arrays: ShiftArrays, pool: Sequence[Trip], earnings: Floats) -> list[int]:
+    """A first choice without a solver: the trips that cost least for what they could earn."""
+    costs = np.array([trip.cost for trip in pool])
+    spare, visited, choice = arrays.van_count.tolist(), set[int](), []
+    gainful = np.flatnonzero(earnings > costs)
+    for index in gainful[np.argsort(costs[gainful] / earnings[gainful], kind="stable")].tolist():
+        trip = pool[index]
+        if spare[trip.van] and visited.isdisjoint(trip.sites):
+            spare[trip.van] -= 1
+            visited.update(trip.sites)
+            choice.append(index)
+    return choice
