@@ -11,12 +11,23 @@ from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
 from lockroute.shift.changes.shares import Shares, fair_shares
 from lockroute.shift.changes.trips import Router, Trip
 
-_LEAST_FIT = 0.75  # A locker is visited once, so it waits for a van that takes this much of it.
+_LEAST_FIT = 0.3  # A locker is visited once, so it waits for a van that takes this much of it.
+_PULL = 0.3  # Of the way to the seed and back, added to a detour to keep routes compact.
+_NUM_CANDIDATES = 100  # The open lockers nearest to the seed.
+_GRACE_SECONDS = 0.05
+_TINY = 1e-9
 
 
 class _Filled(NamedTuple):
     trip: Trip
     saved: float
+
+
+def first_trips(router: Router, budget: Budget) -> list[Trip]:
+    """Gets a moment even if set-up has taken all the time, lest the plan be empty."""
+    if budget.seconds_left < _GRACE_SECONDS:
+        budget = Budget(_GRACE_SECONDS, interrupt=budget.interrupt)
+    return filled(router, [], budget)
 
 
 def filled(router: Router, trips: Sequence[Trip], budget: Budget) -> list[Trip]:
@@ -40,17 +51,22 @@ def filled(router: Router, trips: Sequence[Trip], budget: Budget) -> list[Trip]:
 
 def _seeds(arrays: ShiftArrays, shares: Shares) -> list[int]:
     """Remote lockers first, lest they be left over. If vans are short, the most rewarding."""
-    round_trip = arrays.travel[0] + arrays.travel[:, 0]
+    round_trip = _both_ways(arrays, 0)
     if arrays.van_count @ arrays.van_room[:, 0] < shares.load[:, 0].sum():
-        return list(np.argsort(-shares.worth / np.maximum(round_trip, 1e-9), kind="stable"))
+        return list(np.argsort(-shares.worth / (round_trip + _TINY), kind="stable"))
     return list(np.argsort(-round_trip, kind="stable"))
 
 
 def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -> _Filled | None:
-    """Inserts the locker that saves most for each minute that it adds, while one pays."""
+    """Inserts the locker that saves most for each cell and minute that it takes, while one pays.
+
+    A remote locker counts for more, since it would cost a later van more.
+    """
     arrays, room = router.arrays, router.arrays.van_room[van].astype(float)
     sites, unloading, saved = list[int](), list[float](), 0.0
     candidates, others = np.array([seed]), np.flatnonzero(is_open)
+    remoteness, from_seed = _both_ways(arrays, 0) + _TINY, _both_ways(arrays, seed)
+    others = others[np.argsort(from_seed[others], kind="stable")]
     while len(candidates):
         detour, spare = _gaps(arrays, van, sites, unloading, candidates)
         load = shares.load[candidates]
@@ -61,7 +77,8 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
         detour = np.where(spare >= 0, detour, 0)
         if sites:
             gain *= (fit >= _LEAST_FIT) & (gain > arrays.cost_per_minute[van] * detour)
-        merit = gain / np.maximum(detour, 1e-9)
+        minutes = np.maximum(detour + _PULL * from_seed[candidates], _TINY)
+        merit = gain / load[:, 0] * remoteness[candidates] / minutes
         place, index = np.unravel_index(merit.argmax(), merit.shape)
         if merit[place, index] <= 0:
             break
@@ -69,12 +86,16 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
         sites.insert(place, int(candidates[index]))
         unloading.insert(place, arrays.unload_minutes * taken[0])
         room, saved = room - taken, saved + gain[place, index]
-        candidates = others = others[others != candidates[index]]
-    if not sites:
-        return None
-    orders = router.in_order(van, tuple(sites)), None if arrays.has_hours else router.trip(van, sites)
-    trip = min(filter(None, orders), key=lambda each: each.cost, default=None)
-    return trip and _Filled(trip, saved)
+        others = others[others != candidates[index]]
+        candidates = others[:_NUM_CANDIDATES]
+    trip = router.in_order(van, tuple(sites)) if sites else None
+    return _Filled(trip, saved) if trip else None
+
+
+def _both_ways(arrays: ShiftArrays, site: int) -> Floats:
+    """Minutes to each site and back, capped at the longest shift where roads are missing."""
+    minutes = arrays.travel[site] + arrays.travel[:, site]
+    return np.asarray(np.minimum(minutes, arrays.shift_minutes.max(initial=0)))
 
 
 def _gaps(

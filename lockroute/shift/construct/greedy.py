@@ -6,9 +6,8 @@ from lockroute.core.method import Run
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.method import Stepwise
-from lockroute.shift.changes.moves import Neighbourhood
-from lockroute.shift.construct.fill import filled
-from lockroute.shift.construct.finish import with_insertions, without_losses
+from lockroute.shift.construct.fill import first_trips
+from lockroute.shift.construct.finish import finished, reordered
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
 
@@ -20,6 +19,6 @@ class Greedy(Stepwise):
     def construct(self, shift: Shift, run: Run, /) -> Plan:
         arrays = arrays_of(shift)
         router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
-        draft = chooser.draft(dict(enumerate(filled(router, [], run.budget))))
-        draft = with_insertions(draft, Neighbourhood(router, self.nearest), chooser)
-        return to_plan(shift, without_losses(draft, chooser).solution())
+        draft = chooser.draft(dict(enumerate(first_trips(router, run.budget))))
+        draft = finished(reordered(draft, router, chooser), router, chooser, self.nearest)
+        return to_plan(shift, draft.solution())

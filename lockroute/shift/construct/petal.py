@@ -6,17 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from lockroute.core.budget import Budget
-from lockroute.core.fields import Count, Positive
+from lockroute.core.fields import Count, Positive, Share
 from lockroute.core.method import Run
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.ceiling import Ceiling
 from lockroute.shift.changes.choice import Draft
 from lockroute.shift.changes.method import Stepwise
-from lockroute.shift.changes.moves import Neighbourhood
 from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.changes.trips import Router, Trip
-from lockroute.shift.construct.finish import with_insertions, without_losses
+from lockroute.shift.construct.finish import Fallback, finished
 from lockroute.shift.construct.selection import Selection
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
@@ -37,16 +36,19 @@ class Petal(Stepwise):
     """Cuts a grand tour of the lockers into stretches in every way, and selects the best routes.
 
     A petal grows until its lockers' share of the parcels is `overload` times what its van holds.
-    The whole selection model sees the `max_routes` most promising petals.
+    The whole selection model sees the `max_routes` most promising petals, unless it is known
+    that it could save no more than the share `gap` of the cost.
     """
 
     overload: Positive = 1.5
     max_routes: Count = 30
+    gap: Share = 0.01
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
         arrays, budget = arrays_of(shift), run.budget
-        order = self._router(arrays, budget.part(_GRAND_TOUR_SHARE)).tsp.grand_tour()
         router, chooser = self._router(arrays, budget), self._chooser(arrays, budget)
+        fallback = Fallback(router, chooser)
+        order = self._router(arrays, budget.part(_GRAND_TOUR_SHARE)).tsp.grand_tour()
         ceiling = chooser.ceilings.at_full_worth()
         pool = _promising_petals(router, order, ceiling, self.overload, budget.part(_PETALS_SHARE))
 
@@ -54,8 +56,8 @@ class Petal(Stepwise):
             run.report(plain_cost(arrays, best.cost), iterations=1)
 
         selection = Selection(pool, self._chooser(arrays, budget.part(_SELECTION_SHARE)), report)
-        draft = without_losses(selection.solve(self.max_routes, _MAX_NODES), chooser)
-        draft = with_insertions(draft, Neighbourhood(router, self.nearest), chooser)
+        draft = selection.solve(gap=self.gap, max_routes=self.max_routes, max_nodes=_MAX_NODES)
+        draft = finished(fallback.rescued(draft), router, chooser, self.nearest)
         return to_plan(shift, draft.solution())
 
 

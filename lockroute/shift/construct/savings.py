@@ -1,5 +1,6 @@
 """The savings heuristic of Orenstein, Raviv and Sadan (2019), section 4.1."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,14 +13,14 @@ from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.choice import Change, Chooser, Draft
 from lockroute.shift.changes.method import Stepwise
-from lockroute.shift.changes.moves import Neighbourhood
 from lockroute.shift.changes.trips import Router, Trip
-from lockroute.shift.construct.fill import filled
-from lockroute.shift.construct.finish import with_insertions, without_losses
+from lockroute.shift.construct.finish import Fallback, finished
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
+from lockroute.shift.solution import site_loads
 
 _MERGING_SHARE = 0.75  # Of the time. The rest is for making a whole plan of what has been merged.
+_FULL = 0.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,32 +32,35 @@ class Savings(Stepwise):
     def construct(self, shift: Shift, run: Run, /) -> Plan:
         arrays = arrays_of(shift)
         router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
+        fallback = Fallback(router, chooser)
         trips = self._trips(router, run.budget.part(_MERGING_SHARE), run)
-        draft = without_losses(chooser.draft(dict(enumerate(trips))), chooser)
-        draft = with_insertions(draft, Neighbourhood(router, self.nearest), chooser)
-        return to_plan(shift, draft.solution())
+        draft = fallback.rescued(chooser.draft(dict(enumerate(trips))))
+        return to_plan(shift, finished(draft, router, chooser, self.nearest).solution())
 
     def _trips(self, router: Router, budget: Budget, run: Run) -> list[Trip]:
-        """Merges as if vans were plenty. Routes that then get none start over with those left."""
+        """Merges as if vans were plenty. Routes that then get none start over with those left.
+
+        If time ends first, only the routes that are nearly full are kept.
+        """
+        if budget.is_spent():
+            return []
         arrays = router.arrays
         plenty = np.full_like(arrays.van_count, arrays.num_sites - 1)
         chooser = self._chooser(replace(arrays, van_count=plenty), budget)
         nearest, sites = router.nearest(self.nearest), np.unique(arrays.option_site).tolist()
         kept: list[Trip] = []
-        while sites and (vans := router.spare_vans(kept)):
-            singles = _singles(router, chooser, vans, sites)
-            draft = chooser.draft(dict(enumerate(kept + singles)))
+        while sites and (vans := router.spare_vans(kept)) and not budget.is_spent():
+            draft = chooser.draft(dict(enumerate(kept + _singles(router, chooser, vans, sites))))
             mergers = _Mergers(router, vans, nearest, len(kept))
             while merged := chooser.improved(draft, mergers.of(draft)):
                 draft = merged
                 run.report(iterations=1)
             trips = [trip for number, trip in draft.trips.items() if number >= len(kept)]
             if budget.is_spent():
-                kept += _with_vans(router, chooser, kept, [x for x in trips if _is_full(x, draft, router)])
-                return filled(router, kept, run.budget)
-            served = _with_vans(router, chooser, kept, trips)
-            kept += served
-            sites = [site for trip in trips if trip not in served for site in trip.sites]
+                loads = site_loads(arrays, draft.placed)[:, 0].tolist()
+                trips = [x for x in trips if sum(loads[i] for i in x.sites) >= _FULL * x.room]
+            served, left = _share_vans(router, chooser, kept, trips)
+            kept, sites = kept + served, [site for trip in left for site in trip.sites]
         return kept
 
 
@@ -71,26 +75,18 @@ def _singles(router: Router, chooser: Chooser, vans: list[int], sites: list[int]
     return singles
 
 
-def _is_full(trip: Trip, draft: Draft, router: Router) -> bool:
-    """Whether a trip is near enough to its final form to be kept when merging is cut short."""
-    load = draft.placed[np.isin(router.arrays.option_site, trip.sites)].sum() if trip.sites[1:] else 0
-    return bool(load >= 0.8 * trip.room)
-
-
-def _with_vans(
+def _share_vans(
     router: Router, chooser: Chooser, kept: Sequence[Trip], trips: Sequence[Trip]
-) -> list[Trip]:
-    """The trips that get one of the vans left, the most promising first."""
-    spare = router.arrays.van_count - np.bincount(
-        [trip.van for trip in kept], minlength=len(router.arrays.van_count)
-    )
+) -> tuple[list[Trip], list[Trip]]:
+    """The trips that get one of the vans left, the most promising first, and those that do not."""
+    used = Counter(trip.van for trip in kept)
     profits = chooser.ceilings.at_full_worth().earnings(trips) - [trip.cost for trip in trips]
-    served = []
+    served, left = list[Trip](), list[Trip]()
     for index in np.argsort(-profits, kind="stable"):
-        if spare[trips[index].van]:
-            spare[trips[index].van] -= 1
-            served.append(trips[index])
-    return served
+        trip = trips[index]
+        used[trip.van] += 1
+        (served if used[trip.van] <= router.arrays.van_count[trip.van] else left).append(trip)
+    return served, left
 
 
 class _Mergers:

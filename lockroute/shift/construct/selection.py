@@ -15,12 +15,13 @@ from lockroute.core.budget import Budget
 from lockroute.core.milp import solve_lp, solve_mip, solve_mip_with_bound
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.changes.ceiling import Ceiling
 from lockroute.shift.changes.choice import Chooser, Draft
+from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.construct.selection_model import PackingModel, SelectionModel
+from lockroute.shift.solution import plain_cost
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 12
 _ROUNDS_SHARE = 0.7  # Of the time.
 _TRIPS_PER_SITE = 3  # That the small model may choose from in a round.
 _NODES_PER_ROUND = 50
@@ -43,6 +44,7 @@ class Selection:
         self._pool, self._chooser, self._on_plan = pool, chooser, on_plan
         self._arrays, self._worth = chooser.arrays, float(chooser.arrays.worth.sum())
         self._floors = np.zeros(len(pool))  # No plan with a trip costs less than its floor.
+        self._settled, self._settled_at = set[int](), 0.0  # Nor does one of these trips alone.
         self.best = chooser.draft({})
 
     def consider(self, choice: Sequence[int], placed: Ints | None = None) -> Draft:
@@ -53,40 +55,63 @@ class Selection:
         self._on_plan(self.best)
         return draft
 
-    def solve(self, max_routes: int | None = None, max_nodes: int | None = None) -> Draft:
-        """The optimum, unless the budget or one of these limits on the whole model prevents it."""
+    def solve(
+        self, *, gap: float = 0.0, max_routes: int | None = None, max_nodes: int | None = None
+    ) -> Draft:
+        """The optimum, unless the budget or a limit on the whole model prevents it.
+
+        That model is skipped if it could save no more than the share `gap` of the cost.
+        """
         budget = self._chooser.budget
         if not self._pool or not self._worth:
             return self.best
         self._approximate(budget.part(_ROUNDS_SHARE))
+        goal = self.best.cost - gap * plain_cost(self._arrays, self.best.cost)
         order = np.argsort(self._floors, kind="stable")
-        hopeful = order[self._floors[order] < self.best.cost + self._noise][:max_routes].tolist()
-        if hopeful and not budget.is_spent():
+        slack = 1e-7 * self._worth  # Floors are only as exact as the LP solver.
+        hopeful = order[self._floors[order] < goal + slack][:max_routes].tolist()
+        is_settled = self._settled.issuperset(hopeful) and self._settled_at >= goal * (1 - 1e-12)
+        if hopeful and not is_settled and not budget.is_spent():
             indices = sorted({*hopeful, *self.best.trips})
             model = SelectionModel(self._arrays, [self._pool[index] for index in indices])
             values = solve_mip(model, budget, max_nodes=max_nodes).values
             if values is not None:
-                self.consider([indices[each] for each in model.choice(values)], model.loading(values))
+                self.consider([indices[x] for x in model.choice(values)], model.loading(values))
         return self.best
-
-    @property
-    def _noise(self) -> float:
-        return 1e-7 * self._worth
 
     def _approximate(self, budget: Budget) -> None:
         ceilings, tried = self._chooser.ceilings, set()
-        cuts = [self._cut(ceilings.at_full_worth()), self._cut(ceilings.at(0))]
-        draft = self.consider(_packed(self._arrays, self._pool, cuts[0].earnings))
+        draft = self.consider(self._guess(budget))
+        cuts, fresh = [], [ceilings.at_full_worth(), ceilings.at(0)]
         for _ in range(_MOST_ROUNDS):
-            cuts.append(self._cut(ceilings.at(self._chooser.prices(draft))))
-            choice = None if budget.is_spent() else self._choose(cuts, budget)
+            for ceiling in *fresh, ceilings.at(self._chooser.prices(draft)):
+                if budget.is_spent():
+                    return
+                cuts.append(_Cut(ceiling.granted, ceiling.earnings(self._pool)))
+            choice, fresh = self._choose(cuts, budget), []
             if choice is None or choice in tried:
                 return
             tried.add(choice)
             draft = self.consider(choice, draft.placed)
 
-    def _cut(self, ceiling: Ceiling) -> _Cut:
-        return _Cut(ceiling.granted, ceiling.earnings(self._pool))
+    def _guess(self, budget: Budget) -> list[int]:
+        """A first choice, as if each locker got its fair share of parcels. Rounds an LP."""
+        arrays, shares = self._arrays, fair_shares(self._arrays)
+        model = PackingModel(arrays, self._pool)
+        load, worth = (
+            np.bincount(model.stop_trip, each[model.stop_site])
+            for each in (shares.load[:, 0], shares.worth)
+        )
+        lost = 1 - np.minimum(1, [trip.room for trip in self._pool] / np.maximum(load, 1e-9))
+        earnings = worth * (1 - lost * (1 + lost) / 2)  # The cheapest are left behind first.
+        costs = np.array([trip.cost for trip in self._pool])
+        gainful = np.flatnonzero(earnings > costs)
+        order = gainful[np.argsort(costs[gainful] / earnings[gainful], kind="stable")]
+        if len(order) and not budget.is_spent():
+            model = self._small_model([_Cut(0.0, earnings)], order)
+            if (values := solve_lp(model, budget).values) is not None:
+                order = order[np.argsort(-values[model.chosen], kind="stable")]
+        return _packed(arrays, self._pool, order)
 
     def _choose(self, cuts: list[_Cut], budget: Budget) -> tuple[int, ...] | None:
         """The small model's choice among the trips with the least reduced costs."""
@@ -101,7 +126,9 @@ class Selection:
         cheapest = np.argsort(self._floors, kind="stable")[: _TRIPS_PER_SITE * self._arrays.num_sites]
         indices = np.union1d(cheapest, list(self.best.trips)).astype(np.int64)
         model = self._small_model(cuts, indices)
-        values = solve_mip_with_bound(model, budget, max_nodes=_NODES_PER_ROUND).values
+        answer = solve_mip_with_bound(model, budget, max_nodes=_NODES_PER_ROUND)
+        self._settled, self._settled_at = set(indices.tolist()), self._worth + answer.bound
+        values = answer.values
         return None if values is None else tuple(indices[model.choice(values)].tolist())
 
     def _small_model(self, cuts: list[_Cut], indices: Ints) -> PackingModel:
@@ -115,12 +142,10 @@ class Selection:
         return model
 
 
-def _packed(arrays: ShiftArrays, pool: Sequence[Trip], earnings: Floats) -> list[int]:
-    """A first choice without a solver: the trips that cost least for what they could earn."""
-    costs = np.array([trip.cost for trip in pool])
+def _packed(arrays: ShiftArrays, pool: Sequence[Trip], order: Ints) -> list[int]:
+    """Takes each trip in turn that fits with those before it."""
     spare, visited, choice = arrays.van_count.tolist(), set[int](), []
-    gainful = np.flatnonzero(earnings > costs)
-    for index in gainful[np.argsort(costs[gainful] / earnings[gainful], kind="stable")].tolist():
+    for index in order.tolist():
         trip = pool[index]
         if spare[trip.van] and visited.isdisjoint(trip.sites):
             spare[trip.van] -= 1

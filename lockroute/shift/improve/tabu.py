@@ -13,6 +13,7 @@ from lockroute.shift.changes.choice import Change, Chooser, Draft
 from lockroute.shift.changes.method import Stepwise
 from lockroute.shift.changes.moves import Move, Neighbourhood, routes_by_site
 from lockroute.shift.changes.trips import Router
+from lockroute.shift.construct.finish import reordered
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan, to_solution
 from lockroute.shift.solution import Solution, plain_cost
@@ -61,15 +62,9 @@ class Tabu(Stepwise):
 
 
 def _first_draft(start: Solution, router: Router, chooser: Chooser) -> Draft:
-    """The given routes, reordered by the TSP engine if that costs less."""
-    given, reordered = {}, {}
-    for number, tour in enumerate(start.tours):
-        if trip := router.in_order(tour.van, tour.sites):
-            given[number] = trip
-            other = None if chooser.budget.is_spent() else router.trip(tour.van, tour.sites)
-            reordered[number] = other if other and other.cost < trip.cost else trip
-    drafts = (chooser.draft(trips, start.placed) for trips in (given, reordered))
-    return min(drafts, key=lambda draft: draft.cost)
+    given = [router.in_order(tour.van, tour.sites) for tour in start.tours]
+    draft = chooser.draft({number: x for number, x in enumerate(given) if x}, start.placed)
+    return reordered(draft, router, chooser)
 
 
 class _Memory:
