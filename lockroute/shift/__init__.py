@@ -9,12 +9,12 @@ if TYPE_CHECKING:
     from lockroute.shift.construct.petal import Petal as Petal
     from lockroute.shift.construct.pool import select_routes as select_routes
     from lockroute.shift.construct.savings import Savings as Savings
-    from lockroute.shift.improve.tabu import Tabu as Tabu
-    from lockroute.shift.tsp.cache import TspCache as TspCache
     from lockroute.shift.generator import generate as generate
     from lockroute.shift.improve.ruin_recreate import Auto as Auto
     from lockroute.shift.improve.ruin_recreate import RuinRecreate as RuinRecreate
+    from lockroute.shift.improve.tabu import Tabu as Tabu
     from lockroute.shift.loading.final import load as load
+    from lockroute.shift.tsp.cache import TspCache as TspCache
 
 _HOMES = {
     "Auto": "lockroute.shift.improve.ruin_recreate",

@@ -86,8 +86,10 @@ class Chooser:
         """After the best change, if that lowers the cost."""
         return self.best(draft, changes, draft.cost)
 
-    def best(self, draft: Draft, changes: Iterable[Change], limit: float = math.inf) -> Draft | None:
-        """After the best allowed change that comes under `limit`, or the best so far if time ends."""
+    def best(
+        self, draft: Draft, changes: Iterable[Change], limit: float = math.inf
+    ) -> Draft | None:
+        """After the best allowed change under `limit`, or the best so far if time ends."""
         listed, rest = list[Change](), iter(changes)
         while batch := list(islice(rest, _CHANGES_BETWEEN_CHECKS)):
             listed += batch

@@ -23,7 +23,9 @@ class Neighbourhood:
 
     def __init__(self, router: Router, nearest: int) -> None:
         self._router, self._nearest = router, router.nearest(nearest)
-        self._is_wanted = np.isin(range(router.arrays.num_sites), router.arrays.option_site).tolist()
+        self._is_wanted = np.isin(
+            range(router.arrays.num_sites), router.arrays.option_site
+        ).tolist()
         self._variants: dict[Trip, dict[tuple[int, int], Trip | None]] = {}
         self._openings: dict[tuple[int, int], Trip | None] = {}
 

@@ -46,14 +46,18 @@ def group_prices(arrays: ShiftArrays, ranks: Ints, trips: Collection[Trip], plac
     in_van = (van_base + sizes).ravel()[in_site]
 
     first_waiting = arrays.group_start[:-1] + arrays.delivered(placed)
-    prices = np.where(first_waiting < arrays.group_start[1:], ranks.take(first_waiting, mode="clip"), 0)
+    prices = np.where(
+        first_waiting < arrays.group_start[1:], ranks.take(first_waiting, mode="clip"), 0
+    )
     highest = ranks[first_waiting[loaded] - 1]  # Above this, a loaded parcel would rather wait.
     bids = np.zeros((arrays.num_sites + len(van_room), num_sizes), np.int64)
     for _ in range(_MOST_ROUNDS):
         before = prices.sum()
         np.maximum.at(bids.ravel(), bid_on, prices[bidders])
         rents = np.maximum.accumulate(bids, axis=1).ravel()
-        np.maximum.at(prices, loaded, np.minimum(np.maximum(rents[in_site], rents[in_van]), highest))
+        np.maximum.at(
+            prices, loaded, np.minimum(np.maximum(rents[in_site], rents[in_van]), highest)
+        )
         if prices.sum() == before:
             break
     return prices

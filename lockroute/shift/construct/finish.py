@@ -42,7 +42,7 @@ class Fallback:
         self._trips = [] if self._budget.seconds is None else first_trips(router, self._budget)
 
     def rescued(self, draft: Draft) -> Draft:
-        """If time was short, the best of: the draft, that with its gaps filled, and the fallback."""
+        """If time was short, the best of the draft, that with gaps filled, and the fallback."""
         if self._budget.used() < _PRESSED:
             return draft
         completed = filled(self._router, list(draft.trips.values()), self._budget)

@@ -102,6 +102,8 @@ def _undominated(petals: dict[tuple[int, int], Trip], size: int, ceiling: Ceilin
     best = np.zeros((lengths.max() + 1, size))  # Of each petal and those within it.
     best[lengths, starts] = profits
     for length in range(1, len(best)):
-        best[length] = np.max([best[length], best[length - 1], np.roll(best[length - 1], -1)], axis=0)
+        best[length] = np.max(
+            [best[length], best[length - 1], np.roll(best[length - 1], -1)], axis=0
+        )
     is_promising = (profits > 0) & (profits >= best[lengths, starts])
     return [trips[index] for index in np.flatnonzero(is_promising)]

@@ -95,7 +95,9 @@ class _Mergers:
     Routes with numbers below `first` are final.
     """
 
-    def __init__(self, router: Router, vans: list[int], nearest: list[list[int]], first: int) -> None:
+    def __init__(
+        self, router: Router, vans: list[int], nearest: list[list[int]], first: int
+    ) -> None:
         self._router, self._vans, self._nearest, self._first = router, vans, nearest, first
         self._listed: set[Trip] = set()
         self._changes: dict[tuple[Trip, Trip], list[Change]] = {}

@@ -123,7 +123,9 @@ class Selection:
         paid = np.repeat(relaxed.duals, np.diff(terms.starts)) * terms.weights
         reduced = terms.cost / terms.scale - np.bincount(terms.columns, paid, len(terms.cost))
         self._floors = self._worth + relaxed.bound + np.maximum(reduced[model.chosen], 0)
-        cheapest = np.argsort(self._floors, kind="stable")[: _TRIPS_PER_SITE * self._arrays.num_sites]
+        cheapest = np.argsort(self._floors, kind="stable")[
+            : _TRIPS_PER_SITE * self._arrays.num_sites
+        ]
         indices = np.union1d(cheapest, list(self.best.trips)).astype(np.int64)
         model = self._small_model(cuts, indices)
         answer = solve_mip_with_bound(model, budget, max_nodes=_NODES_PER_ROUND)

@@ -48,7 +48,10 @@ class SelectionModel(PackingModel):
         van_room = arrays.van_room[self.vans]
         van_room[:, 0] = [trip.room for trip in pool]  # (31)
         stops, sizes = np.indices(room.shape).reshape(2, -1)
-        limits = (van_room, self.chosen, self.stop_trip[stops]), (room, self.chosen[self.stop_trip], stops)
+        limits = (
+            (van_room, self.chosen, self.stop_trip[stops]),
+            (room, self.chosen[self.stop_trip], stops),
+        )
         for most, is_used, holder in limits:  # (28), (29)
             rows = self.add_rows(upper=np.zeros(most.shape))
             self.add_terms(rows, is_used[:, None], -most)
@@ -76,7 +79,9 @@ class SelectionModel(PackingModel):
         self.add_terms(visits[self.stop_site], self.chosen[self.stop_trip])
         only_if = self.add_rows(upper=np.zeros(len(options)))
         self.add_terms(only_if, self._placed)
-        self.add_terms(only_if, is_visited[sites], -arrays.group_count[arrays.option_group[options]])
+        self.add_terms(
+            only_if, is_visited[sites], -arrays.group_count[arrays.option_group[options]]
+        )
 
     def _limit_stretches(self, trip: Trip, is_chosen: int, carried: Ints) -> None:
         """From any stop's opening time to any later stop's deadline, only so many are unloaded."""

@@ -51,9 +51,10 @@ class Tabu(Stepwise):
         num_sites = router.arrays.num_sites
         tenure = max(1, (num_sites - 1) // 4) if self.tenure is None else self.tenure
         neighbourhood = Neighbourhood(router, self.nearest)
-        memory = _Memory(draft, num_sites, tenure, self.diversify)
+        memory = _Memory(draft, num_sites, tenure)
         while not run.is_over:
-            moved = chooser.best(draft, memory.judged(neighbourhood.all_moves(draft)))
+            diversify = self.diversify * run.rng.uniform(0.5, 1.5)  # Sets parallel starts apart.
+            moved = chooser.best(draft, memory.judged(neighbourhood.all_moves(draft), diversify))
             if moved is None and not memory.release():
                 return
             draft = moved or draft
@@ -70,17 +71,18 @@ def _first_draft(start: Solution, router: Router, chooser: Chooser) -> Draft:
 class _Memory:
     """Which locker has left which route and when, and how often it has entered each."""
 
-    def __init__(self, draft: Draft, num_sites: int, tenure: int, diversify: float) -> None:
+    def __init__(self, draft: Draft, num_sites: int, tenure: int) -> None:
         self._draft, self._record, self._tenure = draft, draft.cost, tenure
         self._route_of = routes_by_site(draft, num_sites)
-        self._diversify, self._iteration = diversify, 0
+        self._iteration = 0
         self._expiry: dict[tuple[int, int], int] = {}
         self._entered = Counter[tuple[int, int]]()
 
-    def judged(self, moves: Iterable[Move]) -> Iterator[Change]:
+    def judged(self, moves: Iterable[Move], diversify: float) -> Iterator[Change]:
+        """A forbidden move must set a record. Any move is handicapped by how often it was made."""
         transport = sum(trip.cost for trip in self._draft.trips.values())
         size = len(self._route_of) * max(1, len(self._draft.trips))
-        weight = self._diversify * transport / math.sqrt(size) / (self._iteration + 1)
+        weight = diversify * transport / math.sqrt(size) / (self._iteration + 1)
         is_free, entered = self._expiry.keys().isdisjoint, self._entered.__getitem__
         for edits, entries in moves:
             limit = math.inf if is_free(entries) else self._record

@@ -61,7 +61,9 @@ def _extract(travel: Floats, sites: Ints, minutes: Floats) -> None:
     longest = 0.0
     for row in range(len(sites)):
         for column in range(len(sites)):
-            minutes[row, column] = road = 0.0 if row == column else travel[sites[row], sites[column]]
+            minutes[row, column] = road = (
+                0.0 if row == column else travel[sites[row], sites[column]]
+            )
             if longest < road < math.inf:
                 longest = road
     for row in range(len(sites)):
