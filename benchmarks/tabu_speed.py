@@ -2,8 +2,9 @@
 
 python benchmarks/tabu_speed.py instances/grid-50-1000-high.json
 
-Each row makes the same number of iterations from the same plan, with an empty cache. A neighbour
-counts once it is routed, and loaded or ruled out.
+Each search starts from the same plan with an empty cache, and gets the same time. A neighbour
+counts once it is routed, and loaded or ruled out by its bound. The second pair of rows rules out
+none, so that every neighbour is loaded.
 """
 
 import argparse
@@ -20,45 +21,39 @@ from lockroute.shift.arrays import arrays_of
 from lockroute.shift.improve.tabu import _first_draft
 from lockroute.shift.plans import to_solution
 
+SETTINGS = {"pruned": Tabu(), "all loaded": Tabu(prune=False, shortlist=10**6)}
 
-def measure(shift, plan, tabu, iterations):
-    tabu, arrays, budget = (
-        replace(tabu, cache=TspCache()),
-        arrays_of(shift),
-        Budget(None, iterations),
-    )
+
+def measure(shift, plan, tabu, seconds):
+    """Neighbours and seconds of whole iterations, until `seconds` have passed."""
+    tabu, arrays, budget = replace(tabu, cache=TspCache()), arrays_of(shift), Budget()
     router, chooser = tabu._router(arrays, budget), tabu._chooser(arrays, budget)
     run = lockroute.Run(budget=budget, rng=np.random.default_rng(0))
     draft = _first_draft(to_solution(shift, plan), router, chooser)
     began = time.perf_counter()  # The MIP runs in a child process, which CPU time would miss.
     for _ in tabu._walk(draft, router, chooser, run):
-        run.report(iterations=1)
+        if time.perf_counter() - began >= seconds:
+            break
     return chooser.considered, time.perf_counter() - began
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("instance", type=Path)
-    parser.add_argument("--iterations", type=int, default=15)
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--settings", nargs="+", choices=SETTINGS, default=SETTINGS)
     args = parser.parse_args()
     shift = lockroute.read(args.instance)
-    plan = lockroute.solve(shift, "savings", iterations=1).plan
-    measure(shift, plan, Tabu(), 1)  # Loads the kernels.
-    print("| Loading | TSP | Neighbours | Seconds | A second | Ratio |\n|---|---|--:|--:|--:|--:|")
-    slowest = None
-    for tabu in Tabu(loading="mip", tsp="python-tsp"), Tabu():
-        count, seconds = measure(shift, plan, tabu, args.iterations)
-        rate = count / seconds
-        slowest = slowest or rate
-        cells = (
-            tabu.loading,
-            tabu.tsp,
-            count,
-            f"{seconds:.2f}",
-            f"{rate:.0f}",
-            f"{rate / slowest:.0f}",
-        )
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
+    plan = lockroute.solve(shift, "savings+tabu", iterations=1).plan  # Also loads the kernels.
+    print("| Neighbours | Loading | TSP | Counted | Seconds | A second | Ratio |")
+    print("|---|---|---|--:|--:|--:|--:|")
+    for name in args.settings:
+        rates = []
+        for tabu in replace(SETTINGS[name], loading="mip", tsp="python-tsp"), SETTINGS[name]:
+            count, seconds = measure(shift, plan, tabu, args.seconds)
+            rates.append(count / seconds)
+            figures = f"{count} | {seconds:.1f} | {rates[-1]:.0f} | {rates[-1] / rates[0]:.0f}"
+            print(f"| {name} | {tabu.loading} | {tabu.tsp} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

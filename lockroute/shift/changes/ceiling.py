@@ -20,6 +20,8 @@ from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.trips import Trip
 
+_NUM_MEMOS = 32
+
 
 class Offers(NamedTuple):
     """What the parcels of each size would earn at each site, the most first."""
@@ -32,6 +34,8 @@ class Offers(NamedTuple):
     site_earnings: Floats
     site_counts: Ints
     """With `site_earnings`: what each site takes if its van has room for all."""
+    memos: Floats
+    """For each site, a hash table of cell prices, each followed by what the site then earns."""
     counts: Ints
     """Scratch space, as are the next two."""
     room: Ints
@@ -81,6 +85,7 @@ class Ceilings:
             van_room=np.ascontiguousarray(arrays.van_room),
             site_earnings=np.full(arrays.num_sites, np.nan),
             site_counts=np.zeros(arrays.site_room.shape, np.int64),
+            memos=np.zeros((arrays.num_sites, _NUM_MEMOS, arrays.num_sizes + 1)),
             counts=np.zeros(arrays.site_room.shape, np.int64),
             room=np.zeros(arrays.num_sizes, np.int64),
             cell_price=np.zeros(arrays.num_sizes),
@@ -113,14 +118,16 @@ def _earn(offers: Offers, packed: NDArray[np.int32], result: Floats) -> None:
         for level in range(num_sizes - 1, -1, -1):
             limit = offers.van_room[van, level] if level else room
             offers.cell_price[level] = _shed(offers, packed, start, end, level, limit)
-        priced = price = 0.0
+        priced = price = mixed = 0.0
         for level in range(num_sizes):
             rise = max(0.0, offers.cell_price[level] - price)
             priced += rise * (offers.van_room[van, level] if level else room)
             offers.cell_price[level] = price = price + rise
+            mixed = 3.7 * mixed + price
         if price > 0:
+            memo = int(math.log(mixed) * 1021) % _NUM_MEMOS
             for slot in range(start, end):
-                priced += _fill(offers, packed[slot], offers.counts)
+                priced += _remembered_fill(offers, packed[slot], memo)
             total = min(total, priced)
         result[index] = total
 
@@ -130,21 +137,35 @@ def _shed(
     offers: Offers, packed: NDArray[np.int32], start: int, end: int, level: int, limit: int
 ) -> float:
     """Drops the cheapest of size `level` and larger down to a limit. Gives the last one's price."""
-    num_sizes, excess, cheapest = len(offers.room), -limit, 0.0
+    num_sizes, excess = len(offers.room), -limit
     for slot in range(start, end):
         for size in range(level, num_sizes):
             excess += offers.counts[packed[slot], size]
-    for _ in range(excess):
-        cheapest, from_site, from_size = math.inf, 0, 0
+    price = following = 0.0
+    while excess > 0:
+        price, following = following, math.inf
         for slot in range(start, end):
             site = packed[slot]
             for size in range(level, num_sizes):
-                count = offers.counts[site, size]
-                last = offers.starts[site * num_sizes + size] + count - 1
-                if count and offers.earnings[last] < cheapest:
-                    cheapest, from_site, from_size = offers.earnings[last], site, size
-        offers.counts[from_site, from_size] -= 1
-    return cheapest
+                count, before = offers.counts[site, size], offers.starts[site * num_sizes + size] - 1
+                while count and excess and offers.earnings[before + count] <= price:
+                    count, excess = count - 1, excess - 1
+                if count:
+                    following = min(following, offers.earnings[before + count])
+                offers.counts[site, size] = count
+    return price
+
+
+@inlined
+def _remembered_fill(offers: Offers, site: int, memo: int) -> float:
+    """As `_fill`. The same few cell prices recur from trip to trip."""
+    num_sizes, is_known = len(offers.room), True
+    for size in range(num_sizes):
+        is_known &= offers.memos[site, memo, size] == offers.cell_price[size]
+        offers.memos[site, memo, size] = offers.cell_price[size]
+    if not is_known:
+        offers.memos[site, memo, num_sizes] = _fill(offers, site, offers.counts)
+    return float(offers.memos[site, memo, num_sizes])
 
 
 @kernel

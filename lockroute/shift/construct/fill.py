@@ -42,8 +42,8 @@ def filled(router: Router, trips: Sequence[Trip], budget: Budget) -> list[Trip]:
         if not is_open[seed]:
             continue
         tried = [_fill(router, shares, van, seed, is_open) for van in vans if not budget.is_spent()]
-        tried = [each for each in tried if each and each.saved > each.trip.cost]
-        if best := min(tried, key=lambda each: each.trip.cost / each.saved, default=None):
+        paying = [each for each in tried if each and each.saved > each.trip.cost]
+        if best := min(paying, key=lambda each: each.trip.cost / each.saved, default=None):
             trips.append(best.trip)
             is_open[list(best.trip.sites)] = False
     return trips

@@ -27,7 +27,7 @@ _EXACT_IN_PYTHON = 10
 
 _KICKS_PER_NODE = 1
 _KICKS_PER_NODE_IF_THOROUGH = 200
-_MORE_IF_ASYMMETRIC = 3  # Reversals seldom pay there, so a descent ends sooner.
+_MORE_IF_LOPSIDED = 3  # Reversals seldom pay there, so a descent ends sooner.
 _MOST_KICKS = 20_000
 _KICKS_BETWEEN_CHECKS = 500
 
@@ -71,6 +71,17 @@ def _extract(travel: Floats, sites: Ints, minutes: Floats) -> None:
             minutes[row, column] = min(minutes[row, column], longest * len(sites) + 1)
 
 
+@entry
+def _is_lopsided(minutes: Floats) -> bool:
+    """Whether the two directions of a road differ by more than a tenth, on average."""
+    difference = total = 0.0
+    for row in range(len(minutes)):
+        for column in range(row):
+            difference += abs(minutes[row, column] - minutes[column, row])
+            total += minutes[row, column]
+    return difference > total / 10
+
+
 def _compiled(minutes: Floats, budget: Budget, is_thorough: bool) -> list[int]:
     size = len(minutes)
     if size <= (_EXACT_IF_THOROUGH if is_thorough else _EXACT):
@@ -78,7 +89,7 @@ def _compiled(minutes: Floats, budget: Budget, is_thorough: bool) -> list[int]:
         held_karp(minutes, np.empty((1 << size - 1, size - 1)), np.empty(size, np.int64), tour)
     else:
         per_node = _KICKS_PER_NODE_IF_THOROUGH if is_thorough else _KICKS_PER_NODE
-        per_node *= 1 if (minutes == minutes.T).all() else _MORE_IF_ASYMMETRIC
+        per_node *= _MORE_IF_LOPSIDED if _is_lopsided(minutes) else 1
         kicks, work, stream = min(per_node * size, _MOST_KICKS), new_work(size), np.zeros(1, "u8")
         for done in range(0, kicks, _KICKS_BETWEEN_CHECKS):
             search(minutes, work, stream, min(kicks - done, _KICKS_BETWEEN_CHECKS), done == 0)
