@@ -147,7 +147,10 @@ def _shed(
         for slot in range(start, end):
             site = packed[slot]
             for size in range(level, num_sizes):
-                count, before = offers.counts[site, size], offers.starts[site * num_sizes + size] - 1
+                count, before = (
+                    offers.counts[site, size],
+                    offers.starts[site * num_sizes + size] - 1,
+                )
                 while count and excess and offers.earnings[before + count] <= price:
                     count, excess = count - 1, excess - 1
                 if count:

@@ -7,7 +7,7 @@ from pydantic import InstanceOf
 
 from lockroute.core.budget import Budget
 from lockroute.core.fields import PositiveCount
-from lockroute.core.params import Params
+from lockroute.core.params import Params, tunable
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.choice import Chooser
 from lockroute.shift.changes.trips import Router
@@ -42,8 +42,8 @@ class Stepwise(Engines):
     effect but on speed.
     """
 
-    nearest: PositiveCount = 10
-    shortlist: PositiveCount = 20
+    nearest: PositiveCount = tunable(10, 4, 30, log=True)
+    shortlist: PositiveCount = tunable(20, 3, 60, log=True)
     prune: bool = True
 
     def _chooser(self, arrays: ShiftArrays, budget: Budget) -> Chooser:

@@ -47,7 +47,8 @@ class Fallback:
             return draft
         completed = filled(self._router, list(draft.trips.values()), self._budget)
         others = [trips for trips in (completed, self._trips) if {*trips} - {*draft.trips.values()}]
-        return _cheapest(draft, *(self._chooser.draft(dict(enumerate(x))) for x in others))
+        best = _cheapest(draft, *(self._chooser.draft(dict(enumerate(x))) for x in others))
+        return reordered(best, self._router, self._chooser)
 
 
 def _cheapest(*drafts: Draft) -> Draft:

@@ -8,6 +8,7 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.core.fields import Count, Positive, Share
 from lockroute.core.method import Run
+from lockroute.core.params import tunable
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.ceiling import Ceiling
@@ -40,7 +41,7 @@ class Petal(Stepwise):
     that it could save no more than the share `gap` of the cost.
     """
 
-    overload: Positive = 1.5
+    overload: Positive = tunable(1.5, 1.0, 2.5)
     max_routes: Count = 30
     gap: Share = 0.01
 

@@ -9,6 +9,7 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.core.fields import PositiveCount
 from lockroute.core.method import Run
+from lockroute.core.params import tunable
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.choice import Change, Chooser, Draft
@@ -27,7 +28,7 @@ _FULL = 0.8
 class Savings(Stepwise):
     """Starts with a van for each locker, and merges the two routes that save most, while any do."""
 
-    nearest: PositiveCount = 20
+    nearest: PositiveCount = tunable(20, 4, 50, log=True)
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
         arrays = arrays_of(shift)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from lockroute.core.fields import Amount, Count
 from lockroute.core.method import Run
+from lockroute.core.params import tunable
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.choice import Change, Chooser, Draft
@@ -28,8 +29,8 @@ class Tabu(Stepwise):
     often been made; 0 turns that off.
     """
 
-    tenure: Count | None = None
-    diversify: Amount = 1.0
+    tenure: Count | None = tunable(None, 2, 40, log=True)
+    diversify: Amount = tunable(1.0, 0.1, 5.0, log=True)
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
         arrays = arrays_of(shift)
