@@ -130,7 +130,7 @@ class Chooser:
         now = self._worth - ceiling.granted + math.fsum(loss[x] for x in draft.trips.values())
         old = draft.trips.get
         rises = [sum([loss[x] - loss[old(k)] for k, x in each.edits]) for each in changes]
-        return np.array(rises, dtype=float) + float(now)
+        return np.asarray(np.add(rises, now))
 
     def _load(self, load: Load, trips: Mapping[int, Trip], placed: Ints) -> Draft | None:
         solution = load(Solution([Tour(x.van, x.sites) for x in trips.values()], placed))
