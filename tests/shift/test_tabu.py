@@ -139,5 +139,6 @@ def test_routes_keep_their_names(grid):
 def test_a_route_changes_to_a_cheaper_van():
     shift = tiny(vans=[van("dear", fixed_cost=40), van("cheap", fixed_cost=30)])
     plan = Plan([Route("dear", [Stop("A"), Stop("B")], name="Ada")])
-    (route,) = lockroute.solve(shift, "tabu", start_from=plan, iterations=1).plan.routes
+    run = Run(budget=Budget(iterations=1), rng=np.random.default_rng(0))
+    (route,) = Tabu().improve(shift, plan, run).routes
     assert (route.van, route.name) == ("cheap", "Ada")
