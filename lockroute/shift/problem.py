@@ -33,7 +33,7 @@ class ShiftProblem(Problem):
         "exact": "lockroute.shift.exact.method:Exact",
         "ruin-recreate": "lockroute.shift.improve.ruin_recreate:RuinRecreate",
     }
-    first_method = "auto"
+    first_method = "greedy"
     excused_rules = frozenset({"required_missing"})
 
     def check(self, instance: Shift, plan: Plan) -> Verdict:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.incremental import restore
-from lockroute.shift.loading.state import Index, from_snapshot, new_state, to_snapshot
+from lockroute.shift.loading.state import Index, new_state, to_snapshot
 from lockroute.shift.solution import Solution, Tour, unloaded
 
 
@@ -27,7 +27,7 @@ class Loader:
         snapshot = to_snapshot(self.state, solution, self._named)
         if not restore(self.state, snapshot, self._everywhere):
             return None
-        self._placed = from_snapshot(snapshot).placed
+        self._placed = snapshot.placed.astype(np.int64)
         return Solution(solution.tours, self._placed, solution.is_loading_optimal)
 
 
