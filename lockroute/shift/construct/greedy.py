@@ -1,0 +1,24 @@
+"""The instant answer: insertion by penalty saved against cost added."""
+
+from dataclasses import dataclass
+
+from lockroute.core.method import Run
+from lockroute.core.plan import Plan
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.changes.method import Stepwise
+from lockroute.shift.construct.fill import first_trips
+from lockroute.shift.construct.finish import finished, reordered
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import to_plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Greedy(Stepwise):
+    """Fills vans by estimates, loads them, and inserts the lockers that still pay."""
+
+    def construct(self, shift: Shift, run: Run, /) -> Plan:
+        arrays = arrays_of(shift)
+        router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
+        draft = chooser.draft(dict(enumerate(first_trips(router, run.budget))))
+        draft = finished(reordered(draft, router, chooser), router, chooser, self.nearest)
+        return to_plan(shift, draft.solution())
