@@ -13,7 +13,7 @@ tuning = studies.tune(
     ranges=["tenure", "diversify", "nearest", "shortlist"],
     holdout=days | {"seed": [3, 4]},
     seconds=0.3,
-    minutes=1.7,
+    minutes=1.5,
     store="tabu.runs.jsonl",
     progress=True,
 )

@@ -96,7 +96,7 @@ class Race:
             with _quietly():
                 for trial, handle in running:
                     for index, value in enumerate(trial.scores):
-                        handle.report(value, index)
+                        handle.report(_untied(value, trial.number, index), index)
                     if end < num_cases and not trial.error and handle.should_prune():
                         trial.state = "stopped"
         with _quietly():
@@ -121,6 +121,11 @@ class Race:
                 trial.fail(found)
             else:
                 trial.scores.append(found)
+
+
+def _untied(value: float, trial: int, case: int) -> float:
+    """With ties, SciPy's test tries every permutation, which takes longer than most runs."""
+    return value + (-1 if case % 2 else 1) * (case + 1) * trial * 1e-15
 
 
 def _tidied(value: Any, distribution: Any) -> Any:

@@ -1,6 +1,8 @@
 """Replications of the simulation of shifts."""
 
 import copy
+import operator
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -19,6 +21,7 @@ from lockroute.shift.simulation.demand import Demand
 from lockroute.shift.simulation.measures import Ledger
 from lockroute.shift.simulation.scenario import COLLECTION, Popularity, Scenario
 from lockroute.shift.simulation.world import operate
+from lockroute.shift.tsp.cache import TspCache
 from lockroute.studies.progress import Listener, ProgressOption, listening
 from lockroute.studies.runner import Runner
 from lockroute.studies.shift_simulation import ShiftSimulation
@@ -119,6 +122,16 @@ class _Planner:
             shift, self.chains, seconds=self.seconds, iterations=self.iterations, seed=seed
         ).plan
 
+    def tours_since_last_asked(self) -> Row:
+        """Nothing for methods that have no cache of tours. Resets the counts of the others."""
+        methods = (method for chain in self.chains for method in chain.methods)
+        held = (getattr(method, "cache", None) for method in methods)
+        counts = Counter[str]()
+        for cache in (each for each in held if isinstance(each, TspCache)):
+            counts.update(tours_solved=cache.misses, tours_reused=cache.hits)
+            cache.misses = cache.hits = 0
+        return dict(counts)
+
 
 @dataclass(frozen=True)
 class _Replication:
@@ -132,11 +145,13 @@ class _Replication:
     def run(self) -> Row:
         """One copy of the methods plans all shifts, and so keeps its tours between them."""
         demand, ledger = Demand(self.network, self.scenario, self.seed, self.number), Ledger()
-        for turn in operate(self.network, self.scenario, demand, copy.deepcopy(self.planner)):
+        planner, tours = copy.deepcopy(self.planner), []
+        for turn in operate(self.network, self.scenario, demand, planner):
             ledger.enter(turn)
+            tours.append(planner.tours_since_last_asked())
             if self.on_shift is not None:
                 self.on_shift(turn.number)
-        return ledger.measures() | {"per_shift": ledger.rows()}
+        return ledger.measures() | {"per_shift": list(map(operator.or_, ledger.rows(), tours))}
 
 
 @dataclass

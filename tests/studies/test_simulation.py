@@ -170,6 +170,14 @@ def test_one_method_object_plans_all_shifts_of_a_replication():
     assert result.shifts.column("vans") == [0, 1, 0] * 2
 
 
+def test_tours_and_petals_are_kept_from_shift_to_shift():
+    network = lockroute.shift.generate(lockers=5)
+    result = studies.simulate(network, method="petal+tabu", shifts=3, arrivals=40, iterations=2)
+    first, *later = result.shifts.column("tours_solved")
+    assert sum(later) < first / 2
+    assert all(result.shifts.column("tours_reused"))
+
+
 def test_replications_give_intervals_and_are_stored(tmp_path):
     heard = []
     options = {"shifts": 2, "arrivals": 4, "iterations": 5, "store": tmp_path / "runs"}

@@ -4,7 +4,7 @@ import pytest
 
 import lockroute
 from lockroute import InputError, studies
-from lockroute.shift import Auto
+from lockroute.shift import Auto, Greedy, Tabu
 from tests.shifts import tiny
 from tests.studies.toy import Guess, Toy
 
@@ -99,6 +99,18 @@ def test_a_faulty_tuning_is_refused_before_any_run(calls, options, cause):
     with pytest.raises(InputError, match=cause):
         studies.tune(**{"instances": toys()} | options)
     assert not calls
+
+
+def test_a_chain_is_tuned_by_short_and_full_names_and_reads_back(tmp_path):
+    days = [lockroute.shift.generate(lockers=4, seed=seed) for seed in range(2)]
+    ranges = {"nearest": [2, 3], "greedy.nearest": [5, 6], "tenure": True}
+    result = studies.tune(days, "greedy+tabu", ranges=ranges, trials=2, seeds=1, iterations=1)
+    result.write(tmp_path / "tuned.json")
+
+    defaults, trial = result.trials
+    assert (defaults["tenure"], trial["state"]) == (None, "complete")
+    assert trial["nearest"] <= 3 < 5 <= trial["greedy.nearest"]
+    assert lockroute.read(tmp_path / "tuned.json").methods == (Greedy(), Tabu())
 
 
 def test_the_command_writes_a_file_that_solve_accepts(cli, tmp_path, grid):
