@@ -14,6 +14,7 @@ from lockroute.shift.loading.state import State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
 _OVERFLOW_SPREAD = math.log(30)  # Guesses range from the lowest to 30 times that.
+_OPTIONS_CHEAP_TO_SAVE = 8_000  # With more, a run of new bests is saved only now and then.
 _MAX_NODES = 100  # Of a search for a chain: keeps an iteration local in a large city.
 
 
@@ -22,6 +23,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
     """Iterates at one temperature until either limit is reached, and returns how often."""
     dials, move, tally = search.dials, search.move, state.tally
     iterations, last_work = 0, tally.work + max_work
+    next_save, work_between_saves = 0, len(state.placed) - _OPTIONS_CHEAP_TO_SAVE
     while iterations < max_iterations and tally.work < last_work:
         iterations += 1
         tally.work += _WORK_OF_AN_ITERATION
@@ -46,8 +48,8 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
                 learn(search.odds, tally.work, is_kept and is_news)
         conclude(state, is_kept)
 
-        if cost_of(tally) < dials.best_cost - dials.tolerance:
-            dials.best_cost = cost_of(tally)
+        if cost_of(tally) < dials.best_cost - dials.tolerance and tally.work >= next_save:
+            dials.best_cost, next_save = cost_of(tally), tally.work + work_between_saves
             save(state, search.best)
     return iterations
 
