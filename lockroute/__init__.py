@@ -11,6 +11,7 @@ from lockroute.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from lockroute import shift as shift
+    from lockroute import studies as studies
     from lockroute.api import check as check
     from lockroute.api import solve as solve
     from lockroute.core.errors import InputError as InputError
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from lockroute.shift.instance import Parcel as Parcel
     from lockroute.shift.instance import Shift as Shift
     from lockroute.shift.instance import Van as Van
+    from lockroute.studies.simulation import simulate as simulate
 
 _HOMES = {
     "Chain": "lockroute.core.recipe",
@@ -58,7 +60,9 @@ _HOMES = {
     "from_tables": "lockroute.files.reading",
     "read": "lockroute.files.reading",
     "shift": "lockroute.shift",
+    "simulate": "lockroute.studies.simulation",
     "solve": "lockroute.api",
+    "studies": "lockroute.studies",
     "write": "lockroute.files.writing",
 }
 if not TYPE_CHECKING:

@@ -3,16 +3,19 @@
 import click
 
 from lockroute.cli.check import check
+from lockroute.cli.compare import compare
 from lockroute.cli.console import Group
 from lockroute.cli.generate import generate
+from lockroute.cli.simulate import simulate
 from lockroute.cli.solve import solve
 from lockroute.cli.template import template
+from lockroute.cli.tune import tune
 from lockroute.core.version import __version__
 
 
 @click.group(
     cls=Group,
-    commands=[solve, check, template, generate],
+    commands=[solve, check, template, generate, simulate, compare, tune],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="lockroute")

@@ -8,6 +8,7 @@ import click
 from lockroute.cli.console import EXIT_INVALID, progress_bar
 from lockroute.cli.inputs import input_options
 from lockroute.cli.outputs import OUTPUTS, output_options, prepare_outputs, write_outputs
+from lockroute.cli.params import chosen_method, params_option
 from lockroute.cli.paths import PATH, read_instance, read_plan
 from lockroute.core.errors import InputError
 
@@ -27,6 +28,7 @@ _WISHES = "pins", "frozen", "unavailable", "move_cost"
     help="A name, a chain such as savings+tabu, or chains with commas between them to spread over "
     "the starts. Parameters go in brackets: 'tabu(tenure=8)'.",
 )
+@params_option
 @click.option("--seconds", type=float, help="Time for each start.  [default: 3 for 50 lockers]")
 @click.option("--iterations", type=int, help="A limit in place of time, for a repeatable plan.")
 @click.option("--seed", default=0, help="The source of every random choice.")
@@ -69,6 +71,7 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
     from lockroute.kinds import problem_of
 
     search = {name: options.pop(name) for name in _SEARCH}
+    search["method"] = chosen_method(search["method"], options.pop("params"))
     wishes = {name: value for name in _WISHES if (value := options.pop(name)) not in (None, ())}
     outputs = {name: options.pop(name) for name in OUTPUTS}
     instance = read_instance(source, **options)

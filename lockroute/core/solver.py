@@ -217,7 +217,7 @@ def _merged_convergence(outcomes: list[Outcome], budget: Budget, final: float) -
         replace(moment, seconds=min(max(0.0, each.began - began) + moment.seconds, budget.elapsed))
         for each in outcomes
         for moment in each.convergence
-        if moment.cost >= final * (1 - 1e-9)
+        if moment.cost >= final - 1e-9 * abs(final)
     ]
     merged: list[Progress] = []
     for moment in sorted(moments, key=lambda moment: moment.seconds):

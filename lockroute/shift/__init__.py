@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from lockroute.shift.improve.ruin_recreate import RuinRecreate as RuinRecreate
     from lockroute.shift.improve.tabu import Tabu as Tabu
     from lockroute.shift.loading.final import load as load
+    from lockroute.shift.replanning.replan import carry_over as carry_over
+    from lockroute.shift.replanning.replan import replan as replan
     from lockroute.shift.tsp.cache import TspCache as TspCache
 
 _HOMES = {
@@ -24,8 +26,10 @@ _HOMES = {
     "Savings": "lockroute.shift.construct.savings",
     "Tabu": "lockroute.shift.improve.tabu",
     "TspCache": "lockroute.shift.tsp.cache",
+    "carry_over": "lockroute.shift.replanning.replan",
     "generate": "lockroute.shift.generator",
     "load": "lockroute.shift.loading.final",
+    "replan": "lockroute.shift.replanning.replan",
     "select_routes": "lockroute.shift.construct.pool",
 }
 if not TYPE_CHECKING:

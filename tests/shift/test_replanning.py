@@ -6,7 +6,7 @@ import pytest
 
 import lockroute
 from lockroute import InputError, Locker, Parcel, Plan, Route, Stop
-from lockroute.shift.replanning.replan import carry_over, replan
+from lockroute.shift import carry_over, replan
 from tests.shifts import random_shift, tiny, van
 
 

@@ -1,22 +1,10 @@
 import os
 
-import click
 import pytest
-from click.testing import CliRunner
 
-from lockroute.cli.compare import compare
-from lockroute.cli.console import Group
-from lockroute.cli.simulate import simulate
-from lockroute.cli.tune import tune
 from lockroute.kinds import kinds
 from tests.conftest import ROOT
 from tests.studies import toy
-
-
-@pytest.fixture
-def cli():
-    main = click.group(cls=Group, commands=[simulate, compare, tune])(lambda: None)
-    return lambda *args: CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
 
 
 @pytest.fixture(scope="session")
