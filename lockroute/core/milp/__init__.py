@@ -7,5 +7,6 @@ early, CBC can report a bound that is above the optimum, so its bounds are never
 from lockroute.core.milp.cbc import solve_mip
 from lockroute.core.milp.highs import solve_lp, solve_mip_with_bound
 from lockroute.core.milp.model import Answer, Model
+from lockroute.core.milp.warm import WarmModel
 
-__all__ = ["Answer", "Model", "solve_lp", "solve_mip", "solve_mip_with_bound"]
+__all__ = ["Answer", "Model", "WarmModel", "solve_lp", "solve_mip", "solve_mip_with_bound"]

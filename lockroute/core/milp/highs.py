@@ -19,7 +19,7 @@ def solve_lp(model: Model, budget: Budget) -> Answer:
     if not model.num_variables:
         return answer_without_variables(matrices)
     highs = _loaded(matrices, np.zeros(model.num_variables))
-    status = _run(highs, budget)
+    status = run(highs, budget)
     if status != _Status.kOptimal:
         return Answer(bound=math.inf if status == _Status.kInfeasible else -math.inf)
     solution, objective = highs.getSolution(), highs.getObjectiveValue() / matrices.scale
@@ -35,17 +35,21 @@ def solve_lp(model: Model, budget: Budget) -> Answer:
 def solve_mip_with_bound(
     model: Model, budget: Budget, *, start: Floats | None = None, max_nodes: int | None = None
 ) -> Answer:
-    """The best solution within the budget, and a bound that holds however the search ends."""
+    """The best solution within the budget, and a bound that holds however the search ends.
+
+    Variables that are NaN in `start` are left to the solver.
+    """
     matrices = model.matrices()
     if not matrices.is_integer.any():
         return solve_lp(model, budget)
     highs = _loaded(matrices, matrices.is_integer)
     highs.setOptionValue("mip_rel_gap", 0.0)
     if max_nodes is not None:
-        highs.setOptionValue("mip_max_nodes", max_nodes)
+        highs.setOptionValue("mip_max_nodes", min(max_nodes, highspy.kHighsIInf))
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
-    status = _run(highs, budget)
+        given = np.flatnonzero(~np.isnan(start))
+        highs.setSolution(len(given), given.astype(np.int32), start[given].astype(float))
+    status = run(highs, budget)
     if status == _Status.kInfeasible:
         return Answer(bound=math.inf)
     info = highs.getInfo()
@@ -64,10 +68,15 @@ def solve_mip_with_bound(
     )
 
 
-def _loaded(model: Matrices, is_integer: Any) -> Any:
+def new_highs() -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
+    return highs
+
+
+def _loaded(model: Matrices, is_integer: Any) -> Any:
+    highs = new_highs()
     highs.passModel(
         len(model.cost),
         len(model.row_lower),
@@ -88,17 +97,17 @@ def _loaded(model: Matrices, is_integer: Any) -> Any:
     return highs
 
 
-def _run(highs: Any, budget: Budget) -> Any:
+def run(highs: Any, budget: Budget) -> Any:
     if budget.is_spent():
         return _Status.kNotset
 
     def poll(event: Any) -> None:  # Python runs signal handlers only while it runs Python code.
-        if budget.interrupt.is_set():
-            event.interrupt()
+        event.interrupt(budget.interrupt.is_set())
 
     for callback in highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt:
         callback.subscribe(poll)
-    highs.setOptionValue("time_limit", budget.seconds_left)
+    # The limit is on a clock that runs on from one solve to the next.
+    highs.setOptionValue("time_limit", highs.getRunTime() + budget.seconds_left)
     highs.run()
     highs.clearCallbacks()
     return highs.getModelStatus()

@@ -75,12 +75,8 @@ class Model:
     def matrices(self) -> Matrices:
         cost, lower, upper, is_integer = np.hstack(self._variables)
         row_lower, row_upper = np.hstack(self._rows)
-        rows, columns, weights = np.hstack(self._terms)
-        width = max(self.num_variables, 1)
-        cells = rows.astype(np.int64) * width + columns.astype(np.int64)
-        cells, cell_of_term = np.unique(cells, return_inverse=True)
-        largest = np.abs(cost).max(initial=0.0)
-        scale = 2.0 ** round(math.log2(_LARGEST_COST / largest)) if largest > 1e-300 else 1.0
+        starts, columns, weights = compressed(np.hstack(self._terms), range(self.num_rows))
+        scale = scale_for(np.abs(cost).max(initial=0.0))
         return Matrices(
             cost=cost * scale,
             scale=scale,
@@ -89,10 +85,24 @@ class Model:
             is_integer=is_integer > 0,
             row_lower=row_lower,
             row_upper=row_upper,
-            starts=np.searchsorted(cells // width, np.arange(self.num_rows + 1)),
-            columns=cells % width,
-            weights=np.bincount(cell_of_term, weights, len(cells)).astype(float),
+            starts=starts,
+            columns=columns,
+            weights=weights,
         )
+
+
+def compressed(terms: Floats, lines: range) -> tuple[Ints, Ints, Floats]:
+    """Terms of (line, position, weight) as each line's start, then positions and summed weights."""
+    line, position = terms[:2].astype(np.int64)
+    width = position.max(initial=0) + 1
+    cells, cell_of_term = np.unique(line * width + position, return_inverse=True)
+    starts = np.searchsorted(cells // width, np.arange(lines.start, lines.stop + 1))
+    return starts, cells % width, np.bincount(cell_of_term, terms[2], len(cells)).astype(float)
+
+
+def scale_for(largest_cost: float) -> float:
+    """A power of two, so that scaling is exact."""
+    return 2.0 ** round(math.log2(_LARGEST_COST / largest_cost)) if largest_cost > 1e-300 else 1.0
 
 
 def answer_without_variables(model: Matrices) -> Answer:

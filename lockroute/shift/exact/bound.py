@@ -1,0 +1,30 @@
+"""A proven lower bound for any plan."""
+
+import math
+from dataclasses import replace
+from itertools import islice
+
+from lockroute.core.budget import Budget
+from lockroute.core.plan import Plan
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.exact.incumbent import Incumbent
+from lockroute.shift.exact.proof import rising_bounds
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import to_plan, to_solution
+
+
+def with_bound(shift: Shift, plan: Plan, budget: Budget) -> Plan:
+    """The plan, or a better one, with `lower_bound` set. The plan must be valid.
+
+    The bound holds for all plans that leave no more required parcels than the one returned. It
+    may come before the budget is spent. An iteration limit counts steps of the proof.
+    """
+    best = Incumbent(arrays_of(shift), to_solution(shift, plan))
+    steps = islice(rising_bounds(best, budget), budget.iterations)
+    return bounded_plan(shift, best, max(steps, default=-math.inf))
+
+
+def bounded_plan(shift: Shift, best: Incumbent, bound: float) -> Plan:
+    plan = to_plan(shift, best.solution)
+    assert plan.cost is not None
+    return replace(plan, lower_bound=best.plain_bound(bound, plan.cost))

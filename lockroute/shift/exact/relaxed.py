@@ -1,0 +1,143 @@
+"""The shift that bounds are proven on. Its optimum is never above the true one.
+
+Opening hours are dropped, and vans that differ only in name are one *kind*. Parcels of one group
+and one worth form a *lot*, and a lot with one of its lockers is an *offer*.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lockroute.core.milp import Model
+from lockroute.core.types import Bools, Floats, Ints
+from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
+from lockroute.shift.loading.exact import add_nested
+from lockroute.shift.solution import Tour
+
+_SLACK_MINUTES = 11 * SLACK_MINUTES  # Just above the checker's, so no plan it accepts is cut off.
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fleet:
+    """The kinds of van that can carry something."""
+
+    room: Ints
+    fixed_cost: Floats
+    cost_per_minute: Floats
+    minutes: Floats
+    count: Ints
+    members: list[Ints]
+    """For each kind, the van type of each of its vans."""
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    def tours(self, routes: list[tuple[int, tuple[int, ...]]]) -> list[Tour]:
+        """Gives each pair of kind and sites a van of its own."""
+        spare = [iter(vans) for vans in self.members]
+        return [Tour(int(next(spare[kind])), sites) for kind, sites in routes]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Relaxed:
+    arrays: ShiftArrays
+    fleet: Fleet
+    ceiling: float
+    """The objective of a known plan. No worth is above it, since that would prove nothing more."""
+
+    lot_worth: Floats
+    lot_count: Ints
+    lot_size: Ints
+    offer_lot: Ints
+    offer_site: Ints
+
+    @property
+    def num_sites(self) -> int:
+        return self.arrays.num_sites
+
+    @cached_property
+    def total_worth(self) -> float:
+        return float((self.lot_worth * self.lot_count).sum())
+
+    @cached_property
+    def rounding_error(self) -> float:
+        """Taken off each bound, for what floating-point sums may have gained."""
+        return 1e-13 * (self.total_worth + self.ceiling)
+
+    @cached_property
+    def offer_size(self) -> Ints:
+        return self.lot_size[self.offer_lot]
+
+    @cached_property
+    def offer_count(self) -> Ints:
+        return self.lot_count[self.offer_lot]
+
+    @cached_property
+    def is_flexible(self) -> Bools:
+        """For each lot, whether it has several lockers."""
+        return np.bincount(self.offer_lot, minlength=len(self.lot_count)) > 1
+
+    def add_offers(self, model: Model, *, integer: bool = False) -> tuple[Ints, Ints]:
+        """Adds a count for each offer, which earns its worth, and a row for each flexible lot."""
+        lots = self.offer_lot
+        placed = model.add_variables(-self.lot_worth[lots], upper=self.offer_count, integer=integer)
+        rows = model.add_rows(upper=self.lot_count[self.is_flexible])
+        is_shared = self.is_flexible[lots]
+        model.add_terms(rows[self.is_flexible.cumsum()[lots[is_shared]] - 1], placed[is_shared])
+        return placed, rows
+
+    def limit_lockers(self, model: Model, placed: Ints, visited: Ints) -> None:
+        """Gives each locker its room, times its variable in `visited`."""
+        room = self.arrays.site_room[1:]
+        rows = model.add_rows(upper=np.zeros(room.shape))
+        model.add_terms(rows, visited[:, None], -room)
+        add_nested(model, rows[self.offer_site - 1], placed, self.offer_size)
+
+
+def relax(arrays: ShiftArrays, ceiling: float, *, by_parcel: bool = False) -> Relaxed:
+    """With `by_parcel`, each parcel is a lot of its own."""
+    worth, group = np.minimum(arrays.worth, ceiling), arrays.parcel_group
+    is_first = (np.diff(group, prepend=-1) != 0) | (np.diff(worth, prepend=0) != 0)
+    firsts = np.flatnonzero(is_first | by_parcel)
+    group_lots = np.searchsorted(group[firsts], np.arange(len(arrays.group_size) + 1))
+    num_lots = np.diff(group_lots)[arrays.option_group]
+    shift = group_lots[arrays.option_group] - (num_lots.cumsum() - num_lots)
+    return Relaxed(
+        arrays=arrays,
+        fleet=_fleet(arrays),
+        ceiling=ceiling,
+        lot_worth=worth[firsts],
+        lot_count=np.diff(firsts, append=len(worth)),
+        lot_size=arrays.group_size[group[firsts]],
+        offer_lot=np.arange(num_lots.sum()) + np.repeat(shift, num_lots),
+        offer_site=np.repeat(arrays.option_site, num_lots),
+    )
+
+
+def _fleet(arrays: ShiftArrays) -> Fleet:
+    room = arrays.van_room.clip(max=len(arrays.worth))
+    minutes = np.minimum(arrays.shift_minutes, _longest_route(arrays)) + _SLACK_MINUTES
+    if arrays.unload_minutes:
+        room = np.minimum(room, np.floor(minutes / arrays.unload_minutes)[:, None])
+    vans = np.flatnonzero((arrays.van_count > 0) & (room[:, 0] > 0))
+    traits = np.column_stack([arrays.fixed_cost, arrays.cost_per_minute, minutes, room])[vans]
+    kinds, kind_of = np.unique(traits, axis=0, return_inverse=True)
+    members = [vans[kind_of.ravel() == kind] for kind in range(len(kinds))]
+    members = [np.repeat(each, arrays.van_count[each])[: arrays.num_sites - 1] for each in members]
+    return Fleet(
+        fixed_cost=kinds[:, 0],
+        cost_per_minute=kinds[:, 1],
+        minutes=kinds[:, 2],
+        room=kinds[:, 3:].astype(np.int64),
+        count=np.array([len(each) for each in members], dtype=np.int64),
+        members=members,
+    )
+
+
+def _longest_route(arrays: ShiftArrays) -> float:
+    """No route takes longer. It keeps a shift that is meant to be endless out of the LPs."""
+    is_usable = arrays.travel <= arrays.shift_minutes.max(initial=0) + _SLACK_MINUTES
+    driving = arrays.travel.max(axis=1, where=is_usable, initial=0.0).sum()
+    work = arrays.stop_minutes.sum() + arrays.unload_minutes * len(arrays.worth)
+    return float(driving + work + arrays.opens.max())
