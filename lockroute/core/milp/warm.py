@@ -4,11 +4,12 @@ import math
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lockroute.core.budget import Budget
 from lockroute.core.milp.highs import new_highs, run
 from lockroute.core.milp.model import Answer, Model, compressed, scale_for
-from lockroute.core.types import Floats
+from lockroute.core.types import Floats, Ints
 
 _ROUNDING = 1e-13  # Relative to the terms of a sum: hundreds of times the error of one operation.
 
@@ -33,6 +34,12 @@ class WarmModel(Model):
         self._send()
         self._variables[0][1:3, variable] = lower, upper
         self._highs.changeColBounds(variable, lower, upper)
+
+    def set_costs(self, variables: Ints, costs: ArrayLike) -> None:
+        self._send()
+        self._variables[0][0, variables] = costs
+        scaled = self._variables[0][0, variables.ravel()] * self._scale
+        self._highs.changeColsCost(len(scaled), variables.ravel().astype(np.int32), scaled)
 
     def solve(self, budget: Budget) -> Answer:
         """`values` are set at an optimum only, and `duals` and `bound` after an early stop too.

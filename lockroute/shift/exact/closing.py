@@ -38,7 +38,8 @@ class Closing:
     def bounds(self, priced: PricedRoutes, tolls: Tolls, num_vans: int) -> Iterator[float]:
         """Yields after each step. The search widens in passes, and each one raises the bound."""
         best, reached = self.best, 0.0
-        excess = priced.charged(tolls.lockers, tolls.rents) - tolls.cheapest
+        excess = priced.charged(tolls.lockers, tolls.rents)
+        excess -= excess.min()
         gap = best.cutoff - tolls.bound + self.relaxed.rounding_error
         for share in _SHARES_OF_GAP:
             limit = min(share * gap, best.cutoff - tolls.bound + self.relaxed.rounding_error)

@@ -22,7 +22,7 @@ _SOLVER_TOLERANCE = 1e-6  # The share that a MIP's figures may be off by.
 
 def compact_bound(best: Incumbent, budget: Budget, *, by_parcel: bool) -> float:
     """Solves the MIP within the budget, whose iterations are nodes. Better plans go into `best`."""
-    relaxed = relax(best.arrays, best.value, by_parcel=by_parcel)
+    relaxed = relax(best, by_parcel=by_parcel)
     if not len(relaxed.fleet) or not len(relaxed.offer_lot):
         return math.inf
     model = CompactModel(relaxed, by_parcel)

@@ -38,7 +38,7 @@ def rising_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
 class _Proof:
     def __init__(self, best: Incumbent, budget: Budget) -> None:
         self.best, self.budget = best, budget
-        self.relaxed = relax(best.arrays, best.value)
+        self.relaxed = relax(best)
         self.branches: list[_Branch] = []
 
     def bounds(self) -> Iterator[float]:

@@ -12,6 +12,7 @@ import numpy as np
 from lockroute.core.milp import Model
 from lockroute.core.types import Bools, Floats, Ints
 from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
+from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.loading.exact import add_nested
 from lockroute.shift.solution import Tour
 
@@ -45,6 +46,9 @@ class Relaxed:
     fleet: Fleet
     ceiling: float
     """The objective of a known plan. No worth is above it, since that would prove nothing more."""
+
+    usual_cost: float
+    """That plan's cost without bonuses: the scale of step sizes and stopping rules."""
 
     lot_worth: Floats
     lot_count: Ints
@@ -95,8 +99,9 @@ class Relaxed:
         add_nested(model, rows[self.offer_site - 1], placed, self.offer_size)
 
 
-def relax(arrays: ShiftArrays, ceiling: float, *, by_parcel: bool = False) -> Relaxed:
+def relax(best: Incumbent, *, by_parcel: bool = False) -> Relaxed:
     """With `by_parcel`, each parcel is a lot of its own."""
+    arrays, ceiling = best.arrays, best.value
     worth, group = np.minimum(arrays.worth, ceiling), arrays.parcel_group
     is_first = (np.diff(group, prepend=-1) != 0) | (np.diff(worth, prepend=0) != 0)
     firsts = np.flatnonzero(is_first | by_parcel)
@@ -107,6 +112,7 @@ def relax(arrays: ShiftArrays, ceiling: float, *, by_parcel: bool = False) -> Re
         arrays=arrays,
         fleet=_fleet(arrays),
         ceiling=ceiling,
+        usual_cost=ceiling - best.bonuses or ceiling,
         lot_worth=worth[firsts],
         lot_count=np.diff(firsts, append=len(worth)),
         lot_size=arrays.group_size[group[firsts]],

@@ -116,7 +116,7 @@ class PricedRoutes(NamedTuple):
         return np.asarray(costs + rents[self.routes.kind] if rents.any() else costs)
 
     def cheapest(
-        self, tolls: Floats, rents: Floats, budget: Budget, /
+        self, num_vans: int, tolls: Floats, rents: Floats, budget: Budget, /
     ) -> tuple[float, list[Column]] | None:
         if budget.is_spent():
             return None
@@ -125,7 +125,7 @@ class PricedRoutes(NamedTuple):
         stride = len(costs) // _NUM_COLUMNS + 1
         rows = [at + costs[at : at + stride].argmin() for at in range(0, len(costs), stride)]
         columns = [Column(kind[row], sites_of(mask[row]), self.costs[row]) for row in rows]
-        return float(costs[rows].min(initial=np.inf)), columns
+        return num_vans * float(costs[rows].min(initial=np.inf)), columns
 
 
 def priced_routes(

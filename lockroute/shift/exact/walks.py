@@ -16,11 +16,11 @@ from lockroute.shift.exact.master import Column
 from lockroute.shift.exact.prices import Prices, base, gains, van_costs
 from lockroute.shift.exact.relaxed import Relaxed
 
-_MAX_SITES = 400
 _MAX_STATES = 2_000_000  # Of load, site and memory, at 12 bytes each.
+_MAX_STEPS = 12_000_000  # Of site, memory and next site, at 2 bytes each.
 _MAX_REMEMBERED = 7
 _STEPS_PER_CALL = 300_000
-_NUM_COLUMNS = 30
+_NUM_COLUMNS = 100
 
 
 class Roads(NamedTuple):
@@ -34,8 +34,8 @@ class Roads(NamedTuple):
 def roads_for_walks(relaxed: Relaxed, budget: Budget) -> Roads | None:
     """None if the shift is too large, or time runs out."""
     num_sites, num_loads = relaxed.num_sites, int(relaxed.fleet.room[:, 0].max()) + 1
-    room = _MAX_STATES // (num_sites * max(num_loads, num_sites))
-    if num_sites > _MAX_SITES or room < 2:
+    room = min(_MAX_STATES // (num_sites * num_loads), _MAX_STEPS // num_sites**2)
+    if room < 2:
         return None
     minutes = relaxed.arrays.travel.copy()
     for via in range(1, num_sites):
@@ -80,10 +80,11 @@ class Walks:
         self.stop_costs = self.stop_costs.cumsum(axis=1)
 
     def cheapest(
-        self, tolls: Floats, rents: Floats, budget: Budget, /
+        self, num_vans: int, tolls: Floats, rents: Floats, budget: Budget, /
     ) -> tuple[float, list[Column]] | None:
+        """Disjoint routes end at different lockers, so each locker gives one walk at most."""
         fleet, labels, tolls = self.relaxed.fleet, self.roads.labels, np.append(0, tolls)
-        least, columns = np.inf, []
+        least, columns = np.full(len(tolls), np.inf), []
         for rate in np.unique(fleet.cost_per_minute):
             kinds = np.flatnonzero(fleet.cost_per_minute == rate)
             network = self._network(rate, tolls)
@@ -92,12 +93,12 @@ class Walks:
             for kind in kinds.tolist():
                 home = labels.home_cost[: fleet.room[kind, 0] + 1]
                 loads, costs = home.argmin(axis=0), home.min(axis=0) + self.van_costs[kind]
-                least = min(least, costs.min() + rents[kind])
-                for last in np.argsort(costs, kind="stable")[:_NUM_COLUMNS]:
+                np.minimum(least, costs + rents[kind], out=least)
+                for last in np.argsort(costs, kind="stable")[: 1 + _NUM_COLUMNS // len(fleet)]:
                     if costs[last] < np.inf:
                         sites = trace(labels, loads[last], last)
                         columns.append(Column(kind, sites, costs[last] - tolls[sites].sum()))
-        return float(least), columns
+        return float(np.sort(least)[:num_vans].sum()), columns
 
     def _network(self, rate: float, tolls: Floats) -> Network:
         minutes, stop_costs = self.roads.minutes, self.stop_costs + tolls[:, None]
