@@ -105,12 +105,22 @@ def scale_for(largest_cost: float) -> float:
     return 2.0 ** round(math.log2(_LARGEST_COST / largest_cost)) if largest_cost > 1e-300 else 1.0
 
 
-def answer_without_variables(model: Matrices) -> Answer:
-    """Solvers refuse an empty model, though it has an answer."""
-    if (model.row_lower > 0).any() or (model.row_upper < 0).any():
+def plain_answer(model: Matrices) -> Answer | None:
+    """Solvers refuse a row without terms and a model without variables, which need no solver."""
+    is_empty = np.diff(model.starts) == 0
+    if (model.row_lower[is_empty] > 0).any() or (model.row_upper[is_empty] < 0).any():
         return Answer(bound=math.inf)
+    if len(model.cost):
+        return None
     duals = np.zeros(len(model.row_lower))
     return Answer(values=np.zeros(0), objective=0.0, bound=0.0, is_optimal=True, duals=duals)
+
+
+def found(model: Matrices, solution: ArrayLike) -> Answer:
+    """A solver's solution, with whole numbers where they are due."""
+    values = np.array(solution, dtype=float)
+    values = np.where(model.is_integer, values.round(), values)
+    return Answer(values=values, objective=float(model.cost @ values) / model.scale)
 
 
 def _block(*columns: ArrayLike) -> Floats:

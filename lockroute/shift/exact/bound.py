@@ -19,9 +19,15 @@ def with_bound(shift: Shift, plan: Plan, budget: Budget) -> Plan:
     The bound holds for all plans that leave no more required parcels than the one returned. It
     may come before the budget is spent. An iteration limit counts steps of the proof.
     """
+    budget = budget.part(keeping=seconds_to_stop(shift))
     best = Incumbent(arrays_of(shift), to_solution(shift, plan))
     steps = islice(rising_bounds(best, budget), budget.iterations)
     return bounded_plan(shift, best, max(steps, default=-math.inf))
+
+
+def seconds_to_stop(shift: Shift) -> float:
+    """The longest step of a proof that does not look at the clock, and writing up the plan."""
+    return 5e-6 * len(shift.parcels) + 6e-8 * len(shift.lockers) ** 2
 
 
 def bounded_plan(shift: Shift, best: Incumbent, bound: float) -> Plan:

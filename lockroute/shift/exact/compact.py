@@ -5,7 +5,6 @@ and limits it on every road. Both gain a layer of x for each kind of van, stop t
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -26,18 +25,15 @@ def compact_bound(best: Incumbent, budget: Budget, *, by_parcel: bool) -> float:
     if not len(relaxed.fleet) or not len(relaxed.offer_lot):
         return math.inf
     model = CompactModel(relaxed, by_parcel)
-    start = model.start(best.solution.tours)
-    answer = solve_mip_with_bound(model, budget, start=start, max_nodes=budget.iterations)
+    cutoff = best.value - relaxed.total_worth
+    answer = solve_mip_with_bound(model, budget, max_nodes=budget.iterations, cutoff=cutoff)
     if answer.values is not None:
         best.try_tours(model.tours(answer.values), budget)
-    if answer.is_infeasible:  # It is not: staying at home is always possible.
-        return -math.inf
-    bound, error = relaxed.total_worth + answer.bound, relaxed.rounding_error
-    if answer.is_optimal and best.value - bound <= error + _SOLVER_TOLERANCE * (
-        best.value - best.bonuses
-    ):
+    bound = relaxed.total_worth + (answer.objective if answer.is_optimal else answer.bound)
+    is_finished = answer.is_optimal or answer.bound == cutoff
+    if is_finished and bound + relaxed.rounding_error >= best.cutoff:
         return math.inf
-    return bound - error - _SOLVER_TOLERANCE * abs(bound)
+    return bound - relaxed.rounding_error - _SOLVER_TOLERANCE * relaxed.usual_cost
 
 
 class CompactModel(Model):
@@ -57,18 +53,6 @@ class CompactModel(Model):
         self._add_vans()
         self._add_loads(by_parcel)
         self._add_times()
-
-    def start(self, tours: Sequence[Tour]) -> Floats:
-        """The roads of the tours. The solver fills in the rest."""
-        values = np.full(self.num_variables, np.nan)
-        values[self.driven] = 0
-        for tour in tours:
-            roads = np.zeros(self.relaxed.arrays.travel.shape, dtype=bool)
-            roads[(0, *tour.sites), (*tour.sites, 0)] = True
-            for kind, vans in enumerate(self.relaxed.fleet.members):
-                if tour.van in vans:
-                    values[self.driven[kind, roads[self.tails, self.heads]]] = 1
-        return values
 
     def tours(self, values: Floats) -> list[Tour]:
         """A cycle that misses the depot carries nothing, and is left out."""

@@ -70,7 +70,9 @@ def better_tolls(
         bound = routes.base + priced[0] - float(point @ limits) * (1 + 1e-13)
         if bound > best.bound:
             if bound - best.bound > 0.45 * (promised - best.bound):
-                width *= 1.5  # The half step gave all that the LP promised, so the box is too tight.
+                width *= (
+                    1.5  # The half step gave all that the LP promised, so the box is too tight.
+                )
             best, centre = Tolls(bound, tolls, rents), point
             model.set_costs(walls, [width + tolls, width - tolls])
         yield best
