@@ -70,7 +70,7 @@ class WarmModel(Model):
 
     def _charges(self, duals: Floats, weights: Floats) -> Floats:
         rows, columns = self._terms[0][:2].astype(np.int64)
-        return np.bincount(columns, duals[rows] * weights, self._variables[0].shape[1])
+        return np.bincount(columns, duals[rows] * weights, len(self._variables[0].T)).astype(float)
 
     def _weak_duality(self, duals: Floats) -> tuple[Floats, float]:
         (cost, lower, upper, _), (row_lower, row_upper) = self._variables[0], self._rows[0]

@@ -14,13 +14,14 @@ from lockroute.core.types import Floats
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.exact.relaxed import Relaxed, relax
 from lockroute.shift.loading.exact import add_nested
-from lockroute.shift.solution import Tour
+from lockroute.shift.solution import Tour, unloaded
 
 _SOLVER_TOLERANCE = 1e-6  # The share that a MIP's figures may be off by.
 
 
 def compact_bound(best: Incumbent, budget: Budget, *, by_parcel: bool) -> float:
     """Solves the MIP within the budget, whose iterations are nodes. Better plans go into `best`."""
+    best.offer(unloaded(best.arrays))
     relaxed = relax(best, by_parcel=by_parcel)
     if not len(relaxed.fleet) or not len(relaxed.offer_lot):
         return math.inf

@@ -21,7 +21,6 @@ class Incumbent:
         self.is_whole = all(np.array_equal(each, each.round()) for each in amounts)
         self.arrays, self.solution, self.value, self.bonuses = arrays, solution, math.inf, 0.0
         self.offer(solution)
-        self.offer(unloaded(arrays))
 
     @property
     def cutoff(self) -> float:
@@ -33,9 +32,7 @@ class Incumbent:
     def offer(self, solution: Solution) -> None:
         arrays = self.arrays
         if (value := objective(arrays, solution)) < self.value:
-            is_missing = arrays.is_waiting(solution.placed) & (
-                arrays.worth >= arrays.required_bonus
-            )
+            is_missing = arrays.is_waiting(solution.placed) & arrays.is_required
             self.solution, self.value = solution, value
             self.bonuses = arrays.required_bonus * int(is_missing.sum())
 

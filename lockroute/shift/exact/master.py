@@ -88,5 +88,5 @@ def better_tolls(
         promised = routes.base + answer.objective
         if promised - best.bound < _CLOSE_ENOUGH * relaxed.usual_cost:
             return
-        duals, van_dual = -answer.duals[rows], answer.duals[van_row]
+        duals, van_dual = -answer.duals[rows], float(answer.duals[van_row])
         point = (centre + duals) / 2

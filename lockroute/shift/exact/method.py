@@ -12,7 +12,7 @@ from lockroute.core.method import Run
 from lockroute.core.params import Params
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.exact.bound import bounded_plan
+from lockroute.shift.exact.bound import bounded_plan, seconds_to_stop
 from lockroute.shift.exact.compact import compact_bound
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.exact.proof import rising_bounds
@@ -36,13 +36,13 @@ class Exact(Params):
     """
 
     formulation: Literal["routes", "flow", "paper"] = "routes"
-    warm_up: Count = 10_000
+    warm_up: Count = 5_000
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
         return self.improve(shift, Plan(), run)
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
-        self._refuse_if_too_large(shift)
+        self._refuse_if_unfit(shift)
         best, limit = Incumbent(arrays_of(shift), to_solution(shift, plan)), run.budget.iterations
         if self.warm_up:
             iterations = self.warm_up if limit is None else min(self.warm_up, limit)
@@ -57,7 +57,9 @@ class Exact(Params):
         run.lower_bound = plan.lower_bound
         return plan
 
-    def _refuse_if_too_large(self, shift: Shift) -> None:
+    def _refuse_if_unfit(self, shift: Shift) -> None:
+        if arrays_of(shift).named:
+            raise InputError("the method 'exact' cannot keep to an earlier plan's vans: use 'auto'")
         size = _mip_size(shift, by_parcel=self.formulation == "paper")
         if self.formulation != "routes" and size > _MAX_MIP_SIZE:
             raise InputError(
@@ -68,8 +70,8 @@ class Exact(Params):
 
 def _prove(shift: Shift, best: Incumbent, run: Run) -> float:
     """What the bounds leave open goes to the MIP, or to the search where that is hopeless."""
-    is_complete = len(shift.lockers) <= MAX_LOCKERS and not best.arrays.has_hours
-    budget, bound = run.budget.part(1.0 if is_complete else 0.5), -math.inf
+    share = 1.0 if len(shift.lockers) <= MAX_LOCKERS and not best.arrays.has_hours else 0.5
+    budget, bound = run.budget.part(share, keeping=seconds_to_stop(shift)), -math.inf
     for step in islice(rising_bounds(best, budget), budget.iterations):
         bound = max(bound, step)
         run.report(best.value - best.bonuses)
@@ -83,11 +85,9 @@ def _prove(shift: Shift, best: Incumbent, run: Run) -> float:
 
 def _search(shift: Shift, best: Incumbent, run: Run, budget: Budget) -> None:
     """A turn of the default method, with an iteration limit of its own."""
-    if budget.iterations is not None:
-        budget = replace(budget, iterations=run.iterations + budget.iterations)
-    turn = replace(run, budget=budget)
+    turn = replace(run, budget=budget, iterations=0)
     best.offer(to_solution(shift, Auto().improve(shift, to_plan(shift, best.solution), turn)))
-    run.iterations = turn.iterations
+    run.iterations += turn.iterations
 
 
 def _mip_size(shift: Shift, *, by_parcel: bool) -> int:

@@ -29,7 +29,7 @@ class Gains(NamedTuple):
     """
 
     site: Ints
-    count: Ints
+    parcels: Ints
     each: Floats
 
 

@@ -15,6 +15,7 @@ from lockroute.shift.exact.radial import radial_bound
 from lockroute.shift.exact.relaxed import relax
 from lockroute.shift.exact.subsets import RouteList, all_routes, can_be_listed, priced_routes
 from lockroute.shift.exact.walks import Roads, Walks, roads_for_walks
+from lockroute.shift.solution import unloaded
 
 
 @dataclass(order=True)
@@ -32,6 +33,7 @@ def rising_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
 
     It ends with a proof, with the budget, or when the lowest branch can rise no further.
     """
+    best.offer(unloaded(best.arrays))  # So that the plan without routes needs no branch.
     return _Proof(best, budget).bounds()
 
 
@@ -43,7 +45,6 @@ class _Proof:
 
     def bounds(self) -> Iterator[float]:
         relaxed, branches = self.relaxed, self.branches
-        # A plan without routes is no better than the incumbent, and needs no branch.
         most = min(int(relaxed.fleet.count.sum()), len(set(relaxed.offer_site.tolist())))
         if most:
             branches.append(_Branch(max(0.0, radial_bound(relaxed, self.budget)), 1, most))

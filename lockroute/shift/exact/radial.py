@@ -28,7 +28,7 @@ def radial_bound(relaxed: Relaxed, budget: Budget) -> float:
     flexible = (best * relaxed.lot_count)[relaxed.is_flexible].sum()
     captive_only = relaxed.lot_worth * relaxed.is_flexible
     taken = gains(relaxed, Prices(captive_only, np.zeros(relaxed.arrays.num_sizes)))
-    captive = (taken.count * (taken.each - share[taken.site]).clip(min=0)).sum()
+    captive = (taken.parcels * (taken.each - share[taken.site]).clip(min=0)).sum()
     return float(relaxed.total_worth - flexible - captive - relaxed.rounding_error)
 
 

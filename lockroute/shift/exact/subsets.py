@@ -31,7 +31,7 @@ class RouteList(NamedTuple):
     """How many parcels the van has both cells and time for."""
 
     def at(self, rows: Ints | slice) -> "RouteList":
-        return RouteList(*(column[rows] for column in self))
+        return RouteList(self.kind[rows], self.mask[rows], self.driving[rows], self.room[rows])
 
 
 def can_be_listed(relaxed: Relaxed) -> bool:
@@ -163,7 +163,7 @@ def _subtract_gains(taken: Gains, masks: Ints, rooms: Ints, costs: Floats) -> No
     for row in range(len(masks)):
         room, gained = rooms[row], 0.0
         for offer in range(len(taken.site)):
-            count = min(room, taken.count[offer] * (masks[row] >> taken.site[offer] - 1 & 1))
+            count = min(room, taken.parcels[offer] * (masks[row] >> taken.site[offer] - 1 & 1))
             gained += count * taken.each[offer]
             room -= count
             if room == 0:

@@ -70,7 +70,7 @@ class Walks:
         self.relaxed, self.roads, self.prices = relaxed, roads, prices
         self.base, self.van_costs = base(relaxed, prices), van_costs(relaxed, prices)
         taken, most = gains(relaxed, prices), int(relaxed.fleet.room[:, 0].max())
-        sites, each = np.repeat(taken.site, taken.count), np.repeat(taken.each, taken.count)
+        sites, each = np.repeat(taken.site, taken.parcels), np.repeat(taken.each, taken.parcels)
         self.most_unloaded = np.bincount(sites, minlength=relaxed.num_sites).clip(1, most)
         self.stop_costs = np.zeros((relaxed.num_sites, self.most_unloaded.max() + 1))
         for site, costs in enumerate(self.stop_costs):
