@@ -5,14 +5,13 @@ duals are the prices at which whole routes are then valued.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from lockroute.core.budget import Budget
 from lockroute.core.milp import WarmModel
 from lockroute.core.types import Bools, Floats, Ints
-from lockroute.shift.exact.prices import Prices, cell_prices, lot_prices
+from lockroute.shift.exact.prices import Estimate, Prices, lot_prices
 from lockroute.shift.exact.relaxed import Relaxed
 from lockroute.shift.exact.subtours import broken_subtours
 from lockroute.shift.loading.exact import add_nested
@@ -21,13 +20,6 @@ MAX_SITES = 1_500  # Several matrices of sites by sites are held at once.
 _FIRST_NEIGHBOURS = 8
 _MAX_ROUNDS = 100
 _VIOLATION = 1e-3
-
-
-class ArcOptimum(NamedTuple):
-    num_vans: float
-    prices: Prices
-    tolls: Floats
-    """For each locker, the price of being allowed one visit only."""
 
 
 class ArcRelaxation:
@@ -47,9 +39,9 @@ class ArcRelaxation:
         self._add_fleet()
         self._add_roads(*np.nonzero(self._first_roads()))
 
-    def solve(self, fewest: int, most: int, budget: Budget) -> tuple[float, ArcOptimum | None]:
+    def solve(self, vans: range, budget: Budget) -> tuple[float, Estimate | None]:
         """A bound on the plans with so many vans, and the last optimum that was reached."""
-        self.model.set_limits(self.num_vans, fewest, most)
+        self.model.set_limits(self.num_vans, vans[0], vans[-1])
         bound, optimum = -math.inf, None
         for _ in range(_MAX_ROUNDS):
             answer = self.model.solve(budget)
@@ -62,7 +54,7 @@ class ArcRelaxation:
             bound = max(bound, worth + answer.bound + absent)
             if answer.values is None:
                 break
-            optimum = self._optimum(answer.values, answer.duals)
+            optimum = Estimate(bound, self._prices(answer.duals), answer.values[self.num_vans])
             if bound >= self.relaxed.ceiling or not self._grow(answer.values, reduced, budget):
                 break
         return bound, optimum
@@ -109,11 +101,11 @@ class ArcRelaxation:
         driving = model.add_variables(surcharge, upper=fleet.minutes * fleet.count)
         rows = model.add_rows(upper=np.zeros(len(fleet)))
         model.add_terms(rows, [driving, vans], [np.ones(len(fleet)), -fleet.minutes])
-        self.driving_row, self.minute_row = model.add_rows(upper=[0, 0])
-        model.add_terms([[self.driving_row], [self.minute_row]], driving, [[-1], [1]])
-        model.add_terms(self.minute_row, vans, -fleet.minutes)
-        model.add_terms(self.minute_row, self.visited, relaxed.arrays.stop_minutes[1:])
-        model.add_terms(self.minute_row, self.placed, relaxed.arrays.unload_minutes)
+        self.driving_row, minute_row = model.add_rows(upper=[0, 0])
+        model.add_terms([[self.driving_row], [minute_row]], driving, [[-1], [1]])
+        model.add_terms(minute_row, vans, -fleet.minutes)
+        model.add_terms(minute_row, self.visited, relaxed.arrays.stop_minutes[1:])
+        model.add_terms(minute_row, self.placed, relaxed.arrays.unload_minutes)
 
     def _first_roads(self) -> Bools:
         is_first = np.zeros_like(self.is_absent)
@@ -183,15 +175,14 @@ class ArcRelaxation:
         cuts, sites = np.nonzero(counted)
         self.model.add_terms(rows[cuts], self.visited[sites - 1], -1)
 
-    def _optimum(self, values: Floats, duals: Floats) -> ArcOptimum:
-        prices = Prices(
-            lot=lot_prices(self.relaxed, duals[self.lot_rows]),
-            cell=cell_prices(duals[self.cell_rows]),
-            minute=float(-duals[self.minute_row]),
+    def _prices(self, duals: Floats) -> Prices:
+        # A toll is what one more visit would save: by itself, and on the offers that it caps.
+        relaxed, reduced = self.relaxed, self.model.reduced_costs(duals)
+        capped = reduced[self.placed].clip(max=0) * relaxed.offer_count
+        saving = np.bincount(relaxed.offer_site - 1, capped, len(self.visited))
+        return Prices(
+            toll=(-reduced[self.visited] - saving).clip(min=0),
+            rent=np.zeros(len(relaxed.fleet)),
+            cell=np.tile(-duals[self.cell_rows[1:]], (len(relaxed.fleet), 1)),
+            lot=lot_prices(relaxed, duals[self.lot_rows]),
         )
-        # What one more visit would save: its own reduced cost, and that of the offers it caps.
-        reduced = self.model.reduced_costs(duals)
-        capped = reduced[self.placed].clip(max=0) * self.relaxed.offer_count
-        saving = np.bincount(self.relaxed.offer_site - 1, capped, len(self.visited))
-        tolls = (-reduced[self.visited] - saving).clip(min=0)
-        return ArcOptimum(float(values[self.num_vans]), prices, tolls)

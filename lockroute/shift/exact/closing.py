@@ -11,73 +11,60 @@ import numpy as np
 
 from lockroute.core.budget import Budget
 from lockroute.core.milp import Model, solve_lp
-from lockroute.core.types import Floats
+from lockroute.core.types import Floats, Ints
 from lockroute.shift.exact.incumbent import Incumbent
-from lockroute.shift.exact.master import Tolls
-from lockroute.shift.exact.partitions import Batch, partitions
-from lockroute.shift.exact.prices import Prices, base, cell_prices, lot_prices
-from lockroute.shift.exact.relaxed import Relaxed
-from lockroute.shift.exact.subsets import (
-    PricedRoutes,
-    RouteList,
-    priced_costs,
-    shortest_order,
-    sites_of,
-)
+from lockroute.shift.exact.partitions import partitions
+from lockroute.shift.exact.prices import Prices, base, lot_prices
+from lockroute.shift.exact.subsets import RouteList
+from lockroute.shift.exact.tours import shortest_order, sites_of
 from lockroute.shift.loading.exact import add_nested
 
-_SHARES_OF_GAP = 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1
+_SHARES_OF_GAP = 1 / 32, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1
 
 
 class Closing:
-    def __init__(self, relaxed: Relaxed, best: Incumbent, budget: Budget) -> None:
-        self.relaxed, self.best, self.budget = relaxed, best, budget
+    def __init__(self, routes: RouteList, prices: Prices, best: Incumbent, budget: Budget) -> None:
+        self.routes, self.prices, self.best, self.budget = routes, prices, best, budget
+        self.relaxed = routes.relaxed
         self.unsettled = math.inf
         """The least bound of a choice that was looked at, but that hours kept from its best."""
 
-    def bounds(self, priced: PricedRoutes, tolls: Tolls, num_vans: int) -> Iterator[float]:
+    def bounds(self, num_vans: int) -> Iterator[float]:
         """Yields after each step. The search widens in passes, and each one raises the bound."""
-        best, reached = self.best, 0.0
-        excess = priced.charged(tolls.lockers, tolls.rents)
-        excess -= excess.min()
-        gap = best.cutoff - tolls.bound + self.relaxed.rounding_error
+        if (costs := self.routes.costs(self.prices, self.budget)) is None:
+            return
+        floor = base(self.relaxed, self.prices) + num_vans * costs.min()
+        excess, reached, first_gap = costs - costs.min(), 0.0, self._gap(floor)
         for share in _SHARES_OF_GAP:
-            limit = min(share * gap, best.cutoff - tolls.bound + self.relaxed.rounding_error)
+            limit = min(share * first_gap, self._gap(floor))
             rows = np.flatnonzero(excess < limit)
-            routes, counts = priced.routes.at(rows), self.relaxed.fleet.count
+            routes = self.routes.at(rows)
             for batch in partitions(
-                routes.mask,
-                routes.kind,
-                excess[rows],
-                tolls.lockers,
-                counts,
-                num_vans,
-                limit,
-                self.budget,
+                routes, excess[rows], self.prices.toll, num_vans, limit, self.budget
             ):
-                if batch is not None:
-                    is_new = batch.excess >= reached
-                    batch = Batch(batch.routes[is_new], batch.excess[is_new])
-                    for _ in self._settle(routes, batch, tolls.bound):
-                        yield min(self.unsettled, tolls.bound + reached)
-                yield min(self.unsettled, tolls.bound + reached)
+                is_new = batch.excess >= reached
+                for _ in self._settle(routes, batch.routes[is_new], floor + batch.excess[is_new]):
+                    yield min(self.unsettled, floor + reached)
+                yield min(self.unsettled, floor + reached)
             if self.budget.is_spent():
                 return
             reached = limit
-            yield min(self.unsettled, tolls.bound + reached)
+            yield min(self.unsettled, floor + reached)
 
-    def _settle(self, routes: RouteList, batch: Batch, floor: float) -> Iterator[None]:
+    def _gap(self, floor: float) -> float:
+        return self.best.cutoff - floor + self.relaxed.rounding_error
+
+    def _settle(self, routes: RouteList, choices: Ints, bounds: Floats) -> Iterator[None]:
         """Yields after each LP. All choices are settled at the end, unless the budget is spent."""
-        choices, bounds = batch.routes, floor + batch.excess
         while (is_open := bounds < self.best.cutoff).any():
             choices, bounds = choices[is_open], bounds[is_open]
             first = int(bounds.argmin())
-            chosen = routes.at(choices[first])
-            used, position = np.unique(choices, return_inverse=True)
-            if (priced := self._reprice(chosen, routes.at(used))) is not None:
+            chosen = routes.at(np.sort(choices[first]))
+            is_used = np.bincount(choices.ravel()) > 0
+            if (priced := self._reprice(chosen, routes.at(np.flatnonzero(is_used)))) is not None:
                 fixed, costs = priced
                 bounds = np.maximum(
-                    bounds, fixed + costs[position.reshape(choices.shape)].sum(axis=1)
+                    bounds, fixed + costs[is_used.cumsum() - 1][choices].sum(axis=1)
                 )
             if self.budget.is_spent():
                 return
@@ -102,12 +89,14 @@ class Closing:
             return None
 
         # Each route may have cell prices of its own, so it takes the best of the vans'.
-        lots, best = lot_prices(relaxed, duals[lot_rows]), np.full(len(routes.mask), -np.inf)
-        for cells in np.unique([cell_prices(duals[rows]) for rows in van_rows], axis=0):
-            if (costs := priced_costs(relaxed, routes, Prices(lots, cells), self.budget)) is None:
+        toll, rent, cell, _ = map(np.zeros_like, self.prices)
+        prices = Prices(toll, rent, cell, lot_prices(relaxed, duals[lot_rows]))
+        best = np.full(len(routes.mask), -np.inf)
+        for of_van in {tuple(each) for each in (-duals[van_rows[:, 1:]]).clip(min=0)}:
+            if (costs := routes.costs(prices._replace(cell=cell + of_van), self.budget)) is None:
                 return None
             np.maximum(best, costs, out=best)
-        return base(relaxed, Prices(lots, cells)), best
+        return base(relaxed, prices), best
 
     def _try(self, chosen: RouteList) -> bool:
         """Whether no plan on these sets of lockers can now be better than the best."""

@@ -9,7 +9,8 @@ from lockroute.core.budget import Budget
 from lockroute.core.kernel import entry
 from lockroute.core.records import layout, records
 from lockroute.core.types import Floats, Ints, Records
-from lockroute.shift.exact.subsets import sums_by_set
+from lockroute.shift.exact.subsets import RouteList
+from lockroute.shift.exact.tours import sums_by_set
 
 _BATCH = 50_000
 _STEPS_PER_CALL = 3_000_000
@@ -40,22 +41,15 @@ class _Search(NamedTuple):
 
 
 def partitions(
-    masks: Ints,
-    kinds: Ints,
-    excess: Floats,
-    tolls: Floats,
-    counts: Ints,
-    num_routes: int,
-    limit: float,
-    budget: Budget,
-) -> Iterator[Batch | None]:
-    """A locker left unvisited adds its toll. Yields None, too, after each slice of work.
+    routes: RouteList, excess: Floats, tolls: Floats, num_routes: int, limit: float, budget: Budget
+) -> Iterator[Batch]:
+    """Yields after each slice of work, often with nothing. The list is whole unless time runs out.
 
-    Nothing may be negative. The list is complete unless the budget is spent.
+    A route adds its `excess`, and a locker left unvisited its toll. Neither may be negative.
     """
-    num_lockers = len(tolls)
-    masks, excess = np.append(masks, 1 << np.arange(num_lockers)), np.append(excess, tolls)
-    kinds = np.append(kinds, np.full(num_lockers, _SKIP))
+    num_lockers, counts = len(tolls), routes.relaxed.fleet.count
+    masks, excess = np.append(routes.mask, 1 << np.arange(num_lockers)), np.append(excess, tolls)
+    kinds = np.append(routes.kind, np.full(num_lockers, _SKIP))
     order = np.lexsort((excess, masks & -masks))
     search = _Search(
         choices=records(
@@ -78,10 +72,9 @@ def partitions(
     depth = size = 0
     while depth >= 0 and not budget.is_spent():
         depth, size = _advance(search, depth, size)
-        if size == _BATCH or (size and depth < 0):
-            yield Batch(search.found.routes[:size].copy(), search.found.excess[:size].copy())
-            size = 0
-        yield None
+        ready = size if size == _BATCH or depth < 0 else 0
+        yield Batch(search.found.routes[:ready].copy(), search.found.excess[:ready].copy())
+        size -= ready
 
 
 @entry

@@ -14,23 +14,48 @@ from lockroute.shift.exact.relaxed import Relaxed
 
 
 class Prices(NamedTuple):
-    lot: Floats
-    """For each parcel of a lot that is delivered."""
+    toll: Floats
+    """By locker, for a visit."""
+    rent: Floats
+    """By kind, for a van."""
     cell: Floats
-    """For each van cell used, by nested size. Entry 0 is zero: routes keep to their total room."""
-    minute: float = 0.0
-    """For each minute of a shift."""
+    """By kind and nested size, for a cell. Routes keep to their total room, so size 0 has none."""
+    lot: Floats
+    """By lot, for a parcel delivered. Lots with one locker have none."""
+
+
+class Estimate(NamedTuple):
+    """Prices, their bound, and the number of vans in the LP that they are from."""
+
+    bound: float
+    prices: Prices
+    num_vans: float
+
+    @property
+    def is_fractional(self) -> bool:
+        return abs(self.num_vans - round(self.num_vans)) > 1e-4
 
 
 class Gains(NamedTuple):
-    """The parcels that lockers would take at some prices, by falling gain.
+    """The offers that lockers would take at some prices, by falling gain for each parcel.
 
     The room of a locker is a matroid, so its first `k` parcels here are its best `k`.
     """
 
+    offer: Ints
     site: Ints
     parcels: Ints
     each: Floats
+
+
+class Column(NamedTuple):
+    """A route with its load."""
+
+    kind: int
+    sites: Ints
+    driving: float
+    offers: Ints
+    parcels: Ints
 
 
 def lot_prices(relaxed: Relaxed, duals: Floats) -> Floats:
@@ -40,29 +65,29 @@ def lot_prices(relaxed: Relaxed, duals: Floats) -> Floats:
     return prices.clip(0, relaxed.lot_worth)
 
 
-def cell_prices(duals: Floats) -> Floats:
-    """From the duals of a van's nested rows."""
-    return np.append(0.0, -duals[1:]).clip(min=0)
-
-
 def base(relaxed: Relaxed, prices: Prices) -> float:
-    left = (relaxed.lot_worth - prices.lot) * relaxed.lot_count
-    return float(left.sum()) - relaxed.rounding_error
+    supply = prices.toll.sum() + prices.rent @ relaxed.fleet.count + prices.lot @ relaxed.lot_count
+    return relaxed.total_worth - relaxed.rounding_error - float(supply) * (1 + 1e-13)
 
 
-def van_costs(relaxed: Relaxed, prices: Prices) -> Floats:
-    """Each kind's fixed cost, less the price of the cells and minutes that it brings."""
-    fleet = relaxed.fleet
-    return np.asarray(fleet.fixed_cost - fleet.room @ prices.cell - fleet.minutes * prices.minute)
+def van_cost(relaxed: Relaxed, prices: Prices, kind: int) -> float:
+    """The fixed cost and rent, less the price of the cells that the van brings."""
+    cells = prices.cell[kind] @ relaxed.fleet.room[kind, 1:]
+    return float(relaxed.fleet.fixed_cost[kind] + prices.rent[kind] - cells)
 
 
-def gains(relaxed: Relaxed, prices: Prices) -> Gains:
-    charge = prices.cell.cumsum()[relaxed.lot_size] + prices.minute * relaxed.arrays.unload_minutes
-    each = (relaxed.lot_worth - prices.lot - charge)[relaxed.offer_lot]
-    order = np.argsort(-each, kind="stable")[: np.count_nonzero(each > 0)]
-    site, count = relaxed.offer_site[order], relaxed.offer_count[order]
-    _keep_what_fits(site, relaxed.offer_size[order], count, relaxed.arrays.site_room.copy())
-    return Gains(site[count > 0], count[count > 0], each[order][count > 0])
+def van_gains(relaxed: Relaxed, prices: Prices, kind: int) -> Gains:
+    charge = np.append(0, prices.cell[kind].cumsum())[relaxed.lot_size]
+    return gains(relaxed, relaxed.lot_worth - prices.lot - charge, relaxed.fleet.room[kind])
+
+
+def gains(relaxed: Relaxed, by_lot: Floats, van_room: Ints) -> Gains:
+    each = by_lot[relaxed.offer_lot]
+    offer = np.argsort(-each, kind="stable")[: np.count_nonzero(each > 0)]
+    parcels, room = relaxed.offer_count[offer], np.minimum(relaxed.arrays.site_room, van_room)
+    _keep_what_fits(relaxed.offer_site[offer], relaxed.offer_size[offer], parcels, room)
+    offer = offer[parcels > 0]
+    return Gains(offer, relaxed.offer_site[offer], parcels[parcels > 0], each[offer])
 
 
 @entry

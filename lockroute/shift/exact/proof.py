@@ -1,4 +1,4 @@
-"""Raises the bound on a shift, always working on the number of vans whose bound is lowest."""
+"""Raises the bound on a shift, always working on the numbers of vans whose bound is lowest."""
 
 import heapq
 import math
@@ -7,103 +7,102 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from lockroute.core.budget import Budget
-from lockroute.shift.exact.arcs import MAX_SITES, ArcOptimum, ArcRelaxation
+from lockroute.shift.exact.arcs import MAX_SITES, ArcRelaxation
 from lockroute.shift.exact.closing import Closing
 from lockroute.shift.exact.incumbent import Incumbent
-from lockroute.shift.exact.master import better_tolls
+from lockroute.shift.exact.master import better_prices
+from lockroute.shift.exact.prices import Estimate
 from lockroute.shift.exact.radial import radial_bound
 from lockroute.shift.exact.relaxed import relax
-from lockroute.shift.exact.subsets import RouteList, all_routes, can_be_listed, priced_routes
-from lockroute.shift.exact.walks import Roads, Walks, roads_for_walks
+from lockroute.shift.exact.subsets import RouteList, all_routes
+from lockroute.shift.exact.walks import Walks, walks_of
 from lockroute.shift.solution import unloaded
+
+_SMALL_GAP = 0.04  # Of the cost. Below it, a thorough search for prices is not worth its time.
 
 
 @dataclass(order=True)
 class _Branch:
-    """The plans with `fewest` to `most` routes, each of which delivers something."""
+    """The plans with some range of numbers of routes, each of which delivers something."""
 
     bound: float
-    fewest: int
-    most: int
-    steps: Iterator[float] | None = field(default=None, compare=False)
+    steps: Iterator[float | list["_Branch"]] = field(compare=False)
+    """Yields bounds, and in the end may yield the branches that replace it."""
 
 
 def rising_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
     """Yields a bound on the objective after each step, and puts better plans into `best`.
 
-    It ends with a proof, with the budget, or when the lowest branch can rise no further.
+    It ends with infinity, which is a proof, or with the budget, or when the lowest branch can
+    rise no further.
     """
     best.offer(unloaded(best.arrays))  # So that the plan without routes needs no branch.
-    return _Proof(best, budget).bounds()
+    branches = _Proof(best, budget).roots()
+    while branches and (branch := branches[0]).bound < best.cutoff:
+        yield branch.bound
+        step = None if budget.is_spent() else next(branch.steps, None)
+        if step is None:
+            return
+        heapq.heappop(branches)
+        for each in step if isinstance(step, list) else [_Branch(step, branch.steps)]:
+            heapq.heappush(branches, _Branch(max(each.bound, branch.bound), each.steps))
+    yield math.inf
 
 
 class _Proof:
     def __init__(self, best: Incumbent, budget: Budget) -> None:
-        self.best, self.budget = best, budget
-        self.relaxed = relax(best)
-        self.branches: list[_Branch] = []
+        self.best, self.budget, self.relaxed = best, budget, relax(best)
 
-    def bounds(self) -> Iterator[float]:
-        relaxed, branches = self.relaxed, self.branches
+    def roots(self) -> list[_Branch]:
+        relaxed = self.relaxed
         most = min(int(relaxed.fleet.count.sum()), len(set(relaxed.offer_site.tolist())))
-        if most:
-            branches.append(_Branch(max(0.0, radial_bound(relaxed, self.budget)), 1, most))
-        while branches and (branch := branches[0]).bound < self.best.cutoff:
-            yield branch.bound
-            if self.budget.is_spent() or relaxed.num_sites > MAX_SITES:
-                return
-            if branch.steps is None:
-                self._relax(heapq.heappop(branches))
-            elif (bound := next(branch.steps, None)) is None:
-                return
-            else:
-                branch.bound = max(branch.bound, bound)
-                heapq.heapreplace(branches, branch)
-        yield math.inf
+        if not most:
+            return []
+        bound = max(0.0, radial_bound(relaxed, self.budget))
+        return [_Branch(bound, self._by_arcs(range(1, most + 1), None))]
 
-    def _relax(self, branch: _Branch) -> None:
-        """Solves the arc LP, and splits the branch around the number of vans that it takes."""
-        fewest, most = branch.fewest, branch.most
-        bound, optimum = self._arcs.solve(fewest, most, self.budget)
-        bound = max(bound, branch.bound)
-        if optimum is None:
-            parts = [_Branch(bound, fewest, most, iter(()))]
-        elif abs(optimum.num_vans - (count := round(optimum.num_vans))) > 1e-6:
-            count = math.floor(optimum.num_vans)
-            parts = [_Branch(bound, fewest, count), _Branch(bound, count + 1, most)]
-        else:
-            fixed = _Branch(bound, count, count, self._by_routes(count, optimum))
-            parts = [_Branch(bound, fewest, count - 1), fixed, _Branch(bound, count + 1, most)]
-        for part in parts:
-            if part.fewest <= part.most:
-                heapq.heappush(self.branches, part)
+    def _by_arcs(self, vans: range, known: Estimate | None) -> Iterator[float | list[_Branch]]:
+        """Starts a branch. `known` has the best prices of a wider one."""
+        if self.relaxed.num_sites > MAX_SITES:
+            return
+        bound, estimate = self._arcs.solve(vans, self.budget)
+        yield bound
+        if known is not None and (estimate is None or estimate.bound < known.bound):
+            yield from self._by_routes(vans, known)
+        elif estimate is not None and len(vans) > 1 and estimate.is_fractional:
+            yield self._split(vans, estimate.num_vans, known)
+        elif estimate is not None:
+            yield from self._by_routes(vans, estimate)
 
-    def _by_routes(self, num_vans: int, optimum: ArcOptimum) -> Iterator[float]:
-        relaxed, budget = self.relaxed, self.budget
-        if not can_be_listed(relaxed):
-            if self._roads is not None:
-                walks = Walks(relaxed, self._roads, optimum.prices)
-                for each in better_tolls(relaxed, walks, num_vans, optimum.tolls, budget):
-                    yield each.bound
+    def _by_routes(self, vans: range, estimate: Estimate) -> Iterator[float | list[_Branch]]:
+        relaxed, budget, routes, start = self.relaxed, self.budget, self._routes, estimate
+        if routes is None:
             return
-        if self._routes is None:
-            return
-        if (priced := priced_routes(relaxed, self._routes, optimum.prices, budget)) is None:
-            return
-        tolls = None
-        for tolls in better_tolls(relaxed, priced, num_vans, optimum.tolls, budget):
-            yield tolls.bound
-        if tolls is not None:
-            yield from Closing(relaxed, self.best, budget).bounds(priced, tolls, num_vans)
+        for is_thorough in False, True:
+            for estimate in better_prices(relaxed, routes, vans, start, budget, is_thorough):
+                yield estimate.bound
+            if self.best.value - estimate.bound < _SMALL_GAP * relaxed.usual_cost:
+                break
+            start = estimate
+        if len(vans) > 1 and estimate.is_fractional:
+            yield self._split(vans, estimate.num_vans, estimate)
+        elif isinstance(routes, RouteList):
+            count = min(max(round(estimate.num_vans), vans[0]), vans[-1])
+            closing = Closing(routes, estimate.prices, self.best, budget).bounds(count)
+            others = range(vans.start, count), range(count + 1, vans.stop)
+            yield [_Branch(-math.inf, closing), *self._branches(others, estimate)]
+
+    def _split(self, vans: range, num_vans: float, known: Estimate | None) -> list[_Branch]:
+        middle = min(max(math.ceil(num_vans), vans[1]), vans[-1])
+        return self._branches((range(vans.start, middle), range(middle, vans.stop)), known)
+
+    def _branches(self, ranges: tuple[range, range], known: Estimate | None) -> list[_Branch]:
+        return [_Branch(-math.inf, self._by_arcs(vans, known)) for vans in ranges if vans]
 
     @cached_property
     def _arcs(self) -> ArcRelaxation:
         return ArcRelaxation(self.relaxed)
 
     @cached_property
-    def _roads(self) -> Roads | None:
-        return roads_for_walks(self.relaxed, self.budget)
-
-    @cached_property
-    def _routes(self) -> RouteList | None:
-        return all_routes(self.relaxed, self.budget)
+    def _routes(self) -> RouteList | Walks | None:
+        return all_routes(self.relaxed, self.budget) or walks_of(self.relaxed, self.budget)

@@ -8,7 +8,7 @@ import numpy as np
 
 from lockroute.core.budget import Budget
 from lockroute.core.types import Floats
-from lockroute.shift.exact.prices import Prices, gains
+from lockroute.shift.exact.prices import gains
 from lockroute.shift.exact.relaxed import Relaxed
 
 
@@ -26,8 +26,7 @@ def radial_bound(relaxed: Relaxed, budget: Budget) -> float:
     saving = relaxed.lot_worth[relaxed.offer_lot] - share[relaxed.offer_site]
     np.maximum.at(best, relaxed.offer_lot, saving)
     flexible = (best * relaxed.lot_count)[relaxed.is_flexible].sum()
-    captive_only = relaxed.lot_worth * relaxed.is_flexible
-    taken = gains(relaxed, Prices(captive_only, np.zeros(relaxed.arrays.num_sizes)))
+    taken = gains(relaxed, relaxed.lot_worth * ~relaxed.is_flexible, fleet.room.max(axis=0))
     captive = (taken.parcels * (taken.each - share[taken.site]).clip(min=0)).sum()
     return float(relaxed.total_worth - flexible - captive - relaxed.rounding_error)
 

@@ -1,0 +1,116 @@
+from dataclasses import replace
+
+import pytest
+
+import lockroute
+from lockroute import InputError, Locker, Parcel
+from lockroute.shift import generate
+from lockroute.shift.exact.method import Exact
+from tests.brute_force import optimum
+from tests.shifts import OPTIMA, case, random_shift, tiny, van
+
+each_formulation = pytest.mark.parametrize("formulation", ["routes", "flow", "paper"])
+
+
+def proven(shift, formulation="routes"):
+    """With no warm-up, the plan too comes from the proof."""
+    result = lockroute.solve(shift, Exact(formulation=formulation, warm_up=0), iterations=10_000)
+    assert result.lower_bound == result.cost
+    return result
+
+
+@each_formulation
+@pytest.mark.parametrize("name", OPTIMA)
+def test_known_cases_are_proven(name, formulation):
+    assert proven(case(name), formulation).cost == pytest.approx(OPTIMA[name], rel=1e-12)
+
+
+@pytest.mark.parametrize("hours", [False, True])
+@pytest.mark.parametrize("seed", range(20))
+def test_every_formulation_equals_brute_force(seed, hours):
+    shift = random_shift(seed, hours=hours)
+    expected = pytest.approx(optimum(shift))
+    for formulation in "routes", "flow", "paper":
+        result = proven(shift, formulation)
+        assert (len(result.missing), result.cost) == expected
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_routes_and_the_mip_agree_beyond_brute_force(seed):
+    shift = random_shift(seed, 6, 25)
+    assert proven(shift).cost == pytest.approx(proven(shift, "flow").cost)
+
+
+def test_a_grid_case_is_proven(grid):
+    result = lockroute.solve(grid, "exact", iterations=2000)
+    assert (result.cost, result.lower_bound) == (511, 511)
+
+
+@each_formulation
+def test_a_locker_is_passed_through_as_a_short_cut(formulation):
+    roads = [[0, 1, 90], [90, 0, 1], [1, 90, 0]]
+    shift = tiny(parcels=[Parcel("P", "large", ["B"], 50)], travel_minutes=roads)
+    (route,) = proven(shift, formulation).plan.routes
+    assert [(stop.locker, stop.parcels) for stop in route.stops] == [("A", ()), ("B", ("P",))]
+
+
+def test_hours_can_call_for_the_longer_way_round():
+    lockers = [Locker("A", {"small": 2}, open=(40, 70)), Locker("B", {"large": 1}, open=(0, 20))]
+    roads = [[0, 5, 12], [10, 0, 3], [5, 3, 0]]
+    assert proven(tiny(lockers=lockers, travel_minutes=roads)).cost == 30
+
+
+def test_vans_that_differ_only_in_name_each_keep_to_their_count():
+    vans = [van(name, {"large": 1}, count=1) for name in ("first", "second")]
+    assert {route.van for route in proven(tiny(vans=vans)).plan.routes} == {"first", "second"}
+
+
+@each_formulation
+@pytest.mark.parametrize(
+    ("changes", "cost"),
+    [
+        ({"parcels": []}, 0),
+        ({"parcels": [], "lockers": [], "travel_minutes": None}, 0),
+        ({"vans": [van(count=0)]}, 100),
+        ({"vans": [van(shift_minutes=0)]}, 100),
+        ({"vans": [van(shift_minutes=1e15)]}, 30),
+        ({"travel_minutes": [[0, None, None], [None, 0, 1], [None, 1, 0]]}, 100),
+        ({"travel_minutes": [[0] * 3] * 3, "vans": [van(fixed_cost=0)], "unload_minutes": 0}, 0),
+    ],
+)
+def test_odd_shifts_are_proven(changes, cost, formulation):
+    assert proven(tiny(**changes), formulation).cost == cost
+
+
+@pytest.mark.parametrize("factor", [1e-6, 1e9])
+def test_scaling_all_costs_scales_the_optimum(factor):
+    shift = generate(lockers=8, parcels=150)
+    scaled = replace(
+        shift,
+        vans=[replace(x, fixed_cost=60 * factor, cost_per_minute=factor) for x in shift.vans],
+        parcels=[replace(x, penalty=x.penalty * factor) for x in shift.parcels],
+    )
+    assert proven(scaled).cost == pytest.approx(proven(shift).cost * factor, rel=1e-9)
+
+
+def test_an_iteration_limit_ends_a_shift_that_is_too_large_the_same_way_each_time():
+    shift = generate(lockers=35, parcels=200)
+    first, second = (lockroute.solve(shift, "exact", iterations=6) for _ in range(2))
+    assert first.plan == second.plan
+    assert 0 < first.lower_bound < first.cost
+
+
+@each_formulation
+def test_no_time_gives_a_valid_plan_and_a_true_bound(grid, formulation):
+    result = lockroute.solve(grid, Exact(formulation=formulation), seconds=0)
+    assert result.lower_bound <= 511 <= result.cost
+
+
+def test_the_papers_model_is_refused_for_a_large_shift():
+    with pytest.raises(InputError, match="'paper' is for tiny shifts"):
+        lockroute.solve(generate(lockers=30), Exact(formulation="paper"))
+
+
+def test_an_unknown_formulation_is_refused_with_the_choices():
+    with pytest.raises(InputError, match="routes"):
+        Exact(formulation="arcs")
