@@ -154,10 +154,10 @@ def test_a_warm_model_that_is_stopped_has_a_true_bound_and_can_go_on():
 
         def is_set(self):
             self.looks += 1
-            return self.looks > 10
+            return self.looks > 3
 
     rng, model = np.random.default_rng(0), WarmModel(10)
-    add_covering_rows(model, model.add_variables(rng.uniform(1, 10, 200)), rng, 200)
+    add_covering_rows(model, model.add_variables(rng.uniform(1, 10, 300)), rng, 300)
     stopped, finished = model.solve(Budget(interrupt=Impatient())), model.solve(Budget())
     assert (stopped.is_optimal, finished.is_optimal) == (False, True)
     assert 0 < stopped.bound < finished.objective

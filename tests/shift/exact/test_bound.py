@@ -76,7 +76,7 @@ def test_a_bound_cut_short_at_any_point_is_true():
         plan = with_bound(shift, Plan(), Budget(interrupt=(fuse := Fuse(looks))))
         assert lockroute.check(shift, plan)
         bounds.append(plan.lower_bound)
-        looks += 1 + looks // 5
+        looks += 1 + looks // 3
     assert len(set(bounds)) > 3
     assert max(bounds) <= known + 1e-9
 

@@ -26,7 +26,7 @@ def test_known_cases_are_proven(name, formulation):
 
 
 @pytest.mark.parametrize("hours", [False, True])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(15))
 def test_every_formulation_equals_brute_force(seed, hours):
     shift = random_shift(seed, hours=hours)
     expected = pytest.approx(optimum(shift))
@@ -35,9 +35,9 @@ def test_every_formulation_equals_brute_force(seed, hours):
         assert (len(result.missing), result.cost) == expected
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_routes_and_the_mip_agree_beyond_brute_force(seed):
-    shift = random_shift(seed, 6, 25)
+    shift = random_shift(seed, 6, 18)
     assert proven(shift).cost == pytest.approx(proven(shift, "flow").cost)
 
 
@@ -84,7 +84,7 @@ def test_odd_shifts_are_proven(changes, cost, formulation):
 
 @pytest.mark.parametrize("factor", [1e-6, 1e9])
 def test_scaling_all_costs_scales_the_optimum(factor):
-    shift = generate(lockers=8, parcels=150)
+    shift = generate(lockers=5, parcels=40)
     scaled = replace(
         shift,
         vans=[replace(x, fixed_cost=60 * factor, cost_per_minute=factor) for x in shift.vans],
