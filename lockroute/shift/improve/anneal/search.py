@@ -30,21 +30,23 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     best_cost=Real,
     tolerance=Real,
     hop_cost=Real,
-    overflow_unit=Real,  # A hop for each typical locker's worth of parcels.
+    overflow_unit=Real,  # The lowest guess at `overflow_rate`.
     mean_removed=Real,
     longest_string=Real,
     blink=Real,
-    boldness=Real,
+    boldness=Real,  # The chance of a bold move.
+    strictness=Real,  # The chance of one that overfills no van.
     fewest_routes=Index,
     most_routes=Index,
-    x=(Real, 16),
 )
 MOVE = layout(  # Drawn anew for each iteration.
     overflow_rate=Real,  # The guess at what each parcel too many for a van will cost.
     flexible_share=Real,  # The guess at the worth that a parcel loses with one of its lockers.
+    thrift=Real,  # The share of a locker's worth that counts: its room in a van has other uses.
     forced_load=Real,  # The share of a further van to fill, whatever that costs; or 0.
     number=Stamp,
     seed=Index,
+    skipped=Index,  # A pooled locker that is not inserted again, or 0.
     is_eager=Index,  # Visits lockers even if they do not pay one by one.
     is_bold=Index,  # Lets routes run late on the way, in case a later stop mends them.
     may_open=Index,
@@ -95,6 +97,7 @@ def new_search(
             tolerance=1e-9 * survey.hop_cost,
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
+            strictness=0.1 + 0.8 * survey.rigid_share,
             boldness=0.3 if survey.has_gaps else 0.02,
         ),
         move=record(MOVE),
