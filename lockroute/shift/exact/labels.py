@@ -38,7 +38,7 @@ class Network(NamedTuple):
 class Labels(NamedTuple):
     pool: Records
     starts: Ints
-    """Where in the pool each cell's labels start."""
+    """Where in the pool each cell's labels start. Within a cell, their costs rise."""
     to_beat: Floats
     """By side, site, memory and ticks: the least cost with no more of either, or of load."""
     waiting_cost: Floats
@@ -107,38 +107,55 @@ def extend(labels: Labels, network: Network, cell: int) -> int:
 
 @kernel
 def _drive(labels: Labels, network: Network, load: int, there: int) -> int:
-    """Proposes the walks that leave any site with this load. Returns their number."""
+    """Proposes the walks that leave any site with this load. Returns the work."""
     num_sites = len(labels.home_cost)
-    first, end = labels.starts[2 * load * num_sites], labels.starts[(2 * load + 1) * num_sites]
-    spare = labels.to_beat.shape[3] - 1 - network.road_ticks[there, 0]
-    for index in range(first, end):
-        label = labels.pool[index]
-        memory = network.memory_after[there, label.site, label.memory]
-        ticks = label.ticks + network.road_ticks[label.site, there]
-        if memory >= 0 and ticks <= spare:
-            cost = label.cost + network.road_costs[label.site, there]
-            if cost < labels.to_beat[_ARRIVING, there, memory, ticks]:
+    first = 2 * load * num_sites
+    spare, work = labels.to_beat.shape[3] - 1 - network.road_ticks[there, 0], num_sites
+    for site in range(num_sites):
+        bar = _bar(labels, _ARRIVING, there)
+        for index in range(labels.starts[first + site], labels.starts[first + site + 1]):
+            label = labels.pool[index]
+            cost = label.cost + network.road_costs[site, there]
+            if cost >= bar:
+                break
+            memory = network.memory_after[there, site, label.memory]
+            ticks = label.ticks + network.road_ticks[site, there]
+            if (
+                memory >= 0
+                and ticks <= spare
+                and cost < labels.to_beat[_ARRIVING, there, memory, ticks]
+            ):
                 _propose(labels, cost, memory, ticks, index)
-    return int(end - first)
+            work += 1
+    return int(work)
 
 
 @kernel
 def _unload(labels: Labels, network: Network, load: int, site: int) -> int:
-    """Proposes the walks that reach this load by unloading at the site. Returns their number."""
+    """Proposes the walks that reach this load by unloading at the site. Returns the work."""
     num_sites, work = len(labels.home_cost), 0
     spare = labels.to_beat.shape[3] - 1 - network.road_ticks[site, 0]
     for count in range(1, min(network.most_unloaded[site], load) + 1):
         if count < network.least_unloaded[site] and count < load:
             continue
         cell = (2 * (load - count) + _ARRIVING) * num_sites + site
+        bar = _bar(labels, _LEAVING, site)
         for index in range(labels.starts[cell], labels.starts[cell + 1]):
             label = labels.pool[index]
             cost = label.cost + network.stop_costs[site, count]
+            if cost >= bar:
+                break
             ticks = label.ticks + network.unload_ticks[count]
             if ticks <= spare and cost < labels.to_beat[_LEAVING, site, label.memory, ticks]:
                 _propose(labels, cost, label.memory, ticks, index)
             work += 1
     return work
+
+
+@inlined
+def _bar(labels: Labels, side: int, site: int) -> float:
+    """The cost of a walk that has no memory and takes no ticks, and so beats every dearer one."""
+    return float(min(labels.to_beat[side, site, 0, 0], labels.waiting_cost[0, 0]))
 
 
 @inlined

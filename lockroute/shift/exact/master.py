@@ -19,7 +19,7 @@ from lockroute.shift.exact.relaxed import Relaxed
 _MAX_ROUNDS = 200
 _TOLL_BOX = 0.03  # Its half-width at first, as a share of a locker's part of the cost.
 _PARCEL_BOX = 0.1  # The same for cells and lots, of a parcel's part.
-_CLOSE_ENOUGH = 2e-4  # Of the cost.
+_CLOSE_ENOUGH = {False: 2e-4, True: 1e-3}  # Of the cost. Thorough rounds are dearer.
 
 
 class Routes(Protocol):
@@ -64,7 +64,7 @@ def better_prices(
         if (solved := master.solve(budget)) is None:
             return
         promised, suggested, num_vans = solved
-        if promised - best.bound < _CLOSE_ENOUGH * relaxed.usual_cost:
+        if promised - best.bound < _CLOSE_ENOUGH[is_thorough] * relaxed.usual_cost:
             yield best._replace(num_vans=num_vans)
             return
         prices = Prices(*((old + new) / 2 for old, new in zip(best.prices, suggested, strict=True)))

@@ -18,7 +18,7 @@ from lockroute.shift.exact.subsets import RouteList, all_routes
 from lockroute.shift.exact.walks import Walks, walks_of
 from lockroute.shift.solution import unloaded
 
-_SMALL_GAP = 0.04  # Of the cost. Below it, a thorough search for prices is not worth its time.
+_SMALL_GAP = 0.05  # Of the cost. Below it, a thorough search for prices is not worth its time.
 
 
 @dataclass(order=True)
@@ -81,12 +81,13 @@ class _Proof:
         for is_thorough in False, True:
             for estimate in better_prices(relaxed, routes, vans, start, budget, is_thorough):
                 yield estimate.bound
+            if len(vans) > 1 and estimate.is_fractional:
+                yield self._split(vans, estimate.num_vans, estimate)
+                return
             if self.best.value - estimate.bound < _SMALL_GAP * relaxed.usual_cost:
                 break
             start = estimate
-        if len(vans) > 1 and estimate.is_fractional:
-            yield self._split(vans, estimate.num_vans, estimate)
-        elif isinstance(routes, RouteList):
+        if isinstance(routes, RouteList):
             count = min(max(round(estimate.num_vans), vans[0]), vans[-1])
             closing = Closing(routes, estimate.prices, self.best, budget).bounds(count)
             others = range(vans.start, count), range(count + 1, vans.stop)

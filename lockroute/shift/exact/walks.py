@@ -16,7 +16,7 @@ from lockroute.shift.exact.relaxed import Relaxed
 
 _MAX_LABELS = 3_000_000  # At 24 bytes each.
 _MAX_CELLS = 1_000_000  # Of load and site.
-_MAX_STEPS = 6_000_000  # Of site, memory and next site.
+_MAX_STEPS = 1_500_000  # Of site, memory and next site.
 _MAX_MARKS = 500_000  # Of site, memory and ticks.
 _MAX_REMEMBERED = 7
 _MAX_TICKS = 256
@@ -128,7 +128,7 @@ def _ranks(taken: Gains) -> Ints:
     """For each entry, how many parcels its locker takes before it."""
     order = np.argsort(taken.site, kind="stable")
     before = taken.parcels[order].cumsum() - taken.parcels[order]
-    ranks = np.empty_like(before)
+    ranks: Ints = np.empty_like(before)
     ranks[order] = before - before[np.searchsorted(taken.site[order], taken.site[order])]
     return ranks
 
@@ -136,7 +136,8 @@ def _ranks(taken: Gains) -> Ints:
 def _stop_costs(taken: Gains, tolls: Floats) -> tuple[Floats, Ints]:
     """By site and number of parcels, and the most that are worth unloading at each site."""
     order = np.argsort(taken.site, kind="stable")
-    sites, each = (np.repeat(x[order], taken.parcels[order]) for x in (taken.site, taken.each))
+    entries = np.repeat(order, taken.parcels[order])  # One for each parcel.
+    sites, each = taken.site[entries], taken.each[entries]
     most = np.bincount(sites, minlength=len(tolls)).clip(min=1)
     steps = np.zeros((len(tolls), most.max() + 1))
     steps[:, 0] = tolls
