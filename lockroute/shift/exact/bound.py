@@ -1,8 +1,7 @@
 """A proven lower bound for any plan."""
 
 import math
-from copy import copy
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import islice
 
 from lockroute.core.budget import Budget
@@ -21,13 +20,9 @@ def with_bound(shift: Shift, plan: Plan, budget: Budget) -> Plan:
     may come before the budget is spent. An iteration limit counts steps of the proof.
     """
     budget = budget.part(keeping=seconds_to_stop(shift))
-    is_committed = bool(arrays_of(shift).named)
-    if is_committed:  # A proof knows nothing of pins and moves, so its own plans are of no use.
-        shift = Shift(**{each.name: getattr(shift, each.name) for each in fields(Shift)})
-    given = Incumbent(arrays_of(shift), to_solution(shift, plan))
-    best = copy(given)
-    bound = max(islice(rising_bounds(best, budget), budget.iterations), default=-math.inf)
-    return bounded_plan(shift, given if is_committed else best, min(bound, best.value))
+    best = Incumbent(arrays_of(shift), to_solution(shift, plan))
+    steps = islice(rising_bounds(best, budget), budget.iterations)
+    return bounded_plan(shift, best, max(steps, default=-math.inf))
 
 
 def bounded_plan(shift: Shift, best: Incumbent, bound: float) -> Plan:

@@ -42,7 +42,7 @@ class Exact(Params):
         return self.improve(shift, Plan(), run)
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
-        self._refuse_if_unfit(shift)
+        self._refuse_if_too_large(shift)
         best, limit = Incumbent(arrays_of(shift), to_solution(shift, plan)), run.budget.iterations
         if self.warm_up:
             iterations = self.warm_up if limit is None else min(self.warm_up, limit)
@@ -57,9 +57,7 @@ class Exact(Params):
         run.lower_bound = plan.lower_bound
         return plan
 
-    def _refuse_if_unfit(self, shift: Shift) -> None:
-        if arrays_of(shift).named:
-            raise InputError("the method 'exact' cannot keep to an earlier plan's vans: use 'auto'")
+    def _refuse_if_too_large(self, shift: Shift) -> None:
         size = _mip_size(shift, by_parcel=self.formulation == "paper")
         if self.formulation != "routes" and size > _MAX_MIP_SIZE:
             raise InputError(

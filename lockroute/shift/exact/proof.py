@@ -18,7 +18,9 @@ from lockroute.shift.exact.subsets import RouteList, all_routes
 from lockroute.shift.exact.walks import Walks, walks_of
 from lockroute.shift.solution import unloaded
 
-_SMALL_GAP = 0.05  # Of the cost. Below it, a thorough search for prices is not worth its time.
+# Shares of the cost below which a thorough search for prices is not worth its time. Where routes
+# are listed, closing gets through a wider gap faster.
+_SMALL_GAP = {Walks: 0.05, RouteList: 0.1}
 
 
 @dataclass(order=True)
@@ -84,7 +86,7 @@ class _Proof:
             if len(vans) > 1 and estimate.is_fractional:
                 yield self._split(vans, estimate.num_vans, estimate)
                 return
-            if self.best.value - estimate.bound < _SMALL_GAP * relaxed.usual_cost:
+            if self.best.value - estimate.bound < _SMALL_GAP[type(routes)] * relaxed.usual_cost:
                 break
             start = estimate
         if isinstance(routes, RouteList):

@@ -1,16 +1,15 @@
 import threading
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 
 import lockroute
-from lockroute import Parcel, Plan, Shift
+from lockroute import Parcel, Plan
 from lockroute.core.budget import Budget
 from lockroute.shift import generate
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.commitments import Commitments, CommittedShift
 from lockroute.shift.exact import partitions, subsets
 from lockroute.shift.exact.bound import with_bound
 from lockroute.shift.exact.incumbent import Incumbent
@@ -133,20 +132,6 @@ def test_the_bound_is_in_plain_cost_when_required_parcels_are_left():
     parcels = [Parcel(f"R{i}", "small", ["A"], 7, required=True) for i in range(3)]
     result = lockroute.solve(tiny(parcels=parcels), iterations=100, bound=True)
     assert (len(result.missing), result.cost, result.lower_bound) == (1, 32, 32)
-
-
-def test_a_plan_with_commitments_is_bounded_but_not_replaced():
-    shift = tiny()
-    apart = lockroute.solve(tiny(vans=[van(cells={"large": 1})]), iterations=100).plan
-    pins = {route.stops[0].locker: route.name for route in apart.routes}
-    committed = CommittedShift(
-        **{each.name: getattr(shift, each.name) for each in fields(Shift)},
-        commitments=Commitments(vans=dict.fromkeys(pins.values(), "van"), pins=pins),
-    )
-    plan = with_bound(committed, apart, Budget())
-    assert (plan.routes, plan.lower_bound) == (apart.routes, 30)
-    with pytest.raises(lockroute.InputError, match="earlier plan"):
-        lockroute.solve(committed, "exact")
 
 
 def test_the_command_prints_the_bound(cli):
