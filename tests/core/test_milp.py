@@ -154,7 +154,7 @@ def test_a_warm_model_that_is_stopped_has_a_true_bound_and_can_go_on():
 
         def is_set(self):
             self.looks += 1
-            return self.looks > 3
+            return self.looks > 4
 
     rng, model = np.random.default_rng(0), WarmModel(10)
     add_covering_rows(model, model.add_variables(rng.uniform(1, 10, 300)), rng, 300)

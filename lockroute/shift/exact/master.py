@@ -100,11 +100,8 @@ class _Master:
 
     def add(self, column: Column) -> None:
         """Unless it would not improve the last solution."""
-        relaxed, fleet, (kind, sites, driving, offers, parcels) = (
-            self.relaxed,
-            self.relaxed.fleet,
-            column,
-        )
+        relaxed, fleet = self.relaxed, self.relaxed.fleet
+        kind, sites, driving, offers, parcels = column
         lots, sizes = relaxed.offer_lot[offers], relaxed.offer_size[offers]
         cost = fleet.fixed_cost[kind] + fleet.cost_per_minute[kind] * driving
         cost -= (relaxed.lot_worth[lots] - self.fixed_lots[lots]) @ parcels

@@ -46,9 +46,8 @@ class Exact(Params):
         best, limit = Incumbent(arrays_of(shift), to_solution(shift, plan)), run.budget.iterations
         if self.warm_up:
             iterations = self.warm_up if limit is None else min(self.warm_up, limit)
-            _search(
-                shift, best, run, replace(run.budget.part(_WARM_UP_SHARE), iterations=iterations)
-            )
+            budget = replace(run.budget.part(_WARM_UP_SHARE), iterations=iterations)
+            _search(shift, best, run, budget)
         if self.formulation == "routes":
             bound = _prove(shift, best, run)
         else:
