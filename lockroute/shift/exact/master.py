@@ -47,27 +47,29 @@ def better_prices(
     The prices of lots change only if it `is_thorough`, since they make the LP far larger.
     """
     master = _Master(relaxed, vans, start.prices, is_thorough)
-    best, (promised, prices, num_vans) = start._replace(bound=-math.inf), start
+    promised, prices, num_vans = start
+    bound, best, centre = -math.inf, -math.inf, prices
     for _ in range(_MAX_ROUNDS):
         if (priced := routes.cheapest(prices, budget, is_thorough)) is None:
             return
-        costs, columns = priced
-        bound = base(relaxed, prices) + float(costs.cumsum()[vans[0] - 1 : vans[-1]].min())
-        if bound > best.bound:
-            is_too_tight = bound - best.bound > 0.45 * (promised - best.bound)  # For a half step.
+        (costs, columns), fixed = priced, base(relaxed, prices)
+        bound = max(bound, fixed + float(costs.cumsum()[vans[0] - 1 : vans[-1]].min()))
+        # The LP may take the cheapest route for every van, so its progress is judged by that.
+        if (value := fixed + min(vans[0] * costs[0], vans[-1] * costs[0])) > best:
+            is_too_tight = value - best > 0.45 * (promised - best)  # For a half step.
             master.move_box(prices, growth=1.5 if is_too_tight else 1.0)
-            best = Estimate(bound, prices, num_vans)
-        yield best._replace(num_vans=num_vans)
+            best, centre = value, prices
+        yield Estimate(bound, centre, num_vans)
 
         for column in columns:
             master.add(column)
         if (solved := master.solve(budget)) is None:
             return
         promised, suggested, num_vans = solved
-        if promised - best.bound < _CLOSE_ENOUGH[is_thorough] * relaxed.usual_cost:
-            yield best._replace(num_vans=num_vans)
+        if promised - best < _CLOSE_ENOUGH[is_thorough] * relaxed.usual_cost:
+            yield Estimate(bound, centre, num_vans)
             return
-        prices = Prices(*((old + new) / 2 for old, new in zip(best.prices, suggested, strict=True)))
+        prices = Prices(*((old + new) / 2 for old, new in zip(centre, suggested, strict=True)))
 
 
 class _Master:

@@ -128,6 +128,12 @@ def test_fifty_lockers_are_bounded_within_three_percent():
     assert 0.97 * 1262 < plan.lower_bound <= 1262
 
 
+def test_a_plain_vehicle_routing_case_is_bounded_closely(reference):
+    shift = lockroute.read(reference / "data" / "cvrplib" / "A-n32-k5.vrp")
+    plan = with_bound(shift, lockroute.solve(shift, iterations=1000).plan, Budget(iterations=60))
+    assert 0.95 * 784 < plan.lower_bound <= 784
+
+
 def test_the_bound_is_in_plain_cost_when_required_parcels_are_left():
     parcels = [Parcel(f"R{i}", "small", ["A"], 7, required=True) for i in range(3)]
     result = lockroute.solve(tiny(parcels=parcels), iterations=100, bound=True)
