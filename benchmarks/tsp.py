@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from lockroute.core.budget import Budget
-from lockroute.shift.tsp.engines import shortest_cycle
+from lockroute.shift.tsp.engines import shortest_cycles
 
 OPTIMA = {
     "gr17.tsp": 2085,
@@ -44,7 +44,7 @@ def read_tsplib(path):
 
 def timed(matrix, is_thorough):
     began = time.process_time()
-    order = shortest_cycle(matrix, range(len(matrix)), Budget(), is_thorough=is_thorough)
+    (order,) = shortest_cycles(matrix, [range(len(matrix))], Budget(), is_thorough=is_thorough)
     return matrix[order, np.roll(order, -1)].sum(), 1000 * (time.process_time() - began)
 
 

@@ -13,7 +13,7 @@ from benchmarks.tsp import OPTIMA, read_tsplib
 from lockroute.core.budget import Budget
 from lockroute.shift import Petal, Savings, TspCache
 from lockroute.shift.tsp.cache import Tsp
-from lockroute.shift.tsp.engines import shortest_cycle
+from lockroute.shift.tsp.engines import shortest_cycles
 
 
 def random_matrix(seed, size):
@@ -41,14 +41,14 @@ def test_short_asymmetric_routes_agree_with_python_tsp(seed, size):
 
 def test_the_local_search_agrees_with_python_tsp_on_asymmetric_times():
     matrix = random_matrix(0, 15)
-    order = shortest_cycle(matrix, range(15), Budget(), is_thorough=True)
+    (order,) = shortest_cycles(matrix, [range(15)], Budget(), is_thorough=True)
     assert length(matrix, order) == pytest.approx(solve_tsp_dynamic_programming(matrix)[1])
 
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_tsplib_optima_are_found(reference, name):
     matrix = read_tsplib(reference / "data" / "tsplib" / name)
-    order = shortest_cycle(matrix, range(len(matrix)), Budget(), is_thorough=True)
+    (order,) = shortest_cycles(matrix, [range(len(matrix))], Budget(), is_thorough=True)
     assert length(matrix, order) == OPTIMA[name]
 
 

@@ -19,7 +19,7 @@ from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.ceiling import Ceilings
 from lockroute.shift.changes.prices import group_prices
 from lockroute.shift.changes.trips import Trip
-from lockroute.shift.loading.engines import Load, LoadingEngine, new_engine
+from lockroute.shift.loading.engines import Load, Loaders, LoadingEngine
 from lockroute.shift.solution import Solution, Tour, unloaded
 
 _CHANGES_BETWEEN_CHECKS = 32
@@ -68,6 +68,7 @@ class Chooser:
     ) -> None:
         self.arrays, self.budget, self.ceilings = arrays, budget, Ceilings(arrays)
         self._engine, self._shortlist, self._prune = engine, shortlist, prune
+        self._loaders = Loaders(arrays, budget)
         self._worth = float(arrays.worth.sum())
         self.considered = 0
 
@@ -75,7 +76,7 @@ class Chooser:
         """Loads trips, starting from `placed`. Falls back on the fast engine when time is up."""
         placed = unloaded(self.arrays).placed if placed is None else placed
         for engine in self._engine, "fast":
-            if draft := self._load(new_engine(engine, self.arrays, self.budget), trips, placed):
+            if draft := self._load(self._loaders.new(engine), trips, placed):
                 return draft
         raise AssertionError("a trip is late")
 
@@ -101,7 +102,7 @@ class Chooser:
         _, limits, handicaps = zip(*listed, strict=True)
         allowed = np.flatnonzero(bounds < np.array(limits) - noise)
         bounds += handicaps
-        best, load = None, new_engine(self._engine, self.arrays, self.budget)
+        best, load = None, self._loaders.new(self._engine)
         for index in allowed[np.argsort(bounds[allowed], kind="stable")[: self._shortlist]]:
             if self._prune and bounds[index] >= limit - noise:
                 break
@@ -118,8 +119,9 @@ class Chooser:
     def _bounds(self, draft: Draft, changes: list[Change]) -> Floats | None:
         """No loading after a change costs less. None if time ends first."""
         ceiling = self.ceilings.at(self.prices(draft))
-        trips = [*draft.trips.values(), *(x for each in changes for _, x in each.edits if x)]
-        trips = list(dict.fromkeys(trips))
+        edits = [edit for change in changes for edit in change.edits]
+        old, new = [draft.trips.get(number) for number, _ in edits], [trip for _, trip in edits]
+        trips = [trip for trip in dict.fromkeys([*draft.trips.values(), *new]) if trip]
         loss: dict[Trip | None, float] = {None: 0.0}
         for first in range(0, len(trips), _TRIPS_BETWEEN_CHECKS):
             if self.budget.is_spent():
@@ -128,9 +130,9 @@ class Chooser:
             losses = np.array([trip.cost for trip in batch]) - ceiling.earnings(batch)
             loss.update(zip(batch, losses.tolist(), strict=True))
         now = self._worth - ceiling.granted + math.fsum(loss[x] for x in draft.trips.values())
-        old = draft.trips.get
-        rises = [sum([loss[x] - loss[old(k)] for k, x in each.edits]) for each in changes]
-        return np.asarray(np.add(rises, now))
+        rises = np.array([loss[trip] for trip in new]) - [loss[trip] for trip in old]
+        owner = np.repeat(np.arange(len(changes)), [len(change.edits) for change in changes])
+        return np.asarray(np.bincount(owner, rises, len(changes)) + now)
 
     def _load(self, load: Load, trips: Mapping[int, Trip], placed: Ints) -> Draft | None:
         solution = load(Solution([Tour(x.van, x.sites) for x in trips.values()], placed))

@@ -1,8 +1,8 @@
 """The neighbours of a plan: the four moves of section 4.3, and a change of van."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Iterator, Mapping
+from itertools import combinations, product
 
 import numpy as np
 
@@ -11,11 +11,16 @@ from lockroute.shift.changes.trips import Router, Trip
 
 UNSERVED = -1  # The number of the "route" of all lockers that no van visits.
 _NO_SITE = 0
+_ROADS_BETWEEN_CHECKS = 20_000  # In the matrices of the trips that are routed together.
 
 Edits = tuple[tuple[int, Trip | None], ...]
 Entries = tuple[tuple[int, int], ...]
 """Each site that moves, with the number of the route that it enters."""
 Move = tuple[Edits, Entries]
+Exchange = tuple[int, int]
+"""The site that leaves a trip and the one that enters it. Either may be `_NO_SITE`."""
+Variants = dict[Exchange, Trip | None]
+"""What a trip becomes: None if it is then late or has no lockers."""
 
 
 class Neighbourhood:
@@ -26,7 +31,7 @@ class Neighbourhood:
         self._is_wanted = np.isin(
             range(router.arrays.num_sites), router.arrays.option_site
         ).tolist()
-        self._variants: dict[Trip, dict[tuple[int, int], Trip | None]] = {}
+        self._variants: dict[Trip, Variants] = {}
         self._openings: dict[tuple[int, int], Trip | None] = {}
 
     def all_moves(self, draft: Draft) -> Iterator[Move]:
@@ -45,11 +50,19 @@ class Neighbourhood:
     def _insertions(self, draft: Draft, route_of: list[int]) -> Iterator[Move]:
         """An unserved locker joins a route or starts one."""
         vans, new = self._router.spare_vans(draft.trips.values()), draft.free_number
-        for site in range(1, len(route_of)):
-            if route_of[site] != UNSERVED:
-                continue
-            for number in self._routes_near(site, route_of) or draft.trips:
-                if longer := self._variant(draft.trips[number], _NO_SITE, site):
+        hosts = {
+            site: self._routes_near(site, route_of) or list(draft.trips)
+            for site in range(1, len(route_of))
+            if route_of[site] == UNSERVED
+        }
+        wanted = defaultdict(list)
+        for site, numbers in hosts.items():
+            for number in numbers:
+                wanted[number].append((_NO_SITE, site))
+        variants = self._learn(draft, wanted)
+        for site, numbers in hosts.items():
+            for number in numbers:
+                if longer := variants[number].get((_NO_SITE, site)):
                     yield ((number, longer),), ((site, number),)
             for van in vans if self._is_wanted[site] else ():
                 trip = self._opening(van, site)
@@ -59,29 +72,36 @@ class Neighbourhood:
     def _departures(self, draft: Draft, route_of: list[int]) -> Iterator[Move]:
         """A served locker is dropped, moves to another route, or swaps with one of its lockers."""
         vans, new = self._router.spare_vans(draft.trips.values()), draft.free_number
-        bordering = defaultdict(list)
+        near, bordering = {}, defaultdict(list)
         for home, trip in draft.trips.items():
             for site in trip.sites:
-                near = self._routes_near(site, route_of)
-                for number in near:
+                near[site] = self._routes_near(site, route_of)
+                for number in near[site]:
                     bordering[home, number].append(site)
-                shorter = self._variant(trip, site, _NO_SITE)
+        wanted = {home: [(site, _NO_SITE) for site in x.sites] for home, x in draft.trips.items()}
+        for (home, number), sites in bordering.items():
+            wanted[number] += product([_NO_SITE, *bordering.get((number, home), ())], sites)
+        variants = self._learn(draft, wanted)
+
+        for home, trip in draft.trips.items():
+            for site in trip.sites:
+                shorter = variants[home].get((site, _NO_SITE))
                 if shorter is None and len(trip.sites) > 1:
                     continue
                 yield ((home, shorter),), ((site, UNSERVED),)
-                for number in near:
-                    if longer := self._variant(draft.trips[number], _NO_SITE, site):
+                for number in near[site]:
+                    if longer := variants[number].get((_NO_SITE, site)):
                         yield ((home, shorter), (number, longer)), ((site, number),)
                 for van in vans if shorter else ():
                     if (alone := self._opening(van, site)) and len(alone.sites) == 1:
                         yield ((home, shorter), (new, alone)), ((site, new),)
 
         for (home, number), sites in bordering.items():
-            for other in bordering.get((number, home), ()) if home < number else ():
-                for site in sites:
-                    first = self._variant(draft.trips[home], site, other)
-                    if first and (second := self._variant(draft.trips[number], other, site)):
-                        yield ((home, first), (number, second)), ((site, number), (other, home))
+            others = bordering.get((number, home), ()) if home < number else ()
+            for other, site in product(others, sites):
+                first = variants[home].get((site, other))
+                if first and (second := variants[number].get((other, site))):
+                    yield ((home, first), (number, second)), ((site, number), (other, home))
 
     def _van_changes(self, draft: Draft) -> Iterator[Move]:
         """A route takes a spare van of another type, or trades vans where one type has run out."""
@@ -100,13 +120,24 @@ class Neighbourhood:
     def _routes_near(self, site: int, route_of: list[int]) -> list[int]:
         return sorted({route_of[x] for x in self._nearest[site]} - {route_of[site], UNSERVED})
 
-    def _variant(self, trip: Trip, leaving: int, entering: int) -> Trip | None:
-        """None if it is late or has no lockers."""
-        known, key = self._variants[trip], (leaving, entering)
-        if key not in known:
-            sites = {*trip.sites, entering} - {leaving, _NO_SITE}
-            known[key] = self._router.trip(trip.van, sites) if sites else None
-        return known[key]
+    def _learn(self, draft: Draft, wanted: Mapping[int, list[Exchange]]) -> dict[int, Variants]:
+        """The variants of each route, with all that are wanted unless time ends first."""
+        variants = {number: self._variants[trip] for number, trip in draft.trips.items()}
+        for number, exchanges in wanted.items():
+            trip, known = draft.trips[number], variants[number]
+            if len(trip.sites) == 1:
+                known[trip.sites[0], _NO_SITE] = None
+            unknown = [each for each in exchanges if each not in known]
+            lockers, leaving = sorted(trip.sites), {site for site, _ in unknown}
+            without = {site: [0, *[x for x in lockers if x != site]] for site in leaving}
+            step = 1 + _ROADS_BETWEEN_CHECKS // len(trip.sites) ** 2
+            for first in range(0, len(unknown), step):
+                if self._router.tsp.budget.is_spent():
+                    return variants
+                batch = unknown[first : first + step]
+                sets = [sorted([*without[x], y]) if y else without[x] for x, y in batch]
+                known.update(zip(batch, self._router.trips(trip.van, sets), strict=True))
+        return variants
 
     def _with_van(self, trip: Trip, van: int) -> Trip | None:
         known, key = self._variants[trip], (-1, van)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -39,25 +40,46 @@ class Router:
 
     def trip(self, van: int, sites: Collection[int]) -> Trip | None:
         """In the best order found. None if that is late."""
-        order = self.tsp.route(sites)
-        if self.arrays.has_hours and len(order) > 1:
-            reordered = np.array(order)
-            make_punctual(self._hours, reordered, self.arrays.shift_minutes[van])
-            order = tuple(reordered.tolist())
-        return self.in_order(van, order)
+        return self.in_order(van, self._punctual(van, self.tsp.route(sites)))
+
+    def trips(self, van: int, sets: Sequence[Sequence[int]]) -> list[Trip | None]:
+        """As `trip` for each of many sets, which are sorted and include the depot."""
+        orders = [cycle[1:] for cycle in self.tsp.cycles(sets)]
+        if self.arrays.has_hours:
+            return [self.in_order(van, self._punctual(van, order)) for order in orders]
+        stops = np.fromiter(chain.from_iterable([(*order, 0) for order in orders]), np.int64)
+        owner = np.repeat(np.arange(len(sets)), list(map(len, sets)))
+        driving = np.bincount(owner, self.arrays.travel[np.roll(stops, 1), stops]).tolist()
+        standing = np.bincount(owner, self.arrays.stop_minutes[stops]).tolist()
+        return list(map(self._priced, repeat(van), orders, driving, standing))
 
     def in_order(self, van: int, sites: tuple[int, ...]) -> Trip | None:
         """None if late."""
-        arrays, road = self.arrays, self.arrays.travel.item
+        driving = sum(map(self.arrays.travel.item, (0, *sites), (*sites, 0)))
+        trip = self._priced(van, sites, driving, sum(map(self._stop_minutes.__getitem__, sites)))
+        if trip and self.arrays.has_hours:
+            return trip if timetable(self.arrays, Tour(van, sites)).is_on_time else None
+        return trip
+
+    def _priced(
+        self, van: int, sites: tuple[int, ...], driving: float, standing: float
+    ) -> Trip | None:
+        """None if it outlasts the shift."""
         fixed_cost, cost_per_minute, shift_minutes, room = self._vans[van][:4]
-        driving = sum(map(road, (0, *sites), (*sites, 0)))
-        standing = sum(map(self._stop_minutes.__getitem__, sites))
         spare = shift_minutes + SLACK_MINUTES - driving - standing
-        if spare < 0 or (arrays.has_hours and not timetable(arrays, Tour(van, sites)).is_on_time):
+        if spare < 0:
             return None
-        room = int(room if room * arrays.unload_minutes <= spare else spare / arrays.unload_minutes)
+        unload_minutes = self.arrays.unload_minutes
+        room = int(room if room * unload_minutes <= spare else spare / unload_minutes)
         packed = array("i", (van, room, len(sites), *sites)).tobytes()
         return Trip(van, sites, fixed_cost + cost_per_minute * driving, room, packed)
+
+    def _punctual(self, van: int, order: tuple[int, ...]) -> tuple[int, ...]:
+        if not self.arrays.has_hours or len(order) < 2:
+            return order
+        sites = np.array(order)
+        make_punctual(self._hours, sites, self.arrays.shift_minutes[van])
+        return tuple(sites.tolist())
 
     def spare_vans(self, in_use: Iterable[Trip]) -> list[int]:
         """The van types of which one is left. Of types that are alike, the first."""

@@ -1,7 +1,7 @@
 """The tabu search of Orenstein, Raviv and Sadan (2019), section 4.3."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -77,7 +77,7 @@ class _Memory:
         self._route_of = routes_by_site(draft, num_sites)
         self._iteration = 0
         self._expiry: dict[tuple[int, int], int] = {}
-        self._entered = Counter[tuple[int, int]]()
+        self._entered = defaultdict[tuple[int, int], int](int)
 
     def judged(self, moves: Iterable[Move], diversify: float) -> Iterator[Change]:
         """A forbidden move must set a record. Any move is handicapped by how often it was made."""

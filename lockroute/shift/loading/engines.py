@@ -1,11 +1,13 @@
 """The two ways in which the paper's methods can load the routes that they try."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Literal
 
 from lockroute.core.budget import Budget
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.loader import Loader
+from lockroute.shift.loading.state import State
 from lockroute.shift.solution import Solution
 
 LoadingEngine = Literal["fast", "mip"]
@@ -14,15 +16,22 @@ LoadingEngine = Literal["fast", "mip"]
 Load = Callable[[Solution], Solution | None]
 
 
-def new_engine(name: LoadingEngine, arrays: ShiftArrays, budget: Budget) -> Load:
-    """An engine without a past. Its answers depend on the questions put to it so far, in order."""
-    if name == "fast":
-        return Loader(arrays).top_up
+class Loaders:
+    """Makes the engines of one run."""
 
-    from lockroute.shift.loading.exact import best_loading
+    def __init__(self, arrays: ShiftArrays, budget: Budget) -> None:
+        self._arrays, self._budget, self._unused = arrays, budget, Loader(arrays)
 
-    def load(start: Solution) -> Solution | None:
-        solution = best_loading(arrays, start.tours, budget)
+    def new(self, name: LoadingEngine) -> Load:
+        """An engine without a past. Its answers depend on the questions put to it, in order."""
+        if name == "mip":
+            return self._load_exactly
+        loader = copy(self._unused)  # Several times quicker than building its state anew.
+        loader.state = State._make(x if x is loader.state.travel else x.copy() for x in loader.state)
+        return loader.top_up
+
+    def _load_exactly(self, start: Solution) -> Solution | None:
+        from lockroute.shift.loading.exact import best_loading
+
+        solution = best_loading(self._arrays, start.tours, self._budget)
         return solution if solution.is_loading_optimal else None  # Else the budget has ended.
-
-    return load

@@ -4,7 +4,8 @@ import hashlib
 import threading
 from array import array
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.core.fields import Amount, Faults
 from lockroute.core.types import Floats
-from lockroute.shift.tsp.engines import TspEngine, shortest_cycle
+from lockroute.shift.tsp.engines import TspEngine, shortest_cycles
 
 _BYTES_PER_ENTRY = 200  # Two object headers and a slot in the ordered dictionary.
 
@@ -41,21 +42,22 @@ class TspCache:
     def __reduce__(self) -> tuple[Any, ...]:
         return TspCache, (self.megabytes,)
 
-    def _get(self, key: bytes) -> bytes | None:
+    def _get(self, keys: Collection[bytes]) -> dict[bytes, bytes]:
+        """The tours that are known."""
         with self._lock:
-            tour = self._tours.get(key)
-            if tour is None:
-                self.misses += 1
-            else:
-                self.hits += 1
+            known = {key: self._tours[key] for key in keys if key in self._tours}
+            for key in known:
                 self._tours.move_to_end(key)
-            return tour
+            self.hits += len(known)
+            self.misses += len(keys) - len(known)
+            return known
 
-    def _put(self, key: bytes, tour: bytes) -> None:
+    def _put(self, tours: Mapping[bytes, bytes]) -> None:
         with self._lock:
-            if key not in self._tours:
-                self._tours[key] = tour
-                self._bytes += _size(key, tour)
+            for key, tour in tours.items():
+                if key not in self._tours:
+                    self._tours[key] = tour
+                    self._bytes += _size(key, tour)
             while self._bytes > self.megabytes * 1e6:
                 self._bytes -= _size(*self._tours.popitem(last=False))
 
@@ -70,24 +72,32 @@ class Tsp:
     def __init__(self, travel: Floats, engine: TspEngine, cache: TspCache, budget: Budget) -> None:
         self._travel = np.ascontiguousarray(travel).view()
         self._travel.setflags(write=False)  # Numba compiles anew for arrays that differ in this.
-        self._engine, self._cache, self._budget = engine, cache, budget
+        self._engine, self._cache, self.budget = engine, cache, budget
         self._prefix = hashlib.sha256(self._travel.data).digest()[:16] + engine[:1].encode()
 
     def route(self, sites: Iterable[int]) -> tuple[int, ...]:
         """The order of lockers on a short trip from the depot and back."""
-        return self._cycle([0, *sorted(sites)])[1:]
+        return self.cycles([[0, *sorted(sites)]])[0][1:]
 
     def grand_tour(self) -> tuple[int, ...]:
         """A round of all lockers without the depot. There is one only, so it gets more effort."""
-        return self._cycle(list(range(1, len(self._travel))), is_thorough=True)
+        return self.cycles([range(1, len(self._travel))], is_thorough=True)[0]
 
-    def _cycle(self, sites: list[int], is_thorough: bool = False) -> tuple[int, ...]:
-        key = self._prefix + array("H", sites).tobytes()
-        if (known := self._cache._get(key)) is not None:
-            return tuple(array("H", known))
-        order = shortest_cycle(
-            self._travel, sites, self._budget, self._engine, is_thorough=is_thorough
-        )
-        if not self._budget.is_spent():  # Otherwise the engine may have been cut short.
-            self._cache._put(key, array("H", order).tobytes())
-        return order
+    def cycles(
+        self, sets: Sequence[Sequence[int]], *, is_thorough: bool = False
+    ) -> list[tuple[int, ...]]:
+        """For each sorted set, a round trip from its first site. Many at once are far quicker."""
+        keys = [self._prefix + array("H", sites).tobytes() for sites in sets]
+        asked = dict(zip(keys, sets, strict=True))
+        tours = self._cache._get(asked)
+        for _, group in groupby(sorted((x for x in asked if x not in tours), key=len), len):
+            alike = list(group)
+            unknown = [asked[key] for key in alike]
+            orders = shortest_cycles(
+                self._travel, unknown, self.budget, self._engine, is_thorough=is_thorough
+            )
+            found = dict(zip(alike, map(np.ndarray.tobytes, orders.astype("H")), strict=True))
+            if not self.budget.is_spent():  # Otherwise the engine may have been cut short.
+                self._cache._put(found)
+            tours |= found
+        return [tuple(array("H", tours[key])) for key in keys]

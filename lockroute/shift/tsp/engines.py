@@ -34,41 +34,44 @@ _KICKS_BETWEEN_CHECKS = 500
 _global_random = threading.Lock()
 
 
-def shortest_cycle(
+def shortest_cycles(
     travel: Floats,
-    sites: Sequence[int],
+    sets: Sequence[Sequence[int]],
     budget: Budget,
     engine: TspEngine = "compiled",
     *,
     is_thorough: bool = False,
-) -> tuple[int, ...]:
-    """`sites` in the order of a short round trip from the first, with few missing roads if any.
+) -> Ints:
+    """Sets of one size, each as a short round trip from its first site, with few missing roads.
 
-    When the budget ends, the order is the best so far.
+    When the budget ends, the orders are the best so far.
     """
-    if len(sites) < 3:
-        return tuple(sites)
-    minutes = np.empty((len(sites), len(sites)))
-    _extract(travel, np.array(sites), minutes)
-    order = _ENGINES[engine](minutes, budget, is_thorough)
-    first = order.index(0)
-    return tuple([sites[node] for node in order[first:] + order[:first]])
+    sites = np.array(sets, np.int64)
+    count, size = sites.shape
+    if size < 3:
+        return sites
+    matrices, tours = np.empty((count, size, size)), np.empty_like(sites)
+    _extract(travel, sites, matrices)
+    _ENGINES[engine](matrices, tours, budget, is_thorough)
+    rows, places = np.arange(count)[:, None], tours.argmin(axis=1)[:, None] + np.arange(size)
+    return np.asarray(sites[rows, tours[rows, places % size]])
 
 
 @entry
-def _extract(travel: Floats, sites: Ints, minutes: Floats) -> None:
-    """The matrix among `sites`, in which a missing road is longer than any tour without one."""
-    longest = 0.0
-    for row in range(len(sites)):
-        for column in range(len(sites)):
-            minutes[row, column] = road = (
-                0.0 if row == column else travel[sites[row], sites[column]]
-            )
-            if longest < road < math.inf:
-                longest = road
-    for row in range(len(sites)):
-        for column in range(len(sites)):
-            minutes[row, column] = min(minutes[row, column], longest * len(sites) + 1)
+def _extract(travel: Floats, sets: Ints, matrices: Floats) -> None:
+    """The matrix of each set, in which a missing road is longer than any tour without one."""
+    count, size = sets.shape
+    for index in range(count):
+        sites, minutes, longest = sets[index], matrices[index], 0.0
+        for row in range(size):
+            for column in range(size):
+                road = 0.0 if row == column else travel[sites[row], sites[column]]
+                minutes[row, column] = road
+                if longest < road < math.inf:
+                    longest = road
+        for row in range(size):
+            for column in range(size):
+                minutes[row, column] = min(minutes[row, column], longest * size + 1)
 
 
 @entry
@@ -82,24 +85,29 @@ def _is_lopsided(minutes: Floats) -> bool:
     return difference > total / 10
 
 
-def _compiled(minutes: Floats, budget: Budget, is_thorough: bool) -> list[int]:
-    size = len(minutes)
+def _compiled(matrices: Floats, tours: Ints, budget: Budget, is_thorough: bool) -> None:
+    count, size = tours.shape
     if size <= (_EXACT_IF_THOROUGH if is_thorough else _EXACT):
-        tour = np.empty(size, np.int64)
-        held_karp(minutes, np.empty((1 << size - 1, size - 1)), np.empty(size, np.int64), tour)
-    else:
-        per_node = _KICKS_PER_NODE_IF_THOROUGH if is_thorough else _KICKS_PER_NODE
-        per_node *= _MORE_IF_LOPSIDED if _is_lopsided(minutes) else 1
-        kicks, work, stream = min(per_node * size, _MOST_KICKS), new_work(size), np.zeros(1, "u8")
+        best, members = np.empty((1 << size - 1, size - 1)), np.empty(size, np.int64)
+        for minutes, tour in zip(matrices, tours, strict=True):
+            held_karp(minutes, best, members, tour)
+        return
+    usual = size * (_KICKS_PER_NODE_IF_THOROUGH if is_thorough else _KICKS_PER_NODE)
+    works, streams = np.tile(new_work(size), (count, 1, 1)), np.zeros((count, 1), np.uint64)
+    for minutes, work, stream in zip(matrices, works, streams, strict=True):
+        kicks = min(usual * (_MORE_IF_LOPSIDED if _is_lopsided(minutes) else 1), _MOST_KICKS)
         for done in range(0, kicks, _KICKS_BETWEEN_CHECKS):
-            search(minutes, work, stream, min(kicks - done, _KICKS_BETWEEN_CHECKS), done == 0)
-            if budget.is_spent():
+            if done and budget.is_spent():
                 break
-        tour = work[BEST, :size]
-    return list(tour.tolist())
+            search(minutes, work, stream, min(kicks - done, _KICKS_BETWEEN_CHECKS), done == 0)
+    tours[:] = works[:, BEST, :size]
 
 
-def _python_tsp(minutes: Floats, budget: Budget, _: bool) -> list[int]:
+def _python_tsp(matrices: Floats, tours: Ints, budget: Budget, _: bool) -> None:
+    tours[:] = [_python_tour(minutes, budget) for minutes in matrices]
+
+
+def _python_tour(minutes: Floats, budget: Budget) -> list[int]:
     from python_tsp.exact import solve_tsp_dynamic_programming
     from python_tsp.heuristics import solve_tsp_local_search
 
@@ -118,7 +126,8 @@ def _python_tsp(minutes: Floats, budget: Budget, _: bool) -> list[int]:
             random.setstate(state)
 
 
-_ENGINES: dict[str, Callable[[Floats, Budget, bool], list[int]]] = {
+# Each takes a stack of matrices, and writes a tour for each.
+_ENGINES: dict[str, Callable[[Floats, Ints, Budget, bool], None]] = {
     "compiled": _compiled,
     "python-tsp": _python_tsp,
 }
