@@ -13,12 +13,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lockroute.core.kernel import entry, inlined, kernel
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.trips import Trip
+from lockroute.shift.tsp.packing import Sites, joined
 
 _NUM_MEMOS = 32
 
@@ -50,8 +50,9 @@ class Ceiling(NamedTuple):
 
     def earnings(self, trips: Sequence[Trip]) -> Floats:
         result = np.empty(len(trips))
-        packed = np.frombuffer(b"".join([trip.packed for trip in trips]), np.int32)
-        _earn(self.offers, packed, result)
+        vans = np.array([trip.van for trip in trips], np.int64)
+        rooms = np.array([trip.room for trip in trips], np.int64)
+        _earn(self.offers, joined([trip.cycle for trip in trips]), vans, rooms, result)
         return result
 
 
@@ -98,12 +99,14 @@ class Ceilings:
 
 
 @entry
-def _earn(offers: Offers, packed: NDArray[np.int32], result: Floats) -> None:
+def _earn(offers: Offers, packed: Sites, vans: Ints, rooms: Ints, result: Floats) -> None:
     """The van's limits are relaxed in turn, at prices that leave about a vanful worth taking."""
     num_sizes, end = len(offers.room), 0
     for index in range(len(result)):
-        van, room, start = packed[end], packed[end + 1], end + 3
-        end = start + packed[end + 2]
+        van, room, start = vans[index], rooms[index], end + 1
+        end = start
+        while end < len(packed) and packed[end]:  # Up to the next trip's depot.
+            end += 1
         for size in range(num_sizes):
             offers.cell_price[size] = 0.0
         total = 0.0
@@ -134,7 +137,7 @@ def _earn(offers: Offers, packed: NDArray[np.int32], result: Floats) -> None:
 
 @inlined
 def _shed(
-    offers: Offers, packed: NDArray[np.int32], start: int, end: int, level: int, limit: int
+    offers: Offers, packed: Sites, start: int, end: int, level: int, limit: int
 ) -> float:
     """Drops the cheapest of size `level` and larger down to a limit. Gives the last one's price."""
     num_sizes, excess = len(offers.room), -limit

@@ -8,6 +8,7 @@ it would get without pruning, and what is not loaded could not have won.
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -44,7 +45,8 @@ class Draft(NamedTuple):
         return next(each for each in range(len(self.trips) + 1) if each not in self.trips)
 
 
-class Change(NamedTuple):
+@dataclass(slots=True)
+class Change:
     """New trips, or none, under some numbers."""
 
     edits: tuple[tuple[int, Trip | None], ...]
@@ -99,9 +101,8 @@ class Chooser:
         if not listed or (bounds := self._bounds(draft, listed)) is None:
             return None
         noise = 1e-12 * (self._worth + draft.cost)  # Well above the rounding of a cost or bound.
-        _, limits, handicaps = zip(*listed, strict=True)
-        allowed = np.flatnonzero(bounds < np.array(limits) - noise)
-        bounds += handicaps
+        allowed = np.flatnonzero(bounds < np.array([each.limit for each in listed]) - noise)
+        bounds += [each.handicap for each in listed]
         best, load = None, self._loaders.new(self._engine)
         for index in allowed[np.argsort(bounds[allowed], kind="stable")[: self._shortlist]]:
             if self._prune and bounds[index] >= limit - noise:

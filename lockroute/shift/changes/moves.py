@@ -7,18 +7,15 @@ from itertools import combinations, product
 import numpy as np
 
 from lockroute.shift.changes.choice import Draft
-from lockroute.shift.changes.trips import Router, Trip
+from lockroute.shift.changes.trips import NO_SITE, Exchange, Router, Trip
 
 UNSERVED = -1  # The number of the "route" of all lockers that no van visits.
-_NO_SITE = 0
 _ROADS_BETWEEN_CHECKS = 20_000  # In the matrices of the trips that are routed together.
 
 Edits = tuple[tuple[int, Trip | None], ...]
 Entries = tuple[tuple[int, int], ...]
 """Each site that moves, with the number of the route that it enters."""
 Move = tuple[Edits, Entries]
-Exchange = tuple[int, int]
-"""The site that leaves a trip and the one that enters it. Either may be `_NO_SITE`."""
 Variants = dict[Exchange, Trip | None]
 """What a trip becomes: None if it is then late or has no lockers."""
 
@@ -58,11 +55,11 @@ class Neighbourhood:
         wanted = defaultdict(list)
         for site, numbers in hosts.items():
             for number in numbers:
-                wanted[number].append((_NO_SITE, site))
+                wanted[number].append((NO_SITE, site))
         variants = self._learn(draft, wanted)
         for site, numbers in hosts.items():
             for number in numbers:
-                if longer := variants[number].get((_NO_SITE, site)):
+                if longer := variants[number].get((NO_SITE, site)):
                     yield ((number, longer),), ((site, number),)
             for van in vans if self._is_wanted[site] else ():
                 trip = self._opening(van, site)
@@ -78,19 +75,19 @@ class Neighbourhood:
                 near[site] = self._routes_near(site, route_of)
                 for number in near[site]:
                     bordering[home, number].append(site)
-        wanted = {home: [(site, _NO_SITE) for site in x.sites] for home, x in draft.trips.items()}
+        wanted = {home: [(site, NO_SITE) for site in x.sites] for home, x in draft.trips.items()}
         for (home, number), sites in bordering.items():
-            wanted[number] += product([_NO_SITE, *bordering.get((number, home), ())], sites)
+            wanted[number] += product([NO_SITE, *bordering.get((number, home), ())], sites)
         variants = self._learn(draft, wanted)
 
         for home, trip in draft.trips.items():
             for site in trip.sites:
-                shorter = variants[home].get((site, _NO_SITE))
+                shorter = variants[home].get((site, NO_SITE))
                 if shorter is None and len(trip.sites) > 1:
                     continue
                 yield ((home, shorter),), ((site, UNSERVED),)
                 for number in near[site]:
-                    if longer := variants[number].get((_NO_SITE, site)):
+                    if longer := variants[number].get((NO_SITE, site)):
                         yield ((home, shorter), (number, longer)), ((site, number),)
                 for van in vans if shorter else ():
                     if (alone := self._opening(van, site)) and len(alone.sites) == 1:
@@ -126,17 +123,14 @@ class Neighbourhood:
         for number, exchanges in wanted.items():
             trip, known = draft.trips[number], variants[number]
             if len(trip.sites) == 1:
-                known[trip.sites[0], _NO_SITE] = None
+                known[trip.sites[0], NO_SITE] = None
             unknown = [each for each in exchanges if each not in known]
-            lockers, leaving = sorted(trip.sites), {site for site, _ in unknown}
-            without = {site: [0, *[x for x in lockers if x != site]] for site in leaving}
             step = 1 + _ROADS_BETWEEN_CHECKS // len(trip.sites) ** 2
             for first in range(0, len(unknown), step):
                 if self._router.tsp.budget.is_spent():
                     return variants
                 batch = unknown[first : first + step]
-                sets = [sorted([*without[x], y]) if y else without[x] for x, y in batch]
-                known.update(zip(batch, self._router.trips(trip.van, sets), strict=True))
+                known.update(zip(batch, self._router.variants(trip, batch), strict=True))
         return variants
 
     def _with_van(self, trip: Trip, van: int) -> Trip | None:

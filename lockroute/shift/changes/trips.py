@@ -1,6 +1,5 @@
 """Turns a van and a set of lockers into a trip: ordered, on time and priced."""
 
-from array import array
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -15,18 +14,26 @@ from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.solution import Tour, timetable
 from lockroute.shift.tsp.cache import Tsp
 from lockroute.shift.tsp.hours import Hours, make_punctual
+from lockroute.shift.tsp.packing import BYTES_PER_SITE, joined, pack, packed_rows, unpack
+
+NO_SITE = 0
+Exchange = tuple[int, int]
+"""The locker that leaves a trip and the one that enters it. Either may be `NO_SITE`."""
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Trip:
     """A tour that is on time when empty. Its van and shift leave room for `room` parcels."""
 
     van: int
-    sites: tuple[int, ...]
+    cycle: bytes
+    """The depot and then the lockers, packed. Most trips are ruled out in this form."""
     cost: float
     room: int
-    packed: bytes
-    """Van, room, length and sites as 32-bit integers: joined, these feed a kernel."""
+
+    @cached_property
+    def sites(self) -> tuple[int, ...]:
+        return unpack(self.cycle)[1:]
 
 
 class Router:
@@ -42,27 +49,29 @@ class Router:
         """In the best order found. None if that is late."""
         return self.in_order(van, self._punctual(van, self.tsp.route(sites)))
 
-    def trips(self, van: int, sets: Sequence[Sequence[int]]) -> list[Trip | None]:
-        """As `trip` for each of many sets, which are sorted and include the depot."""
-        orders = [cycle[1:] for cycle in self.tsp.cycles(sets)]
+    def variants(self, trip: Trip, exchanges: Sequence[Exchange]) -> list[Trip | None]:
+        """As `trip`, for the lockers that each exchange leads to. Some must be left."""
+        van, cycles = trip.van, self.tsp.cycles(_exchanged(trip.sites, exchanges))
         if self.arrays.has_hours:
-            return [self.in_order(van, self._punctual(van, order)) for order in orders]
-        stops = np.fromiter(chain.from_iterable([(*order, 0) for order in orders]), np.int64)
-        owner = np.repeat(np.arange(len(sets)), list(map(len, sets)))
-        driving = np.bincount(owner, self.arrays.travel[np.roll(stops, 1), stops]).tolist()
-        standing = np.bincount(owner, self.arrays.stop_minutes[stops]).tolist()
-        return list(map(self._priced, repeat(van), orders, driving, standing))
+            return [self.in_order(van, self._punctual(van, unpack(x)[1:])) for x in cycles]
+        stops = joined([*cycles, pack([0])]).astype(np.int64)
+        origins, targets = stops[:-1], stops[1:]
+        owner = np.cumsum(origins == 0) - 1
+        driving = np.bincount(owner, self.arrays.travel[origins, targets]).tolist()
+        standing = np.bincount(owner, self.arrays.stop_minutes[targets]).tolist()
+        return list(map(self._priced, repeat(van), cycles, driving, standing))
 
     def in_order(self, van: int, sites: tuple[int, ...]) -> Trip | None:
         """None if late."""
         driving = sum(map(self.arrays.travel.item, (0, *sites), (*sites, 0)))
-        trip = self._priced(van, sites, driving, sum(map(self._stop_minutes.__getitem__, sites)))
+        standing = sum(map(self._stop_minutes.__getitem__, sites))
+        trip = self._priced(van, pack((0, *sites)), driving, standing)
         if trip and self.arrays.has_hours:
             return trip if timetable(self.arrays, Tour(van, sites)).is_on_time else None
         return trip
 
     def _priced(
-        self, van: int, sites: tuple[int, ...], driving: float, standing: float
+        self, van: int, cycle: bytes, driving: float, standing: float
     ) -> Trip | None:
         """None if it outlasts the shift."""
         fixed_cost, cost_per_minute, shift_minutes, room = self._vans[van][:4]
@@ -71,8 +80,7 @@ class Router:
             return None
         unload_minutes = self.arrays.unload_minutes
         room = int(room if room * unload_minutes <= spare else spare / unload_minutes)
-        packed = array("i", (van, room, len(sites), *sites)).tobytes()
-        return Trip(van, sites, fixed_cost + cost_per_minute * driving, room, packed)
+        return Trip(van, cycle, fixed_cost + cost_per_minute * driving, room)
 
     def _punctual(self, van: int, order: tuple[int, ...]) -> tuple[int, ...]:
         if not self.arrays.has_hours or len(order) < 2:
@@ -130,6 +138,17 @@ class Router:
         unloading = arrays.unload_minutes * np.ceil(fair_shares(arrays).load[:, 0])
         opens, closes = np.array([arrays.opens, arrays.closes], dtype=float)
         return Hours(travel, opens, closes, arrays.stop_minutes, unloading)
+
+
+def _exchanged(sites: tuple[int, ...], exchanges: Sequence[Exchange]) -> list[bytes]:
+    """The depot and the lockers after each exchange, sorted and packed."""
+    pairs = np.fromiter(chain.from_iterable(exchanges), np.int64).reshape(-1, 2)
+    before = np.array((0, *sites, NO_SITE))
+    table = before * (before != pairs[:, :1])
+    table[:, -1] = pairs[:, 1]
+    table.sort()
+    gaps = BYTES_PER_SITE * ((table == 0).sum(axis=1) - 1)  # Zeros but for the depot.
+    return [row[gap:] for row, gap in zip(packed_rows(table), gaps.tolist(), strict=True)]
 
 
 def _quickest_ways(travel: Floats, stop_minutes: Floats) -> Ints:

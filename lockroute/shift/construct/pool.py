@@ -65,7 +65,7 @@ class _Entries:
         self._router = router
         self._van_of = {van.id: index for index, van in enumerate(shift.vans)}
         self._site_of = {locker.id: site for site, locker in enumerate(shift.lockers, 1)}
-        self._index_of: dict[bytes, int] = {}
+        self._index_of: dict[tuple[int, bytes], int] = {}
 
     def add(self, route: Route, where: str, faults: Faults) -> int:
         """The index of the route's trip, which means nothing if it adds a fault."""
@@ -74,11 +74,11 @@ class _Entries:
         except InputError as error:
             faults.add(where, str(error))
             return -1
-        if trip.packed not in self._index_of:
-            self._index_of[trip.packed] = len(self.trips)
+        if (key := (trip.van, trip.cycle)) not in self._index_of:
+            self._index_of[key] = len(self.trips)
             self.trips.append(trip)
             self.names.append(route.name)
-        return self._index_of[trip.packed]
+        return self._index_of[key]
 
     def fit_together(self, choice: list[int]) -> bool:
         sites = [site for index in choice for site in self.trips[index].sites]

@@ -2,10 +2,8 @@
 
 import hashlib
 import threading
-from array import array
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from lockroute.core.budget import Budget
 from lockroute.core.fields import Amount, Faults
 from lockroute.core.types import Floats
 from lockroute.shift.tsp.engines import TspEngine, shortest_cycles
+from lockroute.shift.tsp.packing import joined, pack, packed_rows, unpack
 
 _BYTES_PER_ENTRY = 200  # Two object headers and a slot in the ordered dictionary.
 
@@ -77,27 +76,27 @@ class Tsp:
 
     def route(self, sites: Iterable[int]) -> tuple[int, ...]:
         """The order of lockers on a short trip from the depot and back."""
-        return self.cycles([[0, *sorted(sites)]])[0][1:]
+        return unpack(self.cycles([pack([0, *sorted(sites)])])[0])[1:]
 
     def grand_tour(self) -> tuple[int, ...]:
         """A round of all lockers without the depot. There is one only, so it gets more effort."""
-        return self.cycles([range(1, len(self._travel))], is_thorough=True)[0]
+        return unpack(self.cycles([pack(range(1, len(self._travel)))], is_thorough=True)[0])
 
-    def cycles(
-        self, sets: Sequence[Sequence[int]], *, is_thorough: bool = False
-    ) -> list[tuple[int, ...]]:
+    def cycles(self, sets: Sequence[bytes], *, is_thorough: bool = False) -> list[bytes]:
         """For each sorted set, a round trip from its first site. Many at once are far quicker."""
-        keys = [self._prefix + array("H", sites).tobytes() for sites in sets]
-        asked = dict(zip(keys, sets, strict=True))
-        tours = self._cache._get(asked)
-        for _, group in groupby(sorted((x for x in asked if x not in tours), key=len), len):
-            alike = list(group)
-            unknown = [asked[key] for key in alike]
+        keys = [self._prefix + sites for sites in sets]
+        tours = self._cache._get(keys)
+        unknown = defaultdict[int, dict[bytes, bytes]](dict)
+        for key, sites in zip(keys, sets, strict=True):
+            if key not in tours:
+                unknown[len(sites)][key] = sites
+        for alike in unknown.values():
+            table = joined(alike.values()).reshape(len(alike), -1)
             orders = shortest_cycles(
-                self._travel, unknown, self.budget, self._engine, is_thorough=is_thorough
+                self._travel, table, self.budget, self._engine, is_thorough=is_thorough
             )
-            found = dict(zip(alike, map(np.ndarray.tobytes, orders.astype("H")), strict=True))
+            found = dict(zip(alike, packed_rows(orders), strict=True))
             if not self.budget.is_spent():  # Otherwise the engine may have been cut short.
                 self._cache._put(found)
             tours |= found
-        return [tuple(array("H", tours[key])) for key in keys]
+        return [tours[key] for key in keys]

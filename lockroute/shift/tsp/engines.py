@@ -7,16 +7,17 @@ That is why a cache can never change the course of a search.
 import math
 import random
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lockroute.core.budget import Budget
 from lockroute.core.kernel import entry
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.tsp.exact import held_karp
-from lockroute.shift.tsp.search import BEST, new_work, search
+from lockroute.shift.tsp.search import BEST, new_works, search
 
 TspEngine = Literal["compiled", "python-tsp"]
 
@@ -36,7 +37,7 @@ _global_random = threading.Lock()
 
 def shortest_cycles(
     travel: Floats,
-    sets: Sequence[Sequence[int]],
+    sets: ArrayLike,
     budget: Budget,
     engine: TspEngine = "compiled",
     *,
@@ -53,8 +54,9 @@ def shortest_cycles(
     matrices, tours = np.empty((count, size, size)), np.empty_like(sites)
     _extract(travel, sites, matrices)
     _ENGINES[engine](matrices, tours, budget, is_thorough)
-    rows, places = np.arange(count)[:, None], tours.argmin(axis=1)[:, None] + np.arange(size)
-    return np.asarray(sites[rows, tours[rows, places % size]])
+    orders = np.empty_like(sites)
+    _read_out(sites, tours, orders)
+    return orders
 
 
 @entry
@@ -72,6 +74,18 @@ def _extract(travel: Floats, sets: Ints, matrices: Floats) -> None:
         for row in range(size):
             for column in range(size):
                 minutes[row, column] = min(minutes[row, column], longest * size + 1)
+
+
+@entry
+def _read_out(sets: Ints, tours: Ints, orders: Ints) -> None:
+    """The sites along each tour, from node 0 on."""
+    count, size = sets.shape
+    for index in range(count):
+        first = 0
+        while tours[index, first]:
+            first += 1
+        for place in range(size):
+            orders[index, place] = sets[index, tours[index, (first + place) % size]]
 
 
 @entry
@@ -93,7 +107,7 @@ def _compiled(matrices: Floats, tours: Ints, budget: Budget, is_thorough: bool) 
             held_karp(minutes, best, members, tour)
         return
     usual = size * (_KICKS_PER_NODE_IF_THOROUGH if is_thorough else _KICKS_PER_NODE)
-    works, streams = np.tile(new_work(size), (count, 1, 1)), np.zeros((count, 1), np.uint64)
+    works, streams = new_works(count, size), np.zeros((count, 1), np.uint64)
     for minutes, work, stream in zip(matrices, works, streams, strict=True):
         kicks = min(usual * (_MORE_IF_LOPSIDED if _is_lopsided(minutes) else 1), _MOST_KICKS)
         for done in range(0, kicks, _KICKS_BETWEEN_CHECKS):

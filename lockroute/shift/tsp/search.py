@@ -8,10 +8,11 @@ A kick reorders three short stretches, which neither move can undo in one step.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lockroute.core.draws import Stream, below
 from lockroute.core.kernel import entry, inlined, kernel
-from lockroute.core.types import Floats, Ints
+from lockroute.core.types import Floats
 
 NUM_NEAREST = 8
 _LONGEST_KICK = 12
@@ -20,13 +21,17 @@ _LONGEST_KICK = 12
 BEST, _TOUR, _KEPT, _PLACE, _SPARE, _STACK, _IS_STACKED, _NEAREST = range(8)
 
 
-def new_work(num_nodes: int) -> Ints:
-    """Column `num_nodes` of the stack's row holds its height."""
-    return np.zeros((_NEAREST + NUM_NEAREST, num_nodes + 1), np.int64)
+# Unsigned, which spares each look-up the test for an index from the end.
+Work = NDArray[np.uint16]
+
+
+def new_works(count: int, num_nodes: int) -> Work:
+    """One `work` for each of `count` searches. Column `num_nodes` of the stack holds its height."""
+    return np.zeros((count, _NEAREST + NUM_NEAREST, num_nodes + 1), np.uint16)
 
 
 @entry
-def search(minutes: Floats, work: Ints, stream: Stream, kicks: int, is_new: bool) -> None:
+def search(minutes: Floats, work: Work, stream: Stream, kicks: int, is_new: bool) -> None:
     """Improves `work[BEST]` for a finite matrix of over `NUM_NEAREST` nodes. Can be resumed."""
     size = len(minutes)
     if is_new:
@@ -53,7 +58,7 @@ def search(minutes: Floats, work: Ints, stream: Stream, kicks: int, is_new: bool
 
 
 @inlined
-def _list_nearest(minutes: Floats, work: Ints) -> None:
+def _list_nearest(minutes: Floats, work: Work) -> None:
     for node in range(len(minutes)):
         count = 0
         for other in range(len(minutes)):
@@ -70,7 +75,7 @@ def _list_nearest(minutes: Floats, work: Ints) -> None:
 
 
 @inlined
-def _start(minutes: Floats, work: Ints) -> None:
+def _start(minutes: Floats, work: Work) -> None:
     """Always drives to the nearest node that is not yet on the tour, and so not yet stacked."""
     here = 0
     for position in range(len(minutes)):
@@ -83,7 +88,7 @@ def _start(minutes: Floats, work: Ints) -> None:
 
 
 @kernel
-def _descend(minutes: Floats, work: Ints) -> None:
+def _descend(minutes: Floats, work: Work) -> None:
     height = len(minutes)
     while work[_STACK, height]:
         work[_STACK, height] -= 1
@@ -93,7 +98,7 @@ def _descend(minutes: Floats, work: Ints) -> None:
 
 
 @inlined
-def _improve_after(minutes: Floats, work: Ints, node: int) -> None:
+def _improve_after(minutes: Floats, work: Work, node: int) -> None:
     """Makes the first move that pays and gives `node` a nearer successor.
 
     Places count along the tour from `node`. The new successor is at `middle`.
@@ -137,7 +142,7 @@ def _pays(removed: float, added: float) -> bool:
 
 
 @inlined
-def _kick(work: Ints, stream: Stream) -> None:
+def _kick(work: Work, stream: Stream) -> None:
     """Turns stretches A B C into C B A."""
     size = work.shape[1] - 1
     longest = min(_LONGEST_KICK, (size - 1) // 3)
@@ -148,7 +153,7 @@ def _kick(work: Ints, stream: Stream) -> None:
 
 
 @kernel
-def _trade(work: Ints, start: int, middle: int, end: int) -> None:
+def _trade(work: Work, start: int, middle: int, end: int) -> None:
     for place in range(start, end):
         shifted = place - middle if place >= middle else place - start + end - middle
         work[_SPARE, shifted] = _at(work, place)
@@ -158,14 +163,14 @@ def _trade(work: Ints, start: int, middle: int, end: int) -> None:
 
 
 @inlined
-def _reverse(work: Ints, start: int, end: int) -> None:
+def _reverse(work: Work, start: int, end: int) -> None:
     for place in range(start, end):
         work[_SPARE, end - 1 - place] = _at(work, place)
     _rewrite(work, start, end)
 
 
 @kernel
-def _rewrite(work: Ints, start: int, end: int) -> None:
+def _rewrite(work: Work, start: int, end: int) -> None:
     """Replaces a stretch with the spare row, and stacks the nodes around its ends."""
     size = work.shape[1] - 1
     for side in range(2):
@@ -177,7 +182,7 @@ def _rewrite(work: Ints, start: int, end: int) -> None:
 
 
 @inlined
-def _stack(work: Ints, node: int) -> None:
+def _stack(work: Work, node: int) -> None:
     if not work[_IS_STACKED, node]:
         height = work.shape[1] - 1
         work[_IS_STACKED, node] = True
@@ -186,30 +191,30 @@ def _stack(work: Ints, node: int) -> None:
 
 
 @inlined
-def _wrapped(work: Ints, place: int) -> int:
+def _wrapped(work: Work, place: int) -> int:
     """The position of a place that is less than two rounds along the tour."""
     size: int = work.shape[1] - 1
     return place - size if place >= size else place
 
 
 @inlined
-def _at(work: Ints, place: int) -> int:
+def _at(work: Work, place: int) -> int:
     return int(work[_TOUR, _wrapped(work, place)])
 
 
 @inlined
-def _after(work: Ints, origin: int, node: int) -> int:
+def _after(work: Work, origin: int, node: int) -> int:
     return _wrapped(work, work[_PLACE, node] - origin + work.shape[1] - 1)
 
 
 @kernel
-def _copy(work: Ints, source: int, target: int) -> None:
+def _copy(work: Work, source: int, target: int) -> None:
     for position in range(work.shape[1]):
         work[target, position] = work[source, position]
 
 
 @kernel
-def _length(minutes: Floats, work: Ints, row: int) -> float:
+def _length(minutes: Floats, work: Work, row: int) -> float:
     total, here = 0.0, work[row, len(minutes) - 1]
     for position in range(len(minutes)):
         total += minutes[here, work[row, position]]
