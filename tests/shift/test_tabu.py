@@ -11,7 +11,7 @@ from lockroute import Plan, Route, Run, Stop
 from lockroute.core.budget import Budget
 from lockroute.shift import Savings, Tabu, TspCache, generate
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.changes.choice import Change
+from lockroute.shift.changes.choice import change
 from lockroute.shift.changes.moves import UNSERVED, Neighbourhood, routes_by_site
 from lockroute.shift.construct.fill import filled
 from lockroute.shift.loading.exact import perfected
@@ -81,17 +81,17 @@ def test_caching_never_changes_the_move(grid):
 @pytest.mark.parametrize("shift", SHIFTS)
 def test_no_bound_is_above_the_cost_of_the_best_loading(shift):
     draft, router, chooser = start(shift, Tabu())
-    changes = [Change(edits) for edits, _ in Neighbourhood(router, EVERY).all_moves(draft)]
+    changes = list(Neighbourhood(router, EVERY).all_moves(draft))
     changes = changes[:: 1 + len(changes) // 10]
-    for change, bound in zip(changes, chooser._bounds(draft, changes), strict=True):
-        trips = {key: x for key, x in (draft.trips | dict(change.edits)).items() if x}
+    for (edits, _), bound in zip(changes, chooser._bounds(draft, changes), strict=True):
+        trips = {key: x for key, x in (draft.trips | dict(edits)).items() if x}
         best = perfected(chooser.arrays, chooser.draft(trips).solution(), Budget())
         assert bound <= objective(chooser.arrays, best) * (1 + 1e-12)
 
 
 def test_the_bound_of_a_plan_without_flexibility_is_its_cost():
     draft, _, chooser = start(generate(lockers=12, parcels=300, flexibility="none"), Tabu())
-    assert chooser._bounds(draft, [Change(())])[0] == pytest.approx(draft.cost, rel=0.005)
+    assert chooser._bounds(draft, [change()])[0] == pytest.approx(draft.cost, rel=0.005)
 
 
 def test_all_four_moves_are_offered():

@@ -136,9 +136,7 @@ def _earn(offers: Offers, packed: Sites, vans: Ints, rooms: Ints, result: Floats
 
 
 @inlined
-def _shed(
-    offers: Offers, packed: Sites, start: int, end: int, level: int, limit: int
-) -> float:
+def _shed(offers: Offers, packed: Sites, start: int, end: int, level: int, limit: int) -> float:
     """Drops the cheapest of size `level` and larger down to a limit. Gives the last one's price."""
     num_sizes, excess = len(offers.room), -limit
     for slot in range(start, end):

@@ -7,8 +7,8 @@ it would get without pruning, and what is not loaded could not have won.
 """
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from heapq import heappop, heappush
 from itertools import islice
 from typing import NamedTuple
 
@@ -45,15 +45,22 @@ class Draft(NamedTuple):
         return next(each for each in range(len(self.trips) + 1) if each not in self.trips)
 
 
-@dataclass(slots=True)
-class Change:
-    """New trips, or none, under some numbers."""
+Edits = tuple[tuple[int, Trip | None], ...]
+"""New trips, or none, under some numbers."""
+Entries = tuple[tuple[int, int], ...]
+"""Each site that moves, with the number of the route that it enters. Only a `Judge` reads it."""
+Change = tuple[Edits, Entries]
+Judge = Callable[[Entries], tuple[float, float]]
+"""A cost that the change must stay below, and a handicap (0 or more) against other changes."""
 
-    edits: tuple[tuple[int, Trip | None], ...]
-    limit: float = math.inf
-    """It is allowed only if it leads to a cost below this."""
-    handicap: float = 0.0
-    """Added to its cost when it is compared with others."""
+
+def change(*edits: tuple[int, Trip | None]) -> Change:
+    """For a choice without a judge."""
+    return edits, ()
+
+
+def _impartial(_: Entries) -> tuple[float, float]:
+    return math.inf, 0.0
 
 
 class Chooser:
@@ -90,7 +97,11 @@ class Chooser:
         return self.best(draft, changes, draft.cost)
 
     def best(
-        self, draft: Draft, changes: Iterable[Change], limit: float = math.inf
+        self,
+        draft: Draft,
+        changes: Iterable[Change],
+        limit: float = math.inf,
+        judge: Judge = _impartial,
     ) -> Draft | None:
         """After the best allowed change under `limit`, or the best so far if time ends."""
         listed, rest = list[Change](), iter(changes)
@@ -101,38 +112,38 @@ class Chooser:
         if not listed or (bounds := self._bounds(draft, listed)) is None:
             return None
         noise = 1e-12 * (self._worth + draft.cost)  # Well above the rounding of a cost or bound.
-        allowed = np.flatnonzero(bounds < np.array([each.limit for each in listed]) - noise)
-        bounds += [each.handicap for each in listed]
         best, load = None, self._loaders.new(self._engine)
-        for index in allowed[np.argsort(bounds[allowed], kind="stable")[: self._shortlist]]:
-            if self._prune and bounds[index] >= limit - noise:
+        ranked = _ranked(listed, bounds, judge, noise)
+        for bound, index, own_limit, handicap in islice(ranked, self._shortlist):
+            if self._prune and bound >= limit - noise:
                 break
             if self.budget.is_spent():
                 return best
-            change = listed[index]
-            trips = {**draft.trips, **dict(change.edits)}
+            trips = {**draft.trips, **dict(listed[index][0])}
             found = self._load(load, {k: x for k, x in trips.items() if x}, draft.placed)
-            if found and found.cost + 2 * noise < min(change.limit, limit - change.handicap):
-                best, limit = found, found.cost + change.handicap
+            if found and found.cost + 2 * noise < min(own_limit, limit - handicap):
+                best, limit = found, found.cost + handicap
         self.considered += len(listed)
         return best
 
     def _bounds(self, draft: Draft, changes: list[Change]) -> Floats | None:
         """No loading after a change costs less. None if time ends first."""
         ceiling = self.ceilings.at(self.prices(draft))
-        edits = [edit for change in changes for edit in change.edits]
-        old, new = [draft.trips.get(number) for number, _ in edits], [trip for _, trip in edits]
-        trips = [trip for trip in dict.fromkeys([*draft.trips.values(), *new]) if trip]
-        loss: dict[Trip | None, float] = {None: 0.0}
+        edits = [edit for each, _ in changes for edit in each]
+        numbers, new = [number for number, _ in edits], [trip for _, trip in edits]
+        trips, losses = [*draft.trips.values(), *filter(None, new)], []
         for first in range(0, len(trips), _TRIPS_BETWEEN_CHECKS):
             if self.budget.is_spent():
                 return None
             batch = trips[first : first + _TRIPS_BETWEEN_CHECKS]
-            losses = np.array([trip.cost for trip in batch]) - ceiling.earnings(batch)
-            loss.update(zip(batch, losses.tolist(), strict=True))
-        now = self._worth - ceiling.granted + math.fsum(loss[x] for x in draft.trips.values())
-        rises = np.array([loss[trip] for trip in new]) - [loss[trip] for trip in old]
-        owner = np.repeat(np.arange(len(changes)), [len(change.edits) for change in changes])
+            losses.append(np.array([trip.cost for trip in batch]) - ceiling.earnings(batch))
+        held, offered = np.split(np.concatenate([[], *losses]), [len(draft.trips)])
+        by_number = np.zeros(max([*draft.trips, *numbers], default=0) + 1)
+        by_number[list(draft.trips)] = held
+        rises = -by_number[numbers]
+        rises[np.fromiter(map(bool, new), bool)] += offered
+        owner = np.repeat(np.arange(len(changes)), [len(each) for each, _ in changes])
+        now = self._worth - ceiling.granted + math.fsum(held)
         return np.asarray(np.bincount(owner, rises, len(changes)) + now)
 
     def _load(self, load: Load, trips: Mapping[int, Trip], placed: Ints) -> Draft | None:
@@ -141,3 +152,21 @@ class Chooser:
             return None
         waiting = float(self.arrays.worth[self.arrays.is_waiting(solution.placed)].sum())
         return Draft(trips, solution.placed, math.fsum(x.cost for x in trips.values()) + waiting)
+
+
+def _ranked(
+    changes: list[Change], bounds: Floats, judge: Judge, noise: float
+) -> Iterator[tuple[float, int, float, float]]:
+    """The handicapped bound, index, limit and handicap of each allowed change, the lowest first.
+
+    A handicap can only move a change back, so those far down the list need never be judged.
+    """
+    judged: list[tuple[float, int, float, float]] = []
+    for index in bounds.argsort().tolist():
+        bound = bounds.item(index)
+        while judged and judged[0][0] < bound:
+            yield heappop(judged)
+        limit, handicap = judge(changes[index][1])
+        if bound < limit - noise:
+            heappush(judged, (bound + handicap, index, limit, handicap))
+    yield from sorted(judged)

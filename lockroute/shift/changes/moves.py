@@ -6,16 +6,12 @@ from itertools import combinations, product
 
 import numpy as np
 
-from lockroute.shift.changes.choice import Draft
+from lockroute.shift.changes.choice import Change, Draft
 from lockroute.shift.changes.trips import NO_SITE, Exchange, Router, Trip
 
 UNSERVED = -1  # The number of the "route" of all lockers that no van visits.
 _ROADS_BETWEEN_CHECKS = 20_000  # In the matrices of the trips that are routed together.
 
-Edits = tuple[tuple[int, Trip | None], ...]
-Entries = tuple[tuple[int, int], ...]
-"""Each site that moves, with the number of the route that it enters."""
-Move = tuple[Edits, Entries]
 Variants = dict[Exchange, Trip | None]
 """What a trip becomes: None if it is then late or has no lockers."""
 
@@ -31,20 +27,20 @@ class Neighbourhood:
         self._variants: dict[Trip, Variants] = {}
         self._openings: dict[tuple[int, int], Trip | None] = {}
 
-    def all_moves(self, draft: Draft) -> Iterator[Move]:
+    def all_moves(self, draft: Draft) -> Iterator[Change]:
         route_of = self._survey(draft)
         yield from self._insertions(draft, route_of)
         yield from self._departures(draft, route_of)
         yield from self._van_changes(draft)
 
-    def insertions(self, draft: Draft) -> Iterator[Move]:
+    def insertions(self, draft: Draft) -> Iterator[Change]:
         return self._insertions(draft, self._survey(draft))
 
     def _survey(self, draft: Draft) -> list[int]:
         self._variants = {trip: self._variants.get(trip, {}) for trip in draft.trips.values()}
         return routes_by_site(draft, len(self._nearest))
 
-    def _insertions(self, draft: Draft, route_of: list[int]) -> Iterator[Move]:
+    def _insertions(self, draft: Draft, route_of: list[int]) -> Iterator[Change]:
         """An unserved locker joins a route or starts one."""
         vans, new = self._router.spare_vans(draft.trips.values()), draft.free_number
         hosts = {
@@ -66,7 +62,7 @@ class Neighbourhood:
                 if trip and all(route_of[each] == UNSERVED for each in trip.sites):
                     yield ((new, trip),), tuple((each, new) for each in trip.sites)
 
-    def _departures(self, draft: Draft, route_of: list[int]) -> Iterator[Move]:
+    def _departures(self, draft: Draft, route_of: list[int]) -> Iterator[Change]:
         """A served locker is dropped, moves to another route, or swaps with one of its lockers."""
         vans, new = self._router.spare_vans(draft.trips.values()), draft.free_number
         near, bordering = {}, defaultdict(list)
@@ -100,7 +96,7 @@ class Neighbourhood:
                 if first and (second := variants[number].get((other, site))):
                     yield ((home, first), (number, second)), ((site, number), (other, home))
 
-    def _van_changes(self, draft: Draft) -> Iterator[Move]:
+    def _van_changes(self, draft: Draft) -> Iterator[Change]:
         """A route takes a spare van of another type, or trades vans where one type has run out."""
         vans = self._router.spare_vans(draft.trips.values())
         for number, trip in draft.trips.items():

@@ -70,9 +70,7 @@ class Router:
             return trip if timetable(self.arrays, Tour(van, sites)).is_on_time else None
         return trip
 
-    def _priced(
-        self, van: int, cycle: bytes, driving: float, standing: float
-    ) -> Trip | None:
+    def _priced(self, van: int, cycle: bytes, driving: float, standing: float) -> Trip | None:
         """None if it outlasts the shift."""
         fixed_cost, cost_per_minute, shift_minutes, room = self._vans[van][:4]
         spare = shift_minutes + SLACK_MINUTES - driving - standing

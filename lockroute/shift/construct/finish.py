@@ -1,6 +1,6 @@
 """The last steps of a construction, each judged by loading the whole plan."""
 
-from lockroute.shift.changes.choice import Change, Chooser, Draft
+from lockroute.shift.changes.choice import Chooser, Draft, change
 from lockroute.shift.changes.moves import Neighbourhood
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.construct.fill import filled, first_trips
@@ -26,8 +26,8 @@ def finished(draft: Draft, router: Router, chooser: Chooser, nearest: int) -> Dr
         return draft
     neighbourhood = Neighbourhood(router, nearest)
     while True:
-        removals = (Change(((number, None),)) for number in draft.trips)
-        insertions = (Change(edits) for edits, _ in neighbourhood.insertions(draft))
+        removals = (change((number, None)) for number in draft.trips)
+        insertions = neighbourhood.insertions(draft)
         better = chooser.improved(draft, removals) or chooser.improved(draft, insertions)
         if better is None:
             return draft

@@ -12,7 +12,7 @@ from lockroute.core.method import Run
 from lockroute.core.params import tunable
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.changes.choice import Change, Chooser, Draft
+from lockroute.shift.changes.choice import Change, Chooser, Draft, change
 from lockroute.shift.changes.method import Stepwise
 from lockroute.shift.changes.trips import Router, Trip
 from lockroute.shift.construct.finish import Fallback, finished
@@ -120,7 +120,7 @@ class _Mergers:
                 if other and other is not trip and (other, trip) not in self._changes:
                     tried = (self._router.trip(van, trip.sites + other.sites) for van in self._vans)
                     self._changes[trip, other] = changes = [
-                        Change(((number_of[trip], merged), (number_of[other], None)))
+                        change((number_of[trip], merged), (number_of[other], None))
                         for merged in tried
                         if merged
                     ]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lockroute.core.fields import Amount, Count
@@ -10,9 +10,9 @@ from lockroute.core.method import Run
 from lockroute.core.params import tunable
 from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.changes.choice import Change, Chooser, Draft
+from lockroute.shift.changes.choice import Chooser, Draft, Entries, Judge
 from lockroute.shift.changes.method import Stepwise
-from lockroute.shift.changes.moves import Move, Neighbourhood, routes_by_site
+from lockroute.shift.changes.moves import Neighbourhood, routes_by_site
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.construct.finish import reordered
 from lockroute.shift.instance import Shift
@@ -55,7 +55,9 @@ class Tabu(Stepwise):
         memory = _Memory(draft, num_sites, tenure)
         while not run.is_over:
             diversify = self.diversify * run.rng.uniform(0.5, 1.5)  # Sets parallel starts apart.
-            moved = chooser.best(draft, memory.judged(neighbourhood.all_moves(draft), diversify))
+            moved = chooser.best(
+                draft, neighbourhood.all_moves(draft), judge=memory.judge(diversify)
+            )
             if moved is None and not memory.release():
                 return
             draft = moved or draft
@@ -79,15 +81,17 @@ class _Memory:
         self._expiry: dict[tuple[int, int], int] = {}
         self._entered = defaultdict[tuple[int, int], int](int)
 
-    def judged(self, moves: Iterable[Move], diversify: float) -> Iterator[Change]:
+    def judge(self, diversify: float) -> Judge:
         """A forbidden move must set a record. Any move is handicapped by how often it was made."""
         transport = sum(trip.cost for trip in self._draft.trips.values())
         size = len(self._route_of) * max(1, len(self._draft.trips))
         weight = diversify * transport / math.sqrt(size) / (self._iteration + 1)
-        is_free, entered = self._expiry.keys().isdisjoint, self._entered.__getitem__
-        for edits, entries in moves:
-            limit = math.inf if is_free(entries) else self._record
-            yield Change(edits, limit, weight * sum(map(entered, entries)))
+
+        def terms(entries: Entries) -> tuple[float, float]:
+            limit = math.inf if self._expiry.keys().isdisjoint(entries) else self._record
+            return limit, weight * sum([self._entered[entry] for entry in entries])
+
+        return terms
 
     def note(self, draft: Draft) -> None:
         """Ends an iteration that led to `draft`."""

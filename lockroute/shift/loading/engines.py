@@ -27,7 +27,9 @@ class Loaders:
         if name == "mip":
             return self._load_exactly
         loader = copy(self._unused)  # Several times quicker than building its state anew.
-        loader.state = State._make(x if x is loader.state.travel else x.copy() for x in loader.state)
+        loader.state = State._make(
+            x if x is loader.state.travel else x.copy() for x in loader.state
+        )
         return loader.top_up
 
     def _load_exactly(self, start: Solution) -> Solution | None:

@@ -102,7 +102,7 @@ def _is_lopsided(minutes: Floats) -> bool:
 def _compiled(matrices: Floats, tours: Ints, budget: Budget, is_thorough: bool) -> None:
     count, size = tours.shape
     if size <= (_EXACT_IF_THOROUGH if is_thorough else _EXACT):
-        best, members = np.empty((1 << size - 1, size - 1)), np.empty(size, np.int64)
+        best, members = np.empty((1 << size - 1, size - 1)), np.empty(size, np.uint8)
         for minutes, tour in zip(matrices, tours, strict=True):
             held_karp(minutes, best, members, tour)
         return

@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lockroute.core.kernel import entry
 from lockroute.core.types import Floats, Ints
 
 
 @entry
-def held_karp(minutes: Floats, best: Floats, members: Ints, tour: Ints) -> None:
+def held_karp(minutes: Floats, best: Floats, members: NDArray[np.uint8], tour: Ints) -> None:
     """Writes the tour, from node 0, for a finite matrix.
 
     `best[subset, last]` becomes the quickest way from node 0 through a subset, in which bit `i`
