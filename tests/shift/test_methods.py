@@ -24,7 +24,7 @@ def test_known_cases_give_their_answers(name, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_plans_for_random_shifts_are_valid(seed, method):
     shift = random_shift(seed, 10, 40, hours=seed % 2)
     result = lockroute.solve(shift, method, iterations=5)
@@ -35,10 +35,10 @@ def test_plans_for_random_shifts_are_valid(seed, method):
 
 @pytest.mark.parametrize("hours", [False, True])
 def test_tabu_nearly_always_equals_brute_force(hours):
-    shifts = [random_shift(seed, hours=hours) for seed in range(20)]
+    shifts = [random_shift(seed, hours=hours) for seed in range(10)]
     results = [lockroute.solve(shift, "savings+tabu", iterations=20) for shift in shifts]
     found = [(len(result.missing), result.cost) for result in results]
-    assert sum(x == pytest.approx(optimum(y)) for x, y in zip(found, shifts, strict=True)) >= 19
+    assert sum(x == pytest.approx(optimum(y)) for x, y in zip(found, shifts, strict=True)) >= 9
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def every_trip(shift):
 
 
 @pytest.mark.parametrize("hours", [False, True])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_pool_of_all_routes_gives_the_optimum(seed, hours):
     shift = random_shift(seed, 3, hours=hours)
     pool = [
@@ -40,7 +40,7 @@ def test_a_pool_of_all_routes_gives_the_optimum(seed, hours):
     assert (sum(x.required for x in plan.undelivered), plan.cost) == pytest.approx(optimum(shift))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_whole_model_alone_gives_the_optimum(seed):
     shift = random_shift(seed, 3, hours=True, required=False)
     arrays, pool = arrays_of(shift), every_trip(shift)

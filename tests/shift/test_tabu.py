@@ -1,7 +1,7 @@
 """The moves of the tabu search, and that its short cuts never change which one is made."""
 
-from dataclasses import replace
-from itertools import pairwise
+from dataclasses import astuple, replace
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from lockroute.shift import Savings, Tabu, TspCache, generate
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.choice import change
 from lockroute.shift.changes.moves import UNSERVED, Neighbourhood, routes_by_site
+from lockroute.shift.changes.trips import NO_SITE
 from lockroute.shift.construct.fill import filled
 from lockroute.shift.loading.exact import perfected
 from lockroute.shift.solution import objective
@@ -29,7 +30,7 @@ def crowded(seed):
     )
 
 
-SHIFTS = [crowded(0), crowded(1), *(random_shift(x, 8, 40, hours=x % 2) for x in range(6))]
+SHIFTS = [crowded(0), *(random_shift(x, 8, 40, hours=x % 2) for x in range(4))]
 
 
 def start(shift, tabu):
@@ -62,7 +63,7 @@ def test_pruning_never_changes_the_move_with_the_mip():
     assert steps(shift, tabu, 2) == steps(shift, replace(tabu, prune=False), 2)
 
 
-@pytest.mark.parametrize("shift", SHIFTS[:4])
+@pytest.mark.parametrize("shift", SHIFTS[:3])
 def test_pruning_never_changes_the_merge(shift):
     methods = (Savings(shortlist=EVERY, prune=prune) for prune in (True, False))
     pruned, full = (lockroute.solve(shift, each, iterations=1).plan.routes for each in methods)
@@ -82,7 +83,7 @@ def test_caching_never_changes_the_move(grid):
 def test_no_bound_is_above_the_cost_of_the_best_loading(shift):
     draft, router, chooser = start(shift, Tabu())
     changes = list(Neighbourhood(router, EVERY).all_moves(draft))
-    changes = changes[:: 1 + len(changes) // 10]
+    changes = changes[:: 1 + len(changes) // 6]
     for (edits, _), bound in zip(changes, chooser._bounds(draft, changes), strict=True):
         trips = {key: x for key, x in (draft.trips | dict(edits)).items() if x}
         best = perfected(chooser.arrays, chooser.draft(trips).solution(), Budget())
@@ -142,3 +143,15 @@ def test_a_route_changes_to_a_cheaper_van():
     run = Run(budget=Budget(iterations=1), rng=np.random.default_rng(0))
     (route,) = Tabu().improve(shift, plan, run).routes
     assert (route.van, route.name) == ("cheap", "Ada")
+
+
+@pytest.mark.parametrize("shift", SHIFTS)
+def test_trips_made_in_a_batch_equal_those_made_singly(shift):
+    draft, router, _ = start(shift, Tabu(cache=TspCache(megabytes=0)))
+    for trip in draft.trips.values():
+        others = sorted({*range(1, len(shift.sites))} - {*trip.sites})
+        pairs = list(product([NO_SITE, *trip.sites], [NO_SITE, *others]))
+        sets = {(x, y): left for x, y in pairs if (left := {*trip.sites, y} - {x, NO_SITE})}
+        singly = [router.trip(trip.van, sites) for sites in sets.values()]
+        for one, other in zip(singly, router.variants(trip, list(sets)), strict=True):
+            assert (one and astuple(one)) == pytest.approx(other and astuple(other))

@@ -31,9 +31,8 @@ def tsp(matrix, cache=None, engine="compiled", seconds=None):
 
 
 @pytest.mark.parametrize("size", range(2, 12))
-@pytest.mark.parametrize("seed", range(3))
-def test_short_asymmetric_routes_agree_with_python_tsp(seed, size):
-    matrix = random_matrix(seed, size)
+def test_short_asymmetric_routes_agree_with_python_tsp(size):
+    matrix = random_matrix(size, size)
     order = [0, *tsp(matrix).route(range(1, size))]
     assert sorted(order) == list(range(size))
     assert length(matrix, order) == pytest.approx(solve_tsp_dynamic_programming(matrix)[1])

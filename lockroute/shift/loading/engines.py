@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from copy import copy
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from lockroute.core.budget import Budget
 from lockroute.shift.arrays import ShiftArrays
@@ -27,9 +29,7 @@ class Loaders:
         if name == "mip":
             return self._load_exactly
         loader = copy(self._unused)  # Several times quicker than building its state anew.
-        loader.state = State._make(
-            x if x is loader.state.travel else x.copy() for x in loader.state
-        )
+        loader.state = State._make(map(_copied, loader.state))
         return loader.top_up
 
     def _load_exactly(self, start: Solution) -> Solution | None:
@@ -37,3 +37,11 @@ class Loaders:
 
         solution = best_loading(self._arrays, start.tours, self._budget)
         return solution if solution.is_loading_optimal else None  # Else the budget has ended.
+
+
+def _copied(part: Any) -> Any:
+    """Rows go as plain bytes, where NumPy would copy them field by field."""
+    if isinstance(part, np.recarray):
+        return np.recarray(part.shape, part.dtype, np.frombuffer(part, np.uint8).copy().data)
+    is_shared = isinstance(part, np.ndarray) and not part.flags.writeable  # The travel matrix.
+    return part if is_shared else part.copy()

@@ -80,7 +80,8 @@ class Tsp:
 
     def grand_tour(self) -> tuple[int, ...]:
         """A round of all lockers without the depot. There is one only, so it gets more effort."""
-        return unpack(self.cycles([pack(range(1, len(self._travel)))], is_thorough=True)[0])
+        lockers = pack(range(1, len(self._travel)))
+        return unpack(self.cycles([lockers], is_thorough=True)[0]) if lockers else ()
 
     def cycles(self, sets: Sequence[bytes], *, is_thorough: bool = False) -> list[bytes]:
         """For each sorted set, a round trip from its first site. Many at once are far quicker."""
