@@ -153,5 +153,5 @@ def test_trips_made_in_a_batch_equal_those_made_singly(shift):
         pairs = list(product([NO_SITE, *trip.sites], [NO_SITE, *others]))
         sets = {(x, y): left for x, y in pairs if (left := {*trip.sites, y} - {x, NO_SITE})}
         singly = [router.trip(trip.van, sites) for sites in sets.values()]
-        for one, other in zip(singly, router.variants(trip, list(sets)), strict=True):
+        for one, other in zip(singly, router.variants([trip] * len(sets), list(sets)), strict=True):
             assert (one and astuple(one)) == pytest.approx(other and astuple(other))

@@ -10,7 +10,7 @@ from lockroute.shift.changes.choice import Change, Draft
 from lockroute.shift.changes.trips import NO_SITE, Exchange, Router, Trip
 
 UNSERVED = -1  # The number of the "route" of all lockers that no van visits.
-_ROADS_BETWEEN_CHECKS = 20_000  # In the matrices of the trips that are routed together.
+_ROADS_BETWEEN_CHECKS = 60_000  # In the matrices of the trips that are routed together.
 
 Variants = dict[Exchange, Trip | None]
 """What a trip becomes: None if it is then late or has no lockers."""
@@ -116,17 +116,21 @@ class Neighbourhood:
     def _learn(self, draft: Draft, wanted: Mapping[int, list[Exchange]]) -> dict[int, Variants]:
         """The variants of each route, with all that are wanted unless time ends first."""
         variants = {number: self._variants[trip] for number, trip in draft.trips.items()}
+        trips, unknown = list[Trip](), list[Exchange]()
         for number, exchanges in wanted.items():
             trip, known = draft.trips[number], variants[number]
             if len(trip.sites) == 1:
                 known[trip.sites[0], NO_SITE] = None
-            unknown = [each for each in exchanges if each not in known]
-            step = 1 + _ROADS_BETWEEN_CHECKS // len(trip.sites) ** 2
-            for first in range(0, len(unknown), step):
-                if self._router.tsp.budget.is_spent():
-                    return variants
-                batch = unknown[first : first + step]
-                known.update(zip(batch, self._router.variants(trip, batch), strict=True))
+            unknown += [each for each in exchanges if each not in known]
+            trips += [trip] * (len(unknown) - len(trips))
+        longest = max((len(trip.sites) for trip in draft.trips.values()), default=1)
+        step = 1 + _ROADS_BETWEEN_CHECKS // longest**2
+        for first in range(0, len(unknown), step):
+            if self._router.tsp.budget.is_spent():
+                break
+            batch = trips[first : first + step], unknown[first : first + step]
+            for trip, exchange, variant in zip(*batch, self._router.variants(*batch), strict=True):
+                self._variants[trip][exchange] = variant
         return variants
 
     def _with_van(self, trip: Trip, van: int) -> Trip | None:

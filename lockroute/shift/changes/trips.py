@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain
 
 import numpy as np
 
@@ -49,17 +49,18 @@ class Router:
         """In the best order found. None if that is late."""
         return self.in_order(van, self._punctual(van, self.tsp.route(sites)))
 
-    def variants(self, trip: Trip, exchanges: Sequence[Exchange]) -> list[Trip | None]:
-        """As `trip`, for the lockers that each exchange leads to. Some must be left."""
-        van, cycles = trip.van, self.tsp.cycles(_exchanged(trip.sites, exchanges))
+    def variants(self, trips: Sequence[Trip], exchanges: Sequence[Exchange]) -> list[Trip | None]:
+        """As `trip`, for the lockers that each trip has after its exchange. Some must be left."""
+        vans, cycles = [trip.van for trip in trips], self.tsp.cycles(_exchanged(trips, exchanges))
         if self.arrays.has_hours:
-            return [self.in_order(van, self._punctual(van, unpack(x)[1:])) for x in cycles]
+            orders = map(self._punctual, vans, [unpack(cycle)[1:] for cycle in cycles])
+            return list(map(self.in_order, vans, orders))
         stops = joined([*cycles, pack([0])]).astype(np.int64)
         origins, targets = stops[:-1], stops[1:]
         owner = np.cumsum(origins == 0) - 1
         driving = np.bincount(owner, self.arrays.travel[origins, targets]).tolist()
         standing = np.bincount(owner, self.arrays.stop_minutes[targets]).tolist()
-        return list(map(self._priced, repeat(van), cycles, driving, standing))
+        return list(map(self._priced, vans, cycles, driving, standing))
 
     def in_order(self, van: int, sites: tuple[int, ...]) -> Trip | None:
         """None if late."""
@@ -138,11 +139,13 @@ class Router:
         return Hours(travel, opens, closes, arrays.stop_minutes, unloading)
 
 
-def _exchanged(sites: tuple[int, ...], exchanges: Sequence[Exchange]) -> list[bytes]:
+def _exchanged(trips: Sequence[Trip], exchanges: Sequence[Exchange]) -> list[bytes]:
     """The depot and the lockers after each exchange, sorted and packed."""
     pairs = np.fromiter(chain.from_iterable(exchanges), np.int64).reshape(-1, 2)
-    before = np.array((0, *sites, NO_SITE))
-    table = before * (before != pairs[:, :1])
+    cycles = [trip.cycle for trip in trips]
+    width = max(map(len, cycles)) + BYTES_PER_SITE
+    table = np.array(cycles, f"S{width}").view(np.uint16).reshape(len(trips), -1)  # Pads with 0.
+    table[table == pairs[:, :1]] = NO_SITE
     table[:, -1] = pairs[:, 1]
     table.sort()
     gaps = BYTES_PER_SITE * ((table == 0).sum(axis=1) - 1)  # Zeros but for the depot.

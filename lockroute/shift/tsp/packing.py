@@ -20,7 +20,7 @@ def unpack(packed: bytes) -> tuple[int, ...]:
     return tuple(array("H", packed))
 
 
-def packed_rows(table: Ints) -> list[bytes]:
+def packed_rows(table: Ints | Sites) -> list[bytes]:
     rows = table.astype(np.uint16, order="C").view(f"V{BYTES_PER_SITE * table.shape[1]}")
     return list(rows.ravel().tolist())
 
