@@ -99,8 +99,8 @@ def _replanned(instance: Any, search: dict[str, Any], wishes: dict[str, Any]) ->
     if search["start_from"] is None:
         raise InputError("--pin, --freeze, --unavailable and --move-cost need --start-from")
     lockers = {locker.id for locker in getattr(instance, "lockers", ())}
-    pairs = (
-        (pin, None) if pin in lockers or "=" not in pin else pin.rsplit("=", 1)
-        for pin in wishes.get("pins", ())
-    )
-    return solve_again(instance, Request(**search), Wishes(**wishes | {"pins": dict(pairs)}))
+    pins: dict[str, str | None] = {}
+    for pin in wishes.get("pins", ()):
+        locker, _, van = (pin, "", "") if pin in lockers else pin.partition("=")
+        pins[locker] = van or None
+    return solve_again(instance, Request(**search), Wishes(**wishes | {"pins": pins}))

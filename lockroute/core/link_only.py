@@ -2,8 +2,8 @@
 
 Numba optimises each function together with all that it calls, and turns it into machine code, so
 a kernel five calls deep is compiled six times. Only the entry's machine code ever runs. Leaving
-out the rest halves the first run's wait, but rests on numba's insides: releases that have not
-been tried get the usual pipeline.
+out the rest halves the first run's wait, but rests on numba's insides: releases after the last
+one tried get the usual pipeline.
 """
 
 from types import SimpleNamespace
@@ -13,7 +13,7 @@ import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_TRIED_RELEASES = (0, 61), (0, 68)
+_LAST_RELEASE_TRIED = 0, 68
 
 
 class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
@@ -40,5 +40,4 @@ class _LinkOnly(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-_is_tried = _TRIED_RELEASES[0] <= numba.version_info.short <= _TRIED_RELEASES[1]
-PIPELINE = _LinkOnly if _is_tried else Compiler
+PIPELINE = _LinkOnly if numba.version_info.short <= _LAST_RELEASE_TRIED else Compiler

@@ -66,7 +66,8 @@ def solve(
         raise InputError(f"starts: a portfolio of {len(chains)} needs as many, not {starts}")
     seconds = request.seconds
     if seconds is None and request.iterations is None:
-        seconds = problem.default_seconds(instance) * (5 if request.bound else 1)
+        wishes = [getattr(method, "_default_seconds", 0.0) for chain in chains for method in chain]
+        seconds = max(problem.default_seconds(instance) * (5 if request.bound else 1), *wishes)
     total = None if seconds is None else seconds * math.ceil(starts / jobs)
     budget = Budget(total, request.iterations, started=started)
     chains = [chains[index % len(chains)] for index in range(starts)]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lockroute.core.errors import InputError
+from lockroute.core.extras import require
 from lockroute.core.result import Result
 from lockroute.report.network import COLOURS
 from lockroute.report.text import amount, clipped
@@ -60,11 +61,7 @@ def plot_convergence(result: Result, ax: "Axes | None") -> "Axes":
 
 
 def _new_axes(width: float, height: float) -> "Axes":
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        advice = "plots need matplotlib, which is lockroute's `plots` extra: pip install matplotlib"
-        raise ImportError(advice, name="matplotlib") from error
-    ax = pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+    pyplot = require("matplotlib.pyplot", purpose="plotting", install="matplotlib", extra="plots")
+    ax: Axes = pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     return ax

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from lockroute.shift.construct.petal import Petal as Petal
     from lockroute.shift.construct.pool import select_routes as select_routes
     from lockroute.shift.construct.savings import Savings as Savings
+    from lockroute.shift.exact.method import Exact as Exact
     from lockroute.shift.generator import generate as generate
     from lockroute.shift.improve.ruin_recreate import Auto as Auto
     from lockroute.shift.improve.ruin_recreate import RuinRecreate as RuinRecreate
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Auto": "lockroute.shift.improve.ruin_recreate",
+    "Exact": "lockroute.shift.exact.method",
     "Greedy": "lockroute.shift.construct.greedy",
     "Petal": "lockroute.shift.construct.petal",
     "RuinRecreate": "lockroute.shift.improve.ruin_recreate",

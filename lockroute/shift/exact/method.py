@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Literal
+from typing import ClassVar, Literal
 
 from lockroute.core.budget import Budget
 from lockroute.core.errors import InputError
@@ -37,6 +37,8 @@ class Exact(Params):
 
     formulation: Literal["routes", "flow", "paper"] = "routes"
     warm_up: Count = 5_000
+
+    _default_seconds: ClassVar = 300.0  # It ends as soon as it has a proof.
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
         return self.improve(shift, Plan(), run)

@@ -27,7 +27,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
     while iterations < max_iterations and tally.work < last_work:
         iterations += 1
         tally.work += _WORK_OF_AN_ITERATION
-        former_cost, former_routes = cost_of(tally), tally.num_routes
+        former_cost = cost_of(tally)
         limit = former_cost - dials.temperature * math.log(1 - uniform(search.stream))
         if not dials.fewest_routes <= tally.num_routes <= dials.most_routes:
             limit = math.inf
@@ -35,7 +35,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
         _draw_move(state, search)
         if ruin(state, search):
             recreate(state, search)
-        limit += dials.van_rebate * (tally.num_routes - former_routes)
+        limit += _rebate_gained(state, search)
 
         is_kept = _is_allowed(state, search)
         if is_kept and _is_loading_unchanged(state, search):
@@ -68,6 +68,16 @@ def _draw_move(state: State, search: Search) -> None:
     move.is_bold = uniform(stream) < dials.boldness
     move.forced_load, move.may_open, move.is_reshaped = 0.0, True, False
     move.num_pooled = move.num_nearby = move.skipped = 0
+
+
+@inlined
+def _rebate_gained(state: State, search: Search) -> float:
+    gained = 0.0
+    for slot in range(state.tally.num_touched):
+        route = state.routes[state.touched[slot]]
+        gained += search.rebates[route.van] if route.length else 0.0
+        gained -= search.rebates[route.former_van] if route.former_length else 0.0
+    return gained
 
 
 @inlined

@@ -2,11 +2,13 @@
 
 One van more or fewer changes every route, so it pays only once all have settled, and annealing
 seldom finds it. Where there is time for several rounds, the numbers next to the best each get a
-short one of their own.
+short one of their own, and a mixed fleet gets some that lean towards one type or another.
 """
 
 import math
 from typing import NamedTuple
+
+import numpy as np
 
 from lockroute.core.budget import Budget
 from lockroute.core.method import Run
@@ -48,6 +50,8 @@ def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: R
         annealer.round(annealer.used + short)
         while annealer.used + short <= _FLEET_SHARE and (size := annealer.untried_fleet()):
             annealer.round(annealer.used + short, size, size)
+        while annealer.used + short <= _FLEET_SHARE and np.count_nonzero(arrays.van_count) > 1:
+            annealer.round(annealer.used + short, is_biased=True)
         fewest = len(annealer.best.tours) if arrays.fixed_cost.any() else 0
     num_rounds = min(8, max(1, int((1 - annealer.used) * per_locker / _LONG_ROUND)))
     for num_left in range(num_rounds, 0, -1):
@@ -100,8 +104,18 @@ class _Annealer:
                 return size
         return 0
 
-    def round(self, until: float, fewest_routes: int = 0, most_routes: int | None = None) -> None:
-        """Anneals from the best solution, until the share `until` of the budget is used."""
+    def round(
+        self,
+        until: float,
+        fewest_routes: int = 0,
+        most_routes: int | None = None,
+        *,
+        is_biased: bool = False,
+    ) -> None:
+        """Anneals from the best solution, until the share `until` of the budget is used.
+
+        A biased round favours some types of van over others while it is hot.
+        """
         dials, run, first = self.search.dials, self.run, self.used
         if first >= until:
             return
@@ -110,9 +124,12 @@ class _Annealer:
         dials.most_routes = most_routes or self.most_routes
         hot = self.settings.start_temperature * max(dials.hop_cost, self._mean_leg_cost())
         cold = self.settings.end_temperature * dials.hop_cost
+        rebates = np.full(len(self.state.vans), self.settings.van_rebate)
+        if is_biased:
+            rebates *= run.rng.uniform(0, 2, len(rebates))
         while (used := self.used) < min(until, 1.0):
             dials.temperature = hot * (cold / hot) ** ((used - first) / (until - first))
-            dials.van_rebate = self.settings.van_rebate * dials.temperature
+            self.search.rebates[:] = rebates * dials.temperature
             iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)
             run.report(plain_cost(self.arrays, min(self.best_cost, dials.best_cost)), iterations)
         self._keep(from_snapshot(self.search.best, self.arrays.named))

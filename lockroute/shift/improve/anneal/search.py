@@ -7,7 +7,7 @@ import numpy as np
 from lockroute.core.draws import Stream, new_stream
 from lockroute.core.kernel import inlined
 from lockroute.core.records import layout, record, records
-from lockroute.core.types import Record, Records
+from lockroute.core.types import Floats, Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.survey import Survey
 from lockroute.shift.loading.state import (
@@ -26,7 +26,6 @@ NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
 
 DIALS = layout(  # Set from Python, between batches of iterations.
     temperature=Real,
-    van_rebate=Real,  # Taken off the cost of each van, for acceptance only.
     best_cost=Real,
     tolerance=Real,
     hop_cost=Real,
@@ -74,6 +73,8 @@ class Search(NamedTuple):
     move: Record
     odds: Record
     stream: Stream
+    rebates: Floats
+    """Taken off the cost of a van of each type, for acceptance only."""
     neighbours: Indices
     traits: Records
     """Of each site."""
@@ -103,6 +104,7 @@ def new_search(
         move=record(MOVE),
         odds=record(ODDS, weights=weights, recent_work=1),
         stream=new_stream(rng),
+        rebates=np.zeros(len(state.vans)),
         neighbours=survey.neighbours,
         traits=records(
             TRAITS,
