@@ -1,18 +1,28 @@
 """The plan that every method returns. It speaks in the user's ids, and stands without its instance.
 
 Only `Plan.routes`, `Route.van`, `Route.stops` and `Stop.locker` are needed to write one by hand.
+A plan for mobile lockers also has `Plan.cover`, `Route.start` and `Stop.load`.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from lockroute.core.fields import NOT_BOOLEAN, Amount, Checked, Count, Id, Ids
 
 # A sum of costs, which may pass the limit on any one of them.
 Total = Annotated[float, Field(allow_inf_nan=False), NOT_BOOLEAN]
+
+
+def _refuse(value: object) -> None:
+    if value is not None:
+        raise ValueError("is for plans of mobile lockers, which have a cover: should be left out")
+
+
+# The annotations here check the files of shift plans. Those of mobile plans have their own.
+_MOBILE_ONLY = BeforeValidator(_refuse)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +35,13 @@ class Stop(Checked):
     compartments: Ids = ()
     arrival: Amount | None = None
     departure: Amount | None = None
+    load: Annotated[int | None, _MOBILE_ONLY] = None
+    """How many parcels a mobile locker is filled with here."""
+
+    @property
+    def point(self) -> str:
+        """The place of the stop, as plans for mobile lockers call it."""
+        return self.locker
 
 
 if TYPE_CHECKING:
@@ -41,12 +58,14 @@ class Route(Checked):
     stops: Stops
     _: KW_ONLY
     name: Id | None = None
+    start: Annotated[float | None, _MOBILE_ONLY] = None
+    """When a mobile locker leaves the depot. Vans leave at 0."""
     driving_minutes: Amount | None = None
     end: Amount | None = None
 
     @property
     def num_parcels(self) -> int:
-        return sum(len(stop.parcels) for stop in self.stops)
+        return sum(stop.load or len(stop.parcels) for stop in self.stops)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +86,8 @@ class Plan:
     routes: Sequence[Route] = ()
     _: KW_ONLY
     undelivered: Sequence[Undelivered] = ()
+    cover: Mapping[Id, Id] | None = None
+    """For mobile lockers, the distribution point of each point. None for a shift."""
     cost: Total | None = None
     cost_parts: Mapping[str, Total] = field(default_factory=dict)
     lower_bound: Total | None = None

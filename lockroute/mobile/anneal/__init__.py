@@ -1,0 +1,1 @@
+"""The compiled search over cover, routes and loads together."""

@@ -1,0 +1,67 @@
+"""Random districts that resemble the example of Wang, Bi and Chen (2020)."""
+
+import math
+
+import numpy as np
+
+from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount
+from lockroute.mobile.instance import MAX_POINTS, Depot, District, Fleet, Point
+
+# The example has 31 points in a square of about 1,100 m.
+_SIDE_PER_ROOT_POINT = 200.0
+_SHIFT_MINUTES = 720
+# The example's own speed, which a larger square raises so that its corners stay within reach.
+_SPEED = 36.5
+_MOST_MINUTES_TO_A_CORNER = 60
+
+
+def generate(
+    *,
+    points: int = 31,
+    region_metres: float | None = None,
+    walk_limit: float = 400.0,
+    lockers: int | None = None,
+    seed: int = 0,
+) -> District:
+    """Points at random in a square around the depot, with 25 parcels each on average.
+
+    By default the square grows with the number of points, and `lockers` are as many as needed.
+    With that, every district has a plan.
+    """
+    faults = Faults()
+    points = faults.value(PositiveCount, points, "points")
+    if points is not None and points > MAX_POINTS:
+        faults.add("points", f"{points:,} is above the limit of {MAX_POINTS:,}")
+    side = faults.value(Positive | None, region_metres, "region_metres")
+    walk_limit = faults.value(Amount, walk_limit, "walk_limit")
+    lockers = faults.value(PositiveCount | None, lockers, "lockers")
+    seed = faults.value(Count, seed, "seed")
+    faults.raise_any()
+
+    rng, side = np.random.default_rng(seed), side or round(_SIDE_PER_ROOT_POINT * points**0.5)
+    places = rng.uniform(0, side, (points, 2)).round(1).tolist()
+    demands = np.ceil(rng.gamma(1.5, 16.5, points)).astype(int).tolist()
+    opens = 10 * rng.integers(2, 40, points)
+    closes = np.minimum(opens + 10 * rng.integers(6, 36, points), _SHIFT_MINUTES - 30)
+    windows = zip(opens.tolist(), closes.tolist(), strict=True)
+    return District(
+        name=f"mobile-{points}-{seed}",
+        depot=Depot(x=side / 2, y=side / 2),
+        points=[
+            Point(f"P{number:0{len(str(points))}}", demand, window, x=x, y=y)
+            for number, (demand, window, (x, y)) in enumerate(
+                zip(demands, windows, places, strict=True), 1
+            )
+        ],
+        fleet=Fleet(
+            capacity=64,
+            count=lockers,
+            fixed_cost=16.5,
+            cost_per_minute=0.345,
+            shift_minutes=_SHIFT_MINUTES,
+        ),
+        walk_limit=walk_limit,
+        speed=max(_SPEED, math.ceil(side / math.sqrt(2) / _MOST_MINUTES_TO_A_CORNER)),
+        unload_minutes=1,
+        starts_at=8 * 60,
+    )

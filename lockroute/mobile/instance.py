@@ -1,0 +1,209 @@
+"""A district for mobile lockers: a depot, demand points and a fleet. Times are minutes from 0."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lockroute.core.fields import (
+    Amount,
+    Checked,
+    Count,
+    Faults,
+    Id,
+    Latitude,
+    Longitude,
+    Number,
+    Positive,
+    PositiveCount,
+    Window,
+    id_of,
+    is_list,
+)
+from lockroute.core.travel import check_coordinates, checked_matrix, degrees, straight_km
+from lockroute.core.types import Floats
+
+MAX_POINTS = 2_000
+MAX_STOPS = 10_000
+VEHICLE = "mobile"
+"""The `van` of every route, since a fleet is of one type."""
+
+
+@dataclass(frozen=True, slots=True)
+class Depot(Checked):
+    """Where mobile lockers start and end."""
+
+    id: Id = "depot"
+    _: KW_ONLY
+    name: str | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    x: Number | None = None
+    y: Number | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Point(Checked):
+    """Customers who want `demand` parcels, from a locker that arrives within `window`.
+
+    Without a window, any time will do. Fixed lockers take `fixed_capacity` of the parcels. A
+    point without demand is a place where mobile lockers may park.
+    """
+
+    id: Id
+    demand: Count
+    window: Window | None = None
+    _: KW_ONLY
+    fixed_capacity: Count = 0
+    name: str | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    x: Number | None = None
+    y: Number | None = None
+
+    @property
+    def mobile_demand(self) -> int:
+        """The parcels that fixed lockers leave."""
+        return max(0, self.demand - self.fixed_capacity)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fleet(Checked):
+    """`count` mobile lockers (None: as many as needed) that hold `capacity` parcels at each stop.
+
+    Each one that is used costs `fixed_cost`, and `purchase_cost` as a day's share of its price.
+    """
+
+    capacity: PositiveCount
+    count: Count | None = None
+    fixed_cost: Amount
+    cost_per_minute: Amount
+    shift_minutes: Amount
+    purchase_cost: Amount = 0.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class District:
+    """A validated, immutable instance. Records may also be given as dicts.
+
+    `x`, `y`, `walk_limit` and `speed` (per minute) share one unit, which is metres with `lat` and
+    `lon`. With a `walk_limit` of 0 every point is visited itself. `travel_minutes` is square, the
+    depot first, with None for no road; without it, lockers drive straight at `speed`. With
+    `stay_parked`, each locker has one stop for the whole day, so that windows play no part.
+    `starts_at` is minute 0 in minutes after midnight, for showing clock times.
+
+    Raises InputError with every fault found.
+    """
+
+    depot: Depot
+    points: Sequence[Point]
+    fleet: Fleet
+    walk_limit: float = 0.0
+    speed: float | None = None
+    travel_minutes: Sequence[Sequence[float | None]] | Floats | None = None
+    unload_minutes: float = 0.0
+    allow_waiting: bool = False
+    stay_parked: bool = False
+    starts_at: float | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        faults = Faults()
+        for name, value in _validated(vars(self), faults).items():
+            object.__setattr__(self, name, value)
+        faults.raise_any()
+
+    @property
+    def sites(self) -> tuple[Depot | Point, ...]:
+        """The depot, then the points: the order of the rows of `travel`."""
+        return (self.depot, *self.points)
+
+    @cached_property
+    def walks(self) -> Floats:
+        """Straight distances between the points, without the depot. Needs their coordinates."""
+        return _straight(self.points)
+
+    @cached_property
+    def travel(self) -> Floats:
+        """Minutes between sites, as given or estimated. Infinite where there is no road."""
+        if self.travel_minutes is not None:
+            return np.asarray(self.travel_minutes)
+        assert self.speed is not None
+        minutes = _straight(self.sites) / self.speed
+        minutes.setflags(write=False)
+        return minutes
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leaves out the derived matrices."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, District) and all(
+            np.array_equal(mine, getattr(other, name))
+            if name == "travel_minutes"
+            else mine == getattr(other, name)
+            for name, mine in self.__getstate__().items()
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.fleet, len(self.points)))
+
+    def __repr__(self) -> str:
+        name, parcels = f" {self.name!r}" if self.name else "", sum(x.demand for x in self.points)
+        return f"<District{name}: {len(self.points)} points, {parcels} parcels>"
+
+
+def _straight(sites: Sequence[Depot | Point]) -> Floats:
+    """Metres between degrees, and else the unit of `x` and `y`."""
+    if len(sites) < 2:
+        return np.zeros((len(sites), len(sites)))
+    return straight_km(sites) * (1 if degrees(sites) is None else 1000)
+
+
+_SETTINGS: dict[str, Any] = {
+    "depot": Depot,
+    "fleet": Fleet,
+    "walk_limit": Amount,
+    "speed": Positive | None,
+    "unload_minutes": Amount,
+    "allow_waiting": bool,
+    "stay_parked": bool,
+    "starts_at": Amount | None,
+    "name": str | None,
+}
+
+
+def _validated(given: dict[str, Any], faults: Faults) -> dict[str, Any]:
+    """The fields in their stored form. Faulty records are left out, so that checks can go on."""
+    listed = list(given["points"]) if is_list(given["points"]) else None
+    if listed and len(listed) > MAX_POINTS:
+        faults.add("points", f"there are {len(listed):,}, and the limit is {MAX_POINTS:,}")
+        faults.raise_any()
+    valid = {name: faults.value(kind, given[name], name) for name, kind in _SETTINGS.items()}
+    points = valid["points"] = faults.records(Point, listed or given["points"], "points")
+    ids = [id_of(valid["depot"] or given["depot"]), *map(id_of, listed or ())]
+    faults.unique(ids, "points")
+
+    has_matrix = given["travel_minutes"] is not None
+    if has_matrix and listed is not None:
+        valid["travel_minutes"] = checked_matrix(given["travel_minutes"], ids, faults)
+    elif not has_matrix and given["speed"] is None:
+        faults.add("speed", "is missing, and is needed without travel_minutes")
+    sites = [site for site in (valid["depot"], *points) if site is not None]
+    check_coordinates(sites, faults, are_needed=not has_matrix)
+    if has_matrix and valid["walk_limit"]:
+        _need_coordinates(points, faults)
+    if valid["fleet"] is not None:
+        stops = sum(-(-point.mobile_demand // valid["fleet"].capacity) for point in points)
+        if stops > MAX_STOPS:
+            faults.add("fleet, capacity", f"makes {stops:,} stops, and the limit is {MAX_STOPS:,}")
+    return valid
+
+
+def _need_coordinates(points: Sequence[Point], faults: Faults) -> None:
+    no_degrees = [point for point in points if point.lat is None]
+    lacking = min(no_degrees, [point for point in points if point.x is None], key=len)
+    if lacking:
+        faults.add("walk_limit", f"needs coordinates, which point {lacking[0].id!r} lacks")
