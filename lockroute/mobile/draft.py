@@ -9,7 +9,7 @@ import numpy as np
 from lockroute.core.plan import Plan, Route, Stop
 from lockroute.core.types import Floats, Ints
 from lockroute.mobile.arrays import EPSILON, Arrays
-from lockroute.mobile.check import cover_of
+from lockroute.mobile.check import check, cover_of
 from lockroute.mobile.instance import VEHICLE
 
 Tour: TypeAlias = Sequence[tuple[int, int]]
@@ -89,10 +89,10 @@ def to_draft(arrays: Arrays, plan: Plan) -> Draft:
 
 
 def to_plan(arrays: Arrays, draft: Draft) -> Plan:
-    """Sets the times. If no times keep the rules, the checker will say so."""
+    """Sets the times. A plan that breaks a rule gets no cost, so that none is reported for it."""
     district, fleet = arrays.district, arrays.district.fleet
     ids, windows = [site.id for site in district.sites], hub_windows(arrays, draft.cover)
-    timed = sorted((_timed(arrays, tour, windows) for tour in draft.tours), key=lambda x: x[0])
+    timed = [_timed(arrays, tour, windows) for tour in draft.tours]
     routes = tuple(
         Route(
             VEHICLE,
@@ -111,7 +111,8 @@ def to_plan(arrays: Arrays, draft: Draft) -> Plan:
     if fleet.purchase_cost:
         parts["purchase"] = fleet.purchase_cost * len(routes)
     cover = {ids[site]: ids[hub] for site, hub in enumerate(draft.cover.tolist()) if hub}
-    return Plan(routes, cover=cover, cost=math.fsum(parts.values()), cost_parts=parts)
+    plan = Plan(routes, cover=cover, cost=math.fsum(parts.values()), cost_parts=parts)
+    return plan if check(district, plan) else Plan(routes, cover=cover)
 
 
 def _timed(

@@ -102,10 +102,14 @@ def best_place(
         after = 2 * index
         for _ in range(route.length + 1):
             before, after = after, visits[after].after
+            late = state.heads[before, 0] + state.heads[before, 2] - window[1]
+            if base + dials.penalty * late >= best:
+                break  # Every later place is later still.
             origin, goal = visits[before].site, visits[after].site
             detour = travel[origin, hub] + travel[hub, goal] - travel[origin, goal]
             cost = base + rules.minute_cost * detour
-            if cost >= best:
+            early = window[0] + rules.unload * least - state.tails[after, 1]
+            if cost + dials.penalty * max(0.0, early, late) >= best:
                 continue
             load = _fitting_load(state, before, hub, window[0], after, least, most)
             stop = window[0], window[1], rules.unload * load, 0.0

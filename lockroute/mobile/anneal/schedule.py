@@ -8,11 +8,11 @@ import numpy as np
 
 from lockroute.core.method import Run
 from lockroute.mobile.anneal.loop import anneal, complete
-from lockroute.mobile.anneal.state import State, new_state, put, taken
+from lockroute.mobile.anneal.state import State, new_state, put, stops_without_walking, taken
 from lockroute.mobile.arrays import Arrays
 from lockroute.mobile.draft import Draft
 
-X = dict(sound=0.3, per=1000, step=1.1, cap=0.0)
+X = dict(sound=0.3, per=1000, step=1.1, cap=0.0, top=30, pw=2)
 _BATCH_WORK = 100_000  # Iterations times visits: about 10 ms.
 
 
@@ -32,10 +32,15 @@ def unit_cost(state: State) -> tuple[float, float]:
 
 
 def completed(arrays: Arrays, start: Draft, rng: np.random.Generator) -> State:
-    state = new_state(arrays, rng, sum(map(len, start.tours)))
+    most = stops_without_walking(arrays) + sum(map(len, start.tours)) + 2
+    state = new_state(arrays, rng, most, 2 * most)
     hop, minute = unit_cost(state)
     state.dials.penalty = 1e6 * minute
     put(state, arrays, start)
+    complete(state)
+    draft = taken(state)
+    state = new_state(arrays, rng, len(draft.tours) + 6, sum(map(len, draft.tours)) * 3 // 2 + 20)
+    put(state, arrays, draft)
     complete(state)
     return state
 
@@ -56,7 +61,7 @@ def anneal_from(arrays: Arrays, start: Draft, settings: Settings, run: Run) -> D
         anneal(state, batch)
         dials.penalty *= X["step"] if dials.num_sound < X["sound"] * batch else 1 / X["step"]
         dials.penalty = min(max(dials.penalty, minute / 100), 1e4 * minute)
-        if X["cap"]: dials.penalty = min(dials.penalty, minute * X["cap"] * 30 ** (done**2))
+        if X["cap"]: dials.penalty = min(dials.penalty, minute * X["cap"] * X["top"] ** (done**X["pw"]))
         run.report(math.inf if dials.best_fault else dials.best_cost, batch)
         if os.environ.get("TR") and int(done*12) != last:
             last = int(done*12); r = state.routes

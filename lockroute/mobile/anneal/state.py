@@ -88,12 +88,11 @@ class State(NamedTuple):
     keys: Floats
 
 
-def new_state(arrays: Arrays, rng: np.random.Generator, num_given: int = 0) -> State:
-    """A state without hubs or routes, with room for `num_given` visits more than it should need."""
+def new_state(arrays: Arrays, rng: np.random.Generator, num_routes: int, num_stops: int) -> State:
+    """A state without hubs, with room for so many routes (if the fleet has them) and stops."""
     district, fleet, size = arrays.district, arrays.district.fleet, len(arrays.demand)
-    num_stops = _num_stops(arrays) + num_given + 2
-    num_routes = num_stops if fleet.count is None else min(fleet.count, num_stops)
-    num_visits = 2 * num_routes + 2 * num_stops
+    num_routes = num_routes if fleet.count is None else min(fleet.count, num_routes)
+    num_visits = 2 * num_routes + num_stops
     memory, (sites, visits, heads, tails, routes, tally) = _block(
         (_SITE, size),
         (_VISIT, num_visits),
@@ -190,8 +189,8 @@ def taken(state: State) -> Draft:
     return Draft(np.array(state.sites.hub), tours)
 
 
-def _num_stops(arrays: Arrays) -> int:
-    """How many it takes to visit every point itself, where the end of the shift may cap a load."""
+def stops_without_walking(arrays: Arrays) -> int:
+    """How many stops it takes to visit every point itself, where the end of the shift may cap a load."""
     district, fleet = arrays.district, arrays.district.fleet
     loads = np.full(len(arrays.demand), float(fleet.capacity))
     if district.unload_minutes:
