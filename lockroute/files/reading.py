@@ -11,7 +11,7 @@ from lockroute.files.disk import PathLike, blamed_on, read_bytes
 from lockroute.files.documents import from_document
 from lockroute.files.options import SHIFT_FIELDS, Options, flag, given
 from lockroute.files.plausibility import warn_of_oddities
-from lockroute.files.tables.suffixes import TEXT_SUFFIXES, is_workbook
+from lockroute.files.tables.suffixes import TABLE_SUFFIXES, TEXT_SUFFIXES, is_workbook
 from lockroute.files.vrp import is_vrplib, parse_vrp
 from lockroute.shift.instance import Shift
 
@@ -29,7 +29,8 @@ def read(
     """The instance or plan in a JSON or VRPLIB file, a workbook, or a folder of tables.
 
     Args:
-        path: The file or folder. A single table is taken for a list of lockers.
+        path: The file or folder. A single table is taken for a list of lockers, and tables
+            with `points` and no `parcels` for a district of mobile lockers.
         lockers, parcels, vans, travel_minutes: A table to use in place of that in `path`, in
             any form that `from_tables` takes.
         rounding: For VRPLIB distances from coordinates: `"nearest"`, `"tenths"` (cut off) or
@@ -57,6 +58,11 @@ def read(
             document = jsontext.parse(content)
             if not _is_locker_list(document, chosen):
                 return _adjusted(from_document(document), tables, chosen)
+
+        if is_bundle and not {"parcels", "free"} & {*tables, *chosen} and _is_mobile(file, content):
+            from lockroute.files.district import read_district
+
+            return read_district(file, tables, chosen)
 
         from lockroute.files.day.assembly import read_day
 
@@ -103,6 +109,20 @@ def from_tables(
 
 def _present(**tables: Any) -> dict[str, Any]:
     return {name: table for name, table in tables.items() if table is not None}
+
+
+def _is_mobile(bundle: Path, content: bytes) -> bool:
+    """Whether a folder or a workbook has a table of points, and none of parcels."""
+    from lockroute.files.day.assembly import NAMES
+    from lockroute.files.tables.grid import key_of
+    from lockroute.files.tables.workbook import Workbook
+
+    if bundle.is_dir():
+        titles = [x.stem for x in bundle.glob("*") if x.suffix.lower() in TABLE_SUFFIXES]
+    else:
+        titles = list(Workbook(bundle.name, content).sheets)
+    keys = set(map(key_of, titles))
+    return "points" in keys and keys.isdisjoint(map(key_of, ["parcels", *NAMES["parcels"]]))
 
 
 def _is_locker_list(document: Any, options: Mapping[str, Any]) -> bool:

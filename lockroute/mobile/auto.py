@@ -22,9 +22,9 @@ class Auto(Params):
     About `mean_removed` points and stops go in an iteration.
     """
 
-    start_temperature: Positive = tunable(2.0, 0.3, 5.0, log=True)
-    end_temperature: Positive = tunable(0.1, 0.01, 0.3, log=True)
-    mean_removed: Positive = tunable(8.0, 3.0, 15.0)
+    start_temperature: Positive = tunable(1.0, 0.3, 5.0, log=True)
+    end_temperature: Positive = tunable(0.2, 0.02, 0.3, log=True)
+    mean_removed: Positive = tunable(5.0, 3.0, 15.0)
 
     _is_compiled: ClassVar = True
 

@@ -211,4 +211,6 @@ class _Audit:
                 self.note("wrong_total", f"{name!r} {gets}, but its points want {hub.demand}")
         if self.fleet.count is not None and num_routes > self.fleet.count:
             routes = counted(num_routes, "route")
-            self.note("too_many_lockers", f"the plan has {routes}, and the fleet {self.fleet.count}")
+            self.note(
+                "too_many_lockers", f"the plan has {routes}, and the fleet {self.fleet.count}"
+            )

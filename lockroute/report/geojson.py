@@ -23,6 +23,10 @@ def to_geojson(network: Network) -> bytes:
         is_drawn = len(line) > 1 and any(positions[place] for place in trip.stops)
         facts = {**trip.facts, "stroke": colour}
         features.append(_feature("LineString", line if is_drawn else None, facts))
+    for start, goal in network.walks:
+        ends = [positions[start], positions[goal]]
+        facts = {"kind": "walk", "from": sites[start].id, "to": sites[goal].id}
+        features.append(_feature("LineString", ends if all(ends) else None, facts))
     for place, position in zip(network.places, positions, strict=True):
         features.append(_feature("Point", position, place.facts))
     return jsontext.render({"type": "FeatureCollection", "features": features})

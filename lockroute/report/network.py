@@ -38,11 +38,21 @@ class Trip:
 
 @dataclass(frozen=True)
 class Network:
-    """The first place is the depot. `noun` is what the others are called."""
+    """The first place is the depot. `noun` is what the others are called.
+
+    `walks` pairs a place with the one that its customers walk to. Unless `is_planar_km`, the unit
+    of `x` and `y` is not known.
+    """
 
     places: Sequence[Place]
     trips: Sequence[Trip]
     noun: str
+    walks: Sequence[tuple[int, int]] = ()
+    is_planar_km: bool = True
+
+    @property
+    def is_in_km(self) -> bool:
+        return self.is_planar_km or all(place.site.lat is not None for place in self.places)
 
     @cached_property
     def points(self) -> dict[int, Floats]:
@@ -70,6 +80,7 @@ class Network:
     @cached_property
     def unvisited(self) -> list[int]:
         visited = {stop for trip in self.trips for stop in trip.stops}
+        visited |= {place for place, _ in self.walks}
         return [place for place in range(1, len(self.places)) if place not in visited]
 
     @cached_property

@@ -31,8 +31,11 @@ def plot_routes(view: View, ax: "Axes | None") -> "Axes":
         ax.plot(*depot_legs.T, "--", color=colour, lw=0.8, alpha=0.15 if is_crowded else 0.6)
         lines += ax.plot(*course.T, "o-", color=colour, lw=1.3, markersize=size, zorder=3)
     ax.plot(*network.points_of(network.unvisited).T, "o", color=_GREY, mfc="none", markersize=size)
+    for walk in network.walks:
+        ax.plot(*network.points_of(walk).T, ":o", color=_GREY, lw=1, markersize=size * 0.7)
     ax.plot(*depot.T, "s", color=_INK, mec="white", markersize=10, zorder=4)
-    ax.set(xlabel="km east", ylabel="km north", aspect="equal")
+    across, up = ("km east", "km north") if network.is_in_km else ("x", "y")
+    ax.set(xlabel=across, ylabel=up, aspect="equal")
     ax.set_title(clipped(view.title, 60), **_VERBATIM)  # type: ignore[arg-type]
     if lines and not is_crowded:
         # Names are put in afterwards, since a legend drops those that begin with an underscore.

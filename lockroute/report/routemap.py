@@ -44,6 +44,10 @@ class RouteMap:
     depot: Pin | None
     lines: list[Line]
     unvisited: list[Pin]
+    walkers: list[Pin]
+    walks: str
+    """SVG path data, from each of the `walkers` to where they collect."""
+    has_scale: bool
     num_unplaced: int
     noun: str
 
@@ -63,6 +67,7 @@ def route_map(network: Network) -> RouteMap | None:
     }
     lines = [_line(*each, pins) for each in zip(network.trips, network.colours, strict=True)]
     legs = [np.hypot(a.x - b.x, a.y - b.y) for line in lines for a, b in pairwise(line.pins)]
+    walks = [(pins[a], pins[b]) for a, b in network.walks if a in pins and b in pins]
     return RouteMap(
         width=WIDTH,
         height=height,
@@ -71,6 +76,9 @@ def route_map(network: Network) -> RouteMap | None:
         depot=pins.get(0),
         lines=lines,
         unvisited=[pins[place] for place in network.unvisited if place in pins],
+        walkers=[start for start, _ in walks],
+        walks="".join(map(_path, walks)),
+        has_scale=network.is_in_km,
         num_unplaced=len(network.places) - len(pins),
         noun=network.noun,
     )

@@ -3,41 +3,57 @@
 from lockroute.core.kernel import inlined, kernel
 from lockroute.mobile.anneal.state import State
 from lockroute.mobile.anneal.stretch import Stretch, joined, store, stored
+from lockroute.mobile.arrays import EPSILON
+
+Window = tuple[float, float]
 
 
 @inlined
-def stay(state: State, hub: int, load: int) -> Stretch:
-    return state.sites[hub].opens, state.sites[hub].closes, state.rules.unload * load, 0.0
+def window_of(state: State, hub: int) -> Window:
+    return state.sites[hub].opens, state.sites[hub].closes
+
+
+@inlined
+def stay(state: State, window: Window, load: int) -> Stretch:
+    return window[0], window[1], state.rules.unload * load, 0.0, 0.0
+
+
+@inlined
+def penalty_of(state: State, route: int) -> float:
+    dials, own = state.dials, state.routes[route]
+    return float(dials.late_price * own.late + dials.idle_price * own.idle)
 
 
 @kernel
-def fault_with(state: State, before: int, site: int, stop: Stretch, after: int) -> float:
-    """The fault of a route that has just this stop between two visits."""
-    weight, visits = state.rules.idle_weight, state.visits
-    head = joined(
-        stored(state.heads, before), state.travel[visits[before].site, site], stop, weight
-    )
-    return joined(head, state.travel[site, visits[after].site], stored(state.tails, after), weight)[
-        3
-    ]
+def penalty_with(
+    state: State, before: int, site: int, window: Window, load: int, after: int
+) -> float:
+    """The penalty of a route that has just this stop between two visits."""
+    there = state.inbound[site, state.visits[before].site]
+    onward = state.travel[site, state.visits[after].site]
+    head = joined(stored(state.heads, before), there, stay(state, window, load))
+    whole = joined(head, onward, stored(state.tails, after))
+    return float(state.dials.late_price * whole[3] + state.dials.idle_price * whole[4])
 
 
 @kernel
 def retime(state: State, route: int) -> None:
-    visits, weight, minutes = state.visits, state.rules.idle_weight, 0.0
+    visits, own, minutes = state.visits, state.routes[route], 0.0
     start, end = 2 * route, 2 * route + 1
     head, tail = stored(state.heads, start), stored(state.tails, end)
     onward, back = visits[start], visits[end]
-    for _ in range(state.routes[route].length + 1):  # Both ways at once: the two chains overlap.
+    for _ in range(own.length + 1):  # Both ways at once: the two chains overlap.
         ahead, behind = visits[onward.after], visits[back.before]
-        leg = state.travel[onward.site, ahead.site]
-        head = joined(head, leg, stay(state, ahead.site, ahead.load), weight)
+        leg = ahead.leg = state.travel[onward.site, ahead.site]
+        head = joined(head, leg, stay(state, window_of(state, ahead.site), ahead.load))
         store(state.heads, onward.after, head)
-        stop = stay(state, behind.site, behind.load)
-        tail = joined(stop, state.travel[behind.site, back.site], tail, weight)
+        stop = stay(state, window_of(state, behind.site), behind.load)
+        tail = joined(stop, state.travel[behind.site, back.site], tail)
         store(state.tails, back.before, tail)
         onward, back, minutes = ahead, behind, minutes + leg
-    state.routes[route].minutes, state.routes[route].fault = minutes, head[3]
+    own.minutes = minutes
+    own.late = head[3] if head[3] > EPSILON else 0.0
+    own.idle = head[4] if head[4] > EPSILON and not state.rules.may_wait else 0.0
 
 
 @kernel

@@ -4,12 +4,10 @@ import math
 
 from lockroute.core.draws import uniform
 from lockroute.core.kernel import inlined, kernel
-from lockroute.core.types import Record
-from lockroute.mobile.anneal.edits import add_visit, fault_with, retime_hub
+from lockroute.mobile.anneal.edits import Window, add_visit, penalty_of, penalty_with, retime_hub
+from lockroute.mobile.anneal.places import best_place, fitting_load
 from lockroute.mobile.anneal.state import State
 from lockroute.mobile.arrays import EPSILON
-
-Window = tuple[float, float]
 
 
 @kernel
@@ -31,18 +29,15 @@ def quote(state: State, hub: int, window: Window, parcels: int, limit: float, ro
     if num_new > min(state.tally.num_unused, len(state.routes)):
         return math.inf
 
-    cost, num_routes = 0.0, state.tally.num_routes
+    cost = 0.0
     for index in range(num_new):
         offer, num_later = state.offers[row, index], num_new - index - 1
         least = max(1, parcels - spare - num_later * capacity)
         most = least + math.ceil(dials.greed * (min(capacity, parcels - num_later) - least))
-        may_open = num_routes < dials.most_routes
-        cost += best_place(state, hub, window, least, most, may_open, limit - cost, offer)
+        cost += best_place(state, hub, window, least, most, limit - cost, offer)
         if cost == math.inf:
             return cost
-        route = visits[offer.visit].route
-        state.stamps[route] = dials.stamp
-        num_routes += state.routes[route].length == 0
+        state.stamps[visits[offer.visit].route] = dials.stamp
         parcels -= offer.load
 
     dials.num_offered, visit = num_new, state.sites[hub].visit
@@ -51,10 +46,9 @@ def quote(state: State, hub: int, window: Window, parcels: int, limit: float, ro
         room = max(0, capacity - old.load)
         spare -= room
         least, most = old.load + max(0, parcels - spare), old.load + min(room, parcels)
-        load = _fitting_load(state, old.before, hub, window[0], old.after, least, most)
-        stop = window[0], window[1], state.rules.unload * load, 0.0
-        fault = fault_with(state, old.before, hub, stop, old.after)
-        cost += dials.penalty * (fault - state.routes[old.route].fault)
+        load = fitting_load(state, old.before, hub, window[0], old.after, least, most)
+        cost += penalty_with(state, old.before, hub, window, load, old.after)
+        cost -= penalty_of(state, old.route)
         offer.visit, offer.load, offer.is_new = visit, load - old.load, False
         parcels -= offer.load
         dials.num_offered, visit = dials.num_offered + 1, old.sibling
@@ -73,52 +67,6 @@ def accept(state: State, hub: int, row: int, num_offered: int) -> None:
     retime_hub(state, hub)
 
 
-@kernel
-def best_place(
-    state: State,
-    hub: int,
-    window: Window,
-    least: int,
-    most: int,
-    may_open: bool,
-    limit: float,
-    offer: Record,
-) -> float:
-    """The cheapest new visit below `limit` on a route without the stamp, or else infinity."""
-    rules, dials, visits, travel = state.rules, state.dials, state.visits, state.travel
-    best, num_left = limit, state.tally.num_routes
-    for index in range(len(state.routes)):
-        route = state.routes[index]
-        if not num_left and not may_open:
-            break
-        num_left -= route.length > 0
-        if state.stamps[index] == dials.stamp or (rules.is_parked if route.length else not may_open):
-            continue
-        base = -dials.penalty * route.fault  # At best, the new visit mends the route.
-        if not route.length:
-            base, may_open = rules.locker_cost, False
-        if base >= best:
-            continue
-        after = 2 * index
-        for _ in range(route.length + 1):
-            before, after = after, visits[after].after
-            late = state.heads[before, 0] + state.heads[before, 2] - window[1]
-            if base + dials.penalty * late >= best:
-                break  # Every later place is later still.
-            origin, goal = visits[before].site, visits[after].site
-            detour = travel[origin, hub] + travel[hub, goal] - travel[origin, goal]
-            cost = base + rules.minute_cost * detour
-            early = window[0] + rules.unload * least - state.tails[after, 1]
-            if cost + dials.penalty * max(0.0, early, late) >= best:
-                continue
-            load = _fitting_load(state, before, hub, window[0], after, least, most)
-            stop = window[0], window[1], rules.unload * load, 0.0
-            cost += dials.penalty * fault_with(state, before, hub, stop, after)
-            if cost < best and (not route.length or uniform(state.stream) >= dials.blink):
-                best, offer.visit, offer.load, offer.is_new = cost, before, load, True
-    return best if best < limit else math.inf
-
-
 @inlined
 def _capacity(state: State, hub: int, opens: float) -> int:
     """What one visit can take: the locker's capacity, or less for lack of time to get home."""
@@ -127,16 +75,3 @@ def _capacity(state: State, hub: int, opens: float) -> int:
     if 0 < rules.unload <= minutes < rules.unload * rules.capacity:
         return int(minutes / rules.unload)
     return int(rules.capacity)
-
-
-@kernel
-def _fitting_load(
-    state: State, before: int, hub: int, opens: float, after: int, least: int, most: int
-) -> int:
-    """The largest load in a range that makes no later stop late, or else the smallest."""
-    if least == most or not state.rules.unload:
-        return most
-    leaves = state.heads[before, 0] + state.heads[before, 2]
-    arrival = max(opens, leaves + state.travel[state.visits[before].site, hub])
-    minutes = state.tails[after, 1] - state.travel[hub, state.visits[after].site] - arrival
-    return int(max(least, min(most, (minutes + EPSILON) / state.rules.unload)))

@@ -3,7 +3,7 @@
 import math
 
 from lockroute.core.kernel import kernel
-from lockroute.mobile.anneal.edits import fault_with, regroup, retime, stay
+from lockroute.mobile.anneal.edits import penalty_of, penalty_with, regroup, retime, window_of
 from lockroute.mobile.anneal.state import State
 from lockroute.mobile.arrays import EPSILON
 
@@ -14,7 +14,7 @@ def recentre(state: State, hub: int) -> None:
     own, sites, visits = state.points[hub], state.sites, state.visits
     if sites[hub].demand == own.demand:
         return
-    best, least = hub, _cost_at(state, hub, hub) - EPSILON * state.dials.penalty
+    best, least = hub, _cost_at(state, hub, hub) - EPSILON * state.dials.late_price
     for index in range(own.first, own.last):
         place = state.neighbours[index]
         if sites[place].hub == hub and place != hub:
@@ -38,12 +38,13 @@ def recentre(state: State, hub: int) -> None:
 @kernel
 def _cost_at(state: State, hub: int, place: int) -> float:
     cost, index, visits = 0.0, state.sites[hub].visit, state.visits
+    window = window_of(state, hub)
     while index:
         visit = visits[index]
         minutes = state.travel[visits[visit.before].site, place]
         minutes += state.travel[place, visits[visit.after].site]
-        fault = fault_with(state, visit.before, place, stay(state, hub, visit.load), visit.after)
-        cost += state.rules.minute_cost * minutes + state.dials.penalty * fault
+        cost += state.rules.minute_cost * minutes
+        cost += penalty_with(state, visit.before, place, window, visit.load, visit.after)
         index = visit.sibling
     return cost
 
@@ -62,11 +63,12 @@ def _reaches_all(state: State, hub: int, place: int) -> bool:
 def rebalance(state: State, route: int) -> None:
     """Lessens a route's fault by passing parcels to or from other visits of the same hubs."""
     visits, index = state.visits, state.visits[2 * route].after
-    while visits[index].site and state.routes[route].fault > EPSILON:
+    own = state.routes[route]
+    while visits[index].site and own.late + own.idle:
         other = state.sites[visits[index].site].visit
         while other:
             if other != index:
-                parcels = state.routes[route].fault / state.rules.unload - EPSILON
+                parcels = max(own.late, own.idle) / state.rules.unload - EPSILON
                 parcels = math.ceil(min(parcels, state.rules.capacity))
                 _pass_on(state, index, other, parcels)
                 _pass_on(state, other, index, parcels)
@@ -80,10 +82,11 @@ def _pass_on(state: State, source: int, target: int, parcels: int) -> None:
     parcels = min(parcels, giver.load - 1, state.rules.capacity - taker.load)
     if parcels <= 0:
         return
-    hub, gain = giver.site, state.routes[giver.route].fault + state.routes[taker.route].fault
-    gain -= fault_with(state, giver.before, hub, stay(state, hub, giver.load - parcels), giver.after)
-    gain -= fault_with(state, taker.before, hub, stay(state, hub, taker.load + parcels), taker.after)
-    if gain > EPSILON:
+    hub, window = giver.site, window_of(state, giver.site)
+    gain = penalty_of(state, giver.route) + penalty_of(state, taker.route)
+    gain -= penalty_with(state, giver.before, hub, window, giver.load - parcels, giver.after)
+    gain -= penalty_with(state, taker.before, hub, window, taker.load + parcels, taker.after)
+    if gain > EPSILON * state.dials.late_price:
         giver.load -= parcels
         taker.load += parcels
         retime(state, giver.route)

@@ -4,32 +4,49 @@ import math
 
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import kernel
+from lockroute.mobile.anneal.edits import window_of
 from lockroute.mobile.anneal.offers import accept, quote
 from lockroute.mobile.anneal.state import State
+
+_FIRST = 1e9  # Taken off the keys of hubs that are owed parcels: no point can join them yet.
 
 
 @kernel
 def recreate(state: State) -> bool:
     """False if some parcels find no locker at all, which leaves the state incomplete."""
+    dials, is_complete = state.dials, True
     _sort_pool(state)
-    for is_for_points in False, True:
-        for index in range(state.dials.num_pooled):
-            point = state.pool[index]
-            site = state.sites[point]
-            if site.owed:
-                window = site.opens, site.closes
-                if quote(state, point, window, site.owed, math.inf, 0) == math.inf:
-                    return False
-                accept(state, point, 0, state.dials.num_offered)
-            elif is_for_points and not site.hub and not _cover(state, point):
-                return False
+    # A gap in a route is no reason for a detour while other stops may yet fill it.
+    idle_price = dials.idle_price
+    for index in range(dials.num_pooled):
+        done = (index + 1) / dials.num_pooled
+        dials.idle_price = idle_price * max(1 - dials.patience, done**4)
+        point = state.pool[index]
+        site = state.sites[point]
+        if site.owed:
+            is_complete = _supply(state, point)
+        elif not site.hub:
+            is_complete = _cover(state, point)
+        if not is_complete:
+            break
+    dials.idle_price = idle_price
+    return is_complete
+
+
+@kernel
+def _supply(state: State, hub: int) -> bool:
+    if quote(state, hub, window_of(state, hub), state.sites[hub].owed, math.inf, 0) == math.inf:
+        return False
+    accept(state, hub, 0, state.dials.num_offered)
     return True
 
 
 @kernel
 def _sort_pool(state: State) -> None:
     """At random, or the largest, the most pressed, the farthest or the earliest first."""
-    order, pool, keys = below(state.stream, 8), state.pool, state.keys
+    pool, keys = state.pool, state.keys
+    is_first_plan = not state.tally.num_routes  # The earliest first would make a poor one.
+    order = below(state.stream, 3 if is_first_plan else 8)
     for index in range(state.dials.num_pooled):
         site, key = pool[index], uniform(state.stream)
         point = state.points[site]
@@ -41,6 +58,8 @@ def _sort_pool(state: State) -> None:
             key -= point.outward
         elif order == 3:
             key += point.closes
+        if state.sites[site].owed:
+            key -= _FIRST
         while index and keys[index - 1] > key:
             pool[index], keys[index] = pool[index - 1], keys[index - 1]
             index -= 1
@@ -61,7 +80,7 @@ def _cover(state: State, point: int) -> bool:
             if not sites[hub].hub and hub != point:
                 num_free += 1
                 free = free if below(state.stream, num_free) else hub
-            if sites[hub].hub != hub or uniform(state.stream) < dials.blink:
+            if sites[hub].hub != hub or sites[hub].owed or uniform(state.stream) < dials.blink:
                 continue
             opens, closes, parcels = sites[hub].opens, sites[hub].closes, own.demand
         else:
@@ -69,7 +88,11 @@ def _cover(state: State, point: int) -> bool:
             if not hub or (hub == free and best < math.inf and uniform(state.stream) < 0.5):
                 continue
             host = state.points[hub]
-            opens, closes, parcels = host.opens, host.closes, own.demand + host.demand * (hub == free)
+            opens, closes, parcels = (
+                host.opens,
+                host.closes,
+                own.demand + host.demand * (hub == free),
+            )
         window = max(opens, own.opens), min(closes, own.closes)
         if window[0] < window[1]:
             cost = quote(state, hub, window, parcels, best, 1 - best_row)

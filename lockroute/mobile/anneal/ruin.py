@@ -5,7 +5,7 @@ from lockroute.core.kernel import kernel
 from lockroute.mobile.anneal.edits import drop_visit, enqueue, regroup, retime
 from lockroute.mobile.anneal.state import State
 
-_TAIL_SWAP_CHANCE = 0.1
+_TAIL_SWAP_CHANCE = 0.3
 _WHOLE_ROUTE_CHANCE = 0.02
 
 
@@ -15,9 +15,9 @@ def ruin(state: State) -> None:
     nearest = state.nearest[1 + below(stream, len(state.sites) - 1)]
     size = 1 + below(stream, int(2 * dials.mean_removed))
     dissolving = uniform(stream) ** 2  # The chance that a visit takes its whole hub with it.
-    is_whole = state.tally.num_routes > dials.most_routes or uniform(stream) < _WHOLE_ROUTE_CHANCE
+    is_whole = uniform(stream) < _WHOLE_ROUTE_CHANCE
     num_released = 0 if is_whole or uniform(stream) < 0.5 else below(stream, size + 1)
-    longest, partner = 1 + below(stream, size), -int(uniform(stream) >= _TAIL_SWAP_CHANCE)
+    longest, may_swap, last_gap = 1 + below(stream, size), uniform(stream) < _TAIL_SWAP_CHANCE, 0
 
     dials.stamp += 1
     for point in nearest:
@@ -32,11 +32,10 @@ def ruin(state: State) -> None:
         if is_whole:
             length, is_whole = state.routes[route].length, False
         gap = _cut_string(state, visit, length, dissolving)
-        if partner > 0 and gap:
-            _swap_tails(state, partner, gap)
-            partner = -1
-        elif partner == 0:
-            partner = gap
+        if may_swap and last_gap:
+            _swap_tails(state, last_gap, gap)
+            may_swap = False
+        last_gap = gap
     for point in nearest:
         if num_released and state.sites[point].hub and uniform(stream) < 0.7:
             _release(state, point)

@@ -24,8 +24,7 @@ _RULES = layout(
     shift=float,
     minute_cost=float,
     locker_cost=float,
-    idle_weight=float,
-    is_parked=bool,
+    may_wait=bool,
 )
 # `first` and `last` bound a point's neighbours. `outward` and `homeward` are as in `Arrays`.
 _POINT = layout(
@@ -33,24 +32,28 @@ _POINT = layout(
 )
 # All but `hub` describe the group of a site that is one. `owed` parcels are on no visit yet.
 _SITE = layout(hub=int, demand=int, owed=int, opens=float, closes=float, visit=int)
-_VISIT = layout(site=int, load=int, route=int, before=int, after=int, sibling=int)
-_ROUTE = layout(length=int, minutes=float, fault=float)
+# `leg` is the drive to the visit, and `sibling` the next visit to the same hub.
+_VISIT = layout(site=int, load=int, route=int, before=int, after=int, sibling=int, leg=float)
+_ROUTE = layout(length=int, minutes=float, late=float, idle=float)
 _TALLY = layout(num_routes=int, unused=int, num_unused=int)
-_STRETCH = np.dtype((float, 4))
+_STRETCH = np.dtype((float, 5))
 # A load for the existing `visit`, or for a new one after it.
 _OFFER = layout(visit=int, load=int, is_new=bool)
 _DIALS = layout(
-    penalty=float,  # The price of a minute of fault.
+    late_price=float,  # For a minute.
+    idle_price=float,
     temperature=float,
-    most_routes=int,
     mean_removed=float,
     blink=float,  # The chance of overlooking a place or a hub.
     greed=float,  # How much of what it could take, beyond what it must, a new visit takes.
     split_chance=float,  # Of one visit more than the parcels need.
+    reach=int,  # How many places near a hub are tried for a new visit, or 0 for all.
+    patience=float,  # From 0 to 1: how far the price of idling is waived while stops are to come.
     stamp=int,
     num_offered=int,
     num_pooled=int,
-    num_sound=int,  # Iterations that ended without a fault.
+    num_late=int,  # Iterations that ended so.
+    num_idle=int,
     best_cost=float,
     best_fault=float,
 )
@@ -60,6 +63,8 @@ class State(NamedTuple):
     rules: Record
     points: Records
     travel: Floats
+    inbound: Floats
+    """The transpose of `travel`, so that the drives to one site lie together in memory."""
     may_cover: Bools
     neighbours: Ints
     nearest: Ints
@@ -86,6 +91,8 @@ class State(NamedTuple):
     pool: Ints
     """The sites that wait for a hub or for visits."""
     keys: Floats
+    gaps: Ints
+    """Scratch space, like `keys`."""
 
 
 def new_state(arrays: Arrays, rng: np.random.Generator, num_routes: int, num_stops: int) -> State:
@@ -105,6 +112,9 @@ def new_state(arrays: Arrays, rng: np.random.Generator, num_routes: int, num_sto
     too_long = 2 * fleet.shift_minutes + 1
     travel = np.minimum(district.travel, too_long, order="C")
     travel[0, 0] = 0
+    nearest = _nearest(travel)
+    if district.stay_parked:
+        travel[1:, 1:] = too_long
     bounds = np.concatenate([[0], arrays.may_cover.sum(axis=1).cumsum()])
     state = State(
         rules=record(
@@ -114,8 +124,7 @@ def new_state(arrays: Arrays, rng: np.random.Generator, num_routes: int, num_sto
             shift=fleet.shift_minutes,
             minute_cost=fleet.cost_per_minute,
             locker_cost=arrays.locker_cost,
-            idle_weight=not district.allow_waiting,
-            is_parked=district.stay_parked,
+            may_wait=district.allow_waiting,
         ),
         points=records(
             _POINT,
@@ -129,9 +138,10 @@ def new_state(arrays: Arrays, rng: np.random.Generator, num_routes: int, num_sto
             last=bounds[1:],
         ),
         travel=travel,
+        inbound=travel.T.copy(),
         may_cover=arrays.may_cover,
         neighbours=np.nonzero(arrays.may_cover)[1].copy(),
-        nearest=_nearest(travel),
+        nearest=nearest,
         memory=memory,
         sites=sites,
         visits=visits,
@@ -141,12 +151,13 @@ def new_state(arrays: Arrays, rng: np.random.Generator, num_routes: int, num_sto
         tally=tally[0],
         saved=memory.copy(),
         best=memory.copy(),
-        dials=record(_DIALS, most_routes=num_routes, greed=1, best_fault=math.inf),
+        dials=record(_DIALS, greed=1, best_fault=math.inf),
         stream=new_stream(rng),
         stamps=np.zeros(num_routes, dtype=np.int64),
         offers=records(_OFFER, 2 * num_routes).reshape(2, -1),
         pool=np.zeros(2 * size, dtype=np.int64),
         keys=np.zeros(2 * size),
+        gaps=np.zeros(2 * num_visits, dtype=np.int64),
     )
     put(state, arrays, Draft(np.zeros(size, dtype=np.int64), []))
     return state
@@ -168,7 +179,7 @@ def put(state: State, arrays: Arrays, draft: Draft) -> None:
     for route, tour in enumerate(draft.tours):
         before, end = 2 * route, 2 * route + 1
         for hub, load in tour:
-            visits[new] = hub, load, route, before, end, sites.visit[hub]
+            visits[new] = hub, load, route, before, end, sites.visit[hub], 0.0
             visits.after[before] = visits.before[end] = sites.visit[hub] = new
             sites.owed[hub] -= load
             before, new = new, new + 1
@@ -187,6 +198,24 @@ def taken(state: State) -> Draft:
             visit = following[visit]
         tours.append(tour)
     return Draft(np.array(state.sites.hub), tours)
+
+
+class Units(NamedTuple):
+    """Costs that temperatures and penalties are multiples of, so that cents and euros agree."""
+
+    hop: float
+    """Of the drive from a point to one of its neighbours."""
+    minute: float
+    """Of a minute of a locker's day."""
+
+
+def unit_costs(state: State) -> Units:
+    rules = state.rules
+    minute = float(rules.minute_cost + rules.locker_cost / max(rules.shift, 1.0)) or 1.0
+    hops = np.take_along_axis(state.travel, state.nearest[:, :8], axis=1)
+    hops = hops[(hops > 0) & (hops <= rules.shift)]
+    hop = float(np.median(hops)) if len(hops) else 1.0
+    return Units(max(minute * hop, rules.locker_cost / 20), minute)
 
 
 def stops_without_walking(arrays: Arrays) -> int:

@@ -1,8 +1,7 @@
-"""The timing of a run of stops in four numbers, so that any edit is judged in constant time.
+"""The timing of a run of stops in five numbers, so that any edit is judged in constant time.
 
-These are the concatenation formulas of Vidal, Crainic, Gendreau and Prins (2013). A locker that
-is late goes back in time, and the minutes count as a fault. So do the minutes that it waits,
-where waiting is not allowed. A route keeps the rules exactly if its fault is zero.
+These are the concatenation formulas of Vidal, Crainic, Gendreau and Prins (2013): a locker that
+is early idles, and one that is late goes back in time.
 """
 
 from typing import TypeAlias
@@ -10,12 +9,12 @@ from typing import TypeAlias
 from lockroute.core.kernel import inlined
 from lockroute.core.types import Floats
 
-Stretch: TypeAlias = tuple[float, float, float, float]
-"""The earliest and the latest start with the least fault, the minutes it lasts, and the fault."""
+Stretch: TypeAlias = tuple[float, float, float, float, float]
+"""The earliest and the latest of its best starts, and the minutes it lasts, is late and idles."""
 
 
 @inlined
-def joined(first: Stretch, leg: float, second: Stretch, idle_weight: float) -> Stretch:
+def joined(first: Stretch, leg: float, second: Stretch) -> Stretch:
     lead = first[2] + leg
     idle = max(second[0] - lead - first[1], 0.0)
     late = max(first[0] + lead - second[1], 0.0)
@@ -23,15 +22,16 @@ def joined(first: Stretch, leg: float, second: Stretch, idle_weight: float) -> S
         max(second[0] - lead, first[0]) - idle,
         min(second[1] - lead, first[1]) + late,
         lead + second[2] + idle - late,
-        first[3] + second[3] + late + idle_weight * idle,
+        first[3] + second[3] + late,
+        first[4] + second[4] + idle,
     )
 
 
 @inlined
 def stored(rows: Floats, row: int) -> Stretch:
-    return rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
+    return rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3], rows[row, 4]
 
 
 @inlined
 def store(rows: Floats, row: int, stretch: Stretch) -> None:
-    rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = stretch
+    rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3], rows[row, 4] = stretch

@@ -50,7 +50,8 @@ def route_covers(task: Assignment, interrupt: threading.Event) -> list[Routing]:
     arrays, found = arrays_of(task.district), list[Routing]()
     most = int((-(-arrays.demand // task.district.fleet.capacity)).sum())
     state = new_state(arrays, np.random.default_rng(0), most, most + 1)
-    state.dials.penalty = _PENALTY * unit_costs(state).minute
+    state.dials.late_price = _PENALTY * unit_costs(state).minute
+    state.dials.idle_price = 0 if task.district.allow_waiting else state.dials.late_price
     for draft, seed in task.covers:
         if found and budget.is_spent():
             break
@@ -94,7 +95,9 @@ class _Layer:
         for _ in range(self.task.generations if self.size > 1 else 0):
             if budget.is_spent():
                 break
-            children = self.breeder.offspring(self.breeder.roulette(population, len(population) - 1))
+            children = self.breeder.offspring(
+                self.breeder.roulette(population, len(population) - 1)
+            )
             population = [best_of(population)]
             population += [x if x.fitness.valid else self.rated(x) for x in children]
         cost, fault = repair(self.state, np.array(best_of(population)), self.hubs, self.loads)
@@ -117,7 +120,7 @@ class _Layer:
         return individual
 
     def penalised(self, cost: float, fault: float) -> float:
-        return float(cost + (self.surcharge + self.state.dials.penalty * fault if fault else 0))
+        return float(cost + (self.surcharge + self.state.dials.late_price * fault if fault else 0))
 
     def encoded(self) -> Individual:
         sites = [site for tour in self.known for site in (*(hub for hub, _ in tour), 0)]
@@ -126,5 +129,7 @@ class _Layer:
     def numbered(self, sites: Ints) -> list[int]:
         """The genes for a row of hubs, with 0 for the depot."""
         genes = np.empty(self.size, dtype=np.int64)
-        genes[np.where(sites, sites, len(self.state.sites)).argsort(kind="stable")] = range(self.size)
+        genes[np.where(sites, sites, len(self.state.sites)).argsort(kind="stable")] = range(
+            self.size
+        )
         return list(genes.tolist())

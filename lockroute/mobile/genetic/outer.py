@@ -89,7 +89,8 @@ class _Layer:
         strays = [
             site
             for site in self.wanting
-            if site not in groups and not (genes[site] in groups and groups[genes[site]].admit(site))
+            if site not in groups
+            and not (genes[site] in groups and groups[genes[site]].admit(site))
         ]
         self.breeder.random.shuffle(strays)
         for site in strays:

@@ -7,8 +7,8 @@ import math
 
 from lockroute.core.kernel import entry, kernel
 from lockroute.core.types import Ints
-from lockroute.mobile.anneal.edits import add_visit, drop_visit, fault_with, retime, stay
-from lockroute.mobile.anneal.offers import best_place
+from lockroute.mobile.anneal.edits import add_visit, drop_visit, penalty_with, retime, window_of
+from lockroute.mobile.anneal.places import best_place
 from lockroute.mobile.anneal.state import State
 from lockroute.mobile.arrays import EPSILON
 
@@ -32,8 +32,8 @@ def repair(state: State, genes: Ints, hubs: Ints, loads: Ints) -> tuple[float, f
         last = visits[end].before
         _rule_out_routes_of(state, hub)
         is_barred = state.stamps[route] == state.dials.stamp
-        is_barred |= state.rules.is_parked and state.routes[route].length > 0
-        if is_barred or fault_with(state, last, hub, stay(state, hub, loads[gene]), end) > EPSILON:
+        penalty = penalty_with(state, last, hub, window_of(state, hub), loads[gene], end)
+        if is_barred or penalty > EPSILON * state.dials.late_price:
             genes[num_left] = gene
             num_left += 1
         else:
@@ -43,9 +43,9 @@ def repair(state: State, genes: Ints, hubs: Ints, loads: Ints) -> tuple[float, f
     cost = fault = 0.0
     for gene in genes[:num_left]:
         hub, load, offer = hubs[gene], loads[gene], state.offers[0, 0]
-        window = state.sites[hub].opens, state.sites[hub].closes
+        window = window_of(state, hub)
         _rule_out_routes_of(state, hub)
-        if best_place(state, hub, window, load, load, True, math.inf, offer) < math.inf:
+        if best_place(state, hub, window, load, load, math.inf, offer) < math.inf:
             add_visit(state, hub, load, offer.visit)
             retime(state, visits[offer.visit].route)
         else:
@@ -56,7 +56,7 @@ def repair(state: State, genes: Ints, hubs: Ints, loads: Ints) -> tuple[float, f
         each, visit = state.routes[index], visits[2 * index].after
         if each.length:
             cost += state.rules.locker_cost + state.rules.minute_cost * each.minutes
-            fault += each.fault if each.fault > EPSILON else 0.0
+            fault += each.late + each.idle
             for _ in range(each.length):
                 genes[count], visit = visits[visit].site, visits[visit].after
                 count += 1

@@ -1,0 +1,1 @@
+"""Reports and manifests of plans for mobile lockers."""
