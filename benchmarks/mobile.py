@@ -30,9 +30,7 @@ def main():
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies every time limit")
     args = parser.parse_args()
     example = lockroute.read(args.folder / "mobile-32.json")
-    print(
-        "| District | Method | Seconds | Cost by seed | Lockers | Distribution points | Minutes out |"
-    )
+    print("| District | Method | Seconds | Cost by seed | Lockers | Places | Minutes out |")
     print("|---|---|---|---|---|---|---|")
     if "auto" in args.only:
         row("Aggregated", example, "auto", 10 * args.scale, 5)

@@ -13,7 +13,7 @@ from lockroute.cli.paths import PATH, check_outputs
 @click.option(
     "--region-metres",
     type=float,
-    help="The side of the square that the points are in.  [default: 200 times the root of --points]",
+    help="The side of the points' square.  [default: 200 times the root of --points]",
 )
 @click.option("--walk-limit", default=400.0, help="In metres. With 0, every point is visited.")
 @click.option("--lockers", type=int, help="The size of the fleet.  [default: as many as needed]")

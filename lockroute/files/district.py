@@ -1,6 +1,6 @@
 """A district for mobile lockers from tables: `points`, `fleet`, `settings` and `travel_minutes`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -56,7 +56,7 @@ _COLUMNS = {
         *(column for column in vans.COLUMNS if column.name != "id"),
     ],
 }
-_SETTINGS = {
+_SETTINGS: dict[str, Number | Callable[[Cell], Any]] = {
     "name": text,
     "depot": identifier,
     "walk_limit": METRES,
@@ -104,7 +104,8 @@ def read_district(path: Path, tables: Mapping[str, Any], options: Mapping[str, A
 def _assemble(
     grids: Mapping[str, Grid], reading: Reading, given: Mapping[str, Any], name: str | None
 ) -> District:
-    settings = {"name": name} | _settings(grids.get("settings"), given, reading)
+    settings: dict[str, Any] = {"name": name}
+    settings |= _settings(grids.get("settings"), given, reading)
     fleet = _fleet(Table(grids["fleet"], "fleet", _COLUMNS["fleet"], reading))
     table = Table(grids["points"], "points", _COLUMNS["points"], reading)
     if "demand" not in table:
@@ -128,7 +129,7 @@ def _assemble(
     if "x" in table and METRES_IN.get(key_of(table.units[table.header.found["x"]]), 1) != 1:
         warn(table.grid.name, "x and y are turned into metres, as walk_limit and speed must be")
     amounts = zip(table.rows, table.values("demand"), table.values("fixed_capacity"), strict=True)
-    points = [
+    points: list[dict[str, Any]] = [
         site | {"demand": demand or 0, "fixed_capacity": fixed or 0, "window": windows.get(row)}
         for site, (row, demand, fixed) in zip(sites, amounts, strict=True)
     ]

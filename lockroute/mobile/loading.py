@@ -87,9 +87,9 @@ def _loads(arrays: Arrays, draft: Draft, budget: Budget) -> list[int]:
     legs = district.travel[hubs[inner], hubs[inner + 1]]
     onward = model.add_rows(lower=legs, upper=math.inf if district.allow_waiting else legs)
     terms = [arrivals[inner + 1], arrivals[inner], loads[inner]]
-    model.add_terms(onward, terms, [[1], [-1], [-district.unload_minutes]])
+    model.add_terms(onward, terms, [[1.0], [-1.0], [-district.unload_minutes]])
     home = model.add_rows(upper=fleet.shift_minutes - district.travel[hubs[lasts], 0])
-    model.add_terms(home, [arrivals[lasts], loads[lasts]], [[1], [district.unload_minutes]])
+    model.add_terms(home, [arrivals[lasts], loads[lasts]], [[1.0], [district.unload_minutes]])
 
     answer = solve_mip_with_bound(model, budget)
     if answer.is_infeasible:

@@ -60,7 +60,7 @@ def _unservable(arrays: Arrays) -> Iterator[str]:
         if not is_in_time.any():
             yield (
                 f"{name} cannot be reached in time: the window closes at minute "
-                f"{number(closes)}, and the drive takes {number(arrays.outward[hubs].min())} or more"
+                f"{number(closes)}, and the drive takes {number(arrays.outward[hubs].min())}"
             )
         elif (end := back[is_in_time].min()) > fleet.shift_minutes + EPSILON:
             yield (

@@ -31,9 +31,9 @@ def for_fleet_sizing(
     faults, known, demands = Faults(), {point.id for point in district.points}, {}
     quantile = faults.value(Share, quantile, "quantile")
     price = faults.value(Amount | None, purchase_cost, "purchase_cost")
-    for name, days in history.items():
+    for name, past in history.items():
         where = f"history of {str(name)!r}"
-        demands[str(name)] = faults.value(tuple[Count, ...], days, where)
+        demands[str(name)] = faults.value(tuple[Count, ...], past, where)
         if str(name) not in known:
             faults.add(where, "there is no such point")
     faults.raise_any()

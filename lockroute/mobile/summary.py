@@ -20,8 +20,8 @@ def summary(result: Result) -> str:
     ]
     if walks := walk_lengths(district, plan):
         lines.append(
-            f"Customers walk from {len(walks)} of {counted(len(district.points), 'point')}, at most "
-            f"{number(max(walks.values()))} of the {number(district.walk_limit)} allowed"
+            f"Customers walk from {len(walks)} of {counted(len(district.points), 'point')}, "
+            f"at most {number(max(walks.values()))} of the {number(district.walk_limit)} allowed"
         )
     if fixed := sum(point.demand for point in district.points) - parcels:
         lines.append(f"Fixed lockers take another {counted(fixed, 'parcel')}")

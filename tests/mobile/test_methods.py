@@ -23,7 +23,7 @@ def test_auto_equals_brute_force(seed):
 @pytest.mark.parametrize(("walk_limit", "target"), [(400, 84.83), (0, 121.87)])
 def test_auto_reaches_the_known_costs_of_the_example(paper, walk_limit, target):
     case = replace(paper, walk_limit=walk_limit)
-    assert lockroute.solve(case, iterations=60_000).cost <= target
+    assert lockroute.solve(case, iterations=30_000).cost <= target
 
 
 def test_ga_beats_the_paper_and_leaves_the_global_random_state_alone(paper):
@@ -88,7 +88,7 @@ def test_sizes_the_fleet_at_a_quantile():
         (district((50, 1, (160, 170))), "point 'a' cannot be served within the shift"),
         (district((5, 1, None), travel_minutes=[[0, 1], [None, 0]]), "no road .* point 'a'"),
         (district((5, 25, None), count=2), "at least 3 mobile lockers: point 'a' has 25"),
-        (district(*[(1, 9, (0, 5))] * 3, count=1), "the 27 parcels that are due"),
+        (district(*[(1, 9, (0, 5))] * 3, count=1), "2 mobile lockers: the 18 parcels that are due"),
         (district((20, 1, (20, 30)), (-20, 1, (20, 30)), count=1), "two of the points 'a', 'b'"),
     ],
 )

@@ -71,7 +71,7 @@ def _cut_string(state: State, visit: int, length: int, dissolving: float) -> int
             if not state.sites[hub].owed:
                 enqueue(state, hub)
             drop_visit(state, visits[before].after)
-    return after
+    return int(after)
 
 
 @kernel

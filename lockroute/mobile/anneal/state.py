@@ -219,7 +219,7 @@ def unit_costs(state: State) -> Units:
 
 
 def stops_without_walking(arrays: Arrays) -> int:
-    """How many stops it takes to visit every point itself, where the end of the shift may cap a load."""
+    """The stops that visit every point itself. The end of the shift may cap a load."""
     district, fleet = arrays.district, arrays.district.fleet
     loads = np.full(len(arrays.demand), float(fleet.capacity))
     if district.unload_minutes:

@@ -19,7 +19,7 @@ def table(day: Day) -> Sheet:
 
 
 def sheets(day: Day) -> list[Sheet]:
-    overview = [
+    overview: list[Cells] = [
         (
             *(each.name, len(each.visits), each.num_parcels),
             *(day.time(each.start), day.time(each.end)),
