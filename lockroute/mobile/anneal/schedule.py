@@ -82,6 +82,7 @@ class _Annealer:
         self.length = _ROUND_PER_SQUARED_SITES * len(state.sites) ** 2
         shortest = min(self.length, run.budget.iterations or self.length)
         self.batch = max(1, min(200, _BATCH_WORK // len(state.visits), shortest // 100))
+        self.probe_length = min(2 * len(state.sites), 4 * _BATCH_WORK // len(state.visits) + 1)
         state.dials.mean_removed = settings.mean_removed
 
     def round(self, heat: float, firmness: float) -> None:
@@ -91,7 +92,7 @@ class _Annealer:
         cooling = self.settings.end_temperature / hottest
         first_iteration, first_share = run.iterations, run.budget.used(run.iterations)
         late = idle = 1.0
-        done = probed = 0.0
+        done = probed = next_probe = 0.0
         while done < 1 and not run.is_over:
             dials.temperature = self.units.hop * hottest * cooling**done
             _set_prices(self.state, late * minute, idle * minute)
@@ -103,9 +104,9 @@ class _Annealer:
             ceiling = firmness * _FIRST_CEILING * 6 ** (done**2) * 1000**closing
             late = _steered(late, dials.num_late / count, ceiling)
             idle = _steered(idle, dials.num_idle / count, ceiling / 2)
-            if done >= probed + 1 / _NUM_PROBES:
+            if done >= probed + 1 / _NUM_PROBES and run.iterations >= next_probe:
                 self.probe()
-                probed = done
+                probed, next_probe = done, run.iterations + 5 * self.probe_length
             run.report(math.inf if dials.best_fault else dials.best_cost, int(count))
             share = (run.budget.used(run.iterations) - first_share) / (1 - first_share)
             done = max(share, (run.iterations - first_iteration) / self.length)
@@ -117,7 +118,7 @@ class _Annealer:
         if state.routes.late.any() or state.routes.idle.any():
             current = state.memory.copy()
             _set_prices(state, price, price)
-            anneal(state, min(2 * len(state.sites), 4 * _BATCH_WORK // len(state.visits) + 1))
+            anneal(state, self.probe_length)
             state.memory[:] = current
 
 

@@ -18,7 +18,7 @@ from lockroute.mobile.genetic.evolution import Breeder, Individual, best_of
 from lockroute.mobile.genetic.repair import repair
 from lockroute.mobile.instance import District
 
-_PENALTY = 100  # For a minute of fault, in minutes of a locker's day.
+_PENALTY = 1e7  # For a minute of fault, in minutes of a locker's day.
 
 
 class Routing(NamedTuple):
