@@ -1,0 +1,203 @@
+"""A network of lockers, the journeys that couriers make between them, and the parcels to send."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AliasChoices, Field
+
+from lockroute.core.fields import (
+    Amount,
+    Checked,
+    Count,
+    Faults,
+    Id,
+    Ids,
+    Latitude,
+    Longitude,
+    Number,
+    Positive,
+    PositiveCount,
+    id_of,
+    is_list,
+)
+from lockroute.core.travel import check_coordinates, straight_km
+from lockroute.core.types import Floats
+
+MINUTES_PER_DAY = 24 * 60
+LIMITS = {"points": 500, "journeys": 200_000, "flows": 250_000}
+MAX_JOURNEY_POINTS = 60  # A set of stops is held in the bits of one integer.
+
+
+@dataclass(frozen=True, slots=True)
+class Point(Checked):
+    """A locker with `capacity` compartments of one size (None: unlimited). `x`, `y` are km."""
+
+    id: Id
+    capacity: Count | None = None
+    _: KW_ONLY
+    name: str | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    x: Number | None = None
+    y: Number | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Journey(Checked):
+    """The points that a courier passes, in order, and how many couriers do so in a day."""
+
+    points: Ids
+    per_day: Amount
+
+
+@dataclass(frozen=True, slots=True)
+class Flow(Checked):
+    """Parcels from one point to another. Files call the ends `from` and `to`."""
+
+    origin: Annotated[Id, Field(validation_alias=AliasChoices("from", "origin"))]
+    destination: Annotated[Id, Field(validation_alias=AliasChoices("to", "destination"))]
+    per_day: Amount
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Network:
+    """A validated, immutable instance. Records may also be given as dicts.
+
+    A courier earns `handling_reward` for each parcel carried (one number, or a matrix from point
+    to point) and `stop_reward` for each stop. A stop takes `stop_minutes`, and `handling_minutes`
+    for each parcel taken out or put in. Recipients collect after `collection_hours` on average.
+    `travel_minutes` has None for no road. Without it, times are the straight line times
+    `detour_factor`, at `speed_kmh`.
+
+    Raises InputError with every fault found.
+    """
+
+    points: Sequence[Point]
+    journeys: Sequence[Journey]
+    flows: Sequence[Flow] = ()
+    handling_reward: float | Sequence[Sequence[float]]
+    delay_cost_per_day: float
+    stop_reward: float = 0.0
+    courier_capacity: int | None = None
+    stop_minutes: float = 0.0
+    handling_minutes: float = 0.0
+    collection_hours: float = 12.0
+    travel_minutes: Sequence[Sequence[float | None]] | None = None
+    speed_kmh: float = 30.0
+    detour_factor: float = 1.3
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        faults = Faults()
+        for name, value in _validated(vars(self), faults).items():
+            object.__setattr__(self, name, value)
+        faults.raise_any()
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each point's row in the matrices."""
+        return {point.id: row for row, point in enumerate(self.points)}
+
+    @cached_property
+    def travel(self) -> Floats:
+        """Minutes between points, as given or estimated. Infinite where there is no road."""
+        if self.travel_minutes is None:
+            minutes = straight_km(self.points) * self.detour_factor * 60 / self.speed_kmh
+        else:
+            minutes = np.array(self.travel_minutes, dtype=float)
+            minutes[np.isnan(minutes)] = math.inf
+        minutes.setflags(write=False)
+        return minutes
+
+    @cached_property
+    def rewards(self) -> Floats:
+        """The reward for carrying one parcel, from point to point."""
+        return np.broadcast_to(np.array(self.handling_reward, dtype=float), self.travel.shape)
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        sizes = ", ".join(f"{len(getattr(self, each))} {each}" for each in _RECORDS)
+        return f"<Network{name}: {sizes}>"
+
+
+_SETTINGS: dict[str, Any] = {
+    "delay_cost_per_day": Amount,
+    "stop_reward": Amount,
+    "courier_capacity": PositiveCount | None,
+    "stop_minutes": Amount,
+    "handling_minutes": Amount,
+    "collection_hours": Amount,
+    "speed_kmh": Positive,
+    "detour_factor": Positive,
+    "name": str | None,
+}
+_RECORDS = {"points": Point, "journeys": Journey, "flows": Flow}
+
+
+def _validated(given: dict[str, Any], faults: Faults) -> dict[str, Any]:
+    """The fields in their stored form. Faulty records are left out, so that checks can go on."""
+    lists = {name: list(given[name]) for name in _RECORDS if is_list(given[name])}
+    for name, items in lists.items():
+        if len(items) > LIMITS[name]:
+            faults.add(name, f"there are {len(items):,}, and the limit is {LIMITS[name]:,}")
+    if lists.get("points") == []:
+        faults.add("points", "there must be at least one")
+    faults.raise_any()
+
+    valid = {name: faults.value(kind, given[name], name) for name, kind in _SETTINGS.items()}
+    for name, kind in _RECORDS.items():
+        valid[name] = faults.records(kind, lists.get(name, given[name]), name)
+    if "points" not in lists:
+        return valid
+    ids = [id_of(point) for point in lists["points"]]
+    faults.unique(ids, "points")
+    reward, minutes = given["handling_reward"], given["travel_minutes"]
+    valid["handling_reward"] = (
+        _square(Amount, reward, "handling_reward", len(ids), faults)
+        if is_list(reward)
+        else faults.value(Amount, reward, "handling_reward")
+    )
+    if minutes is not None:
+        minutes = _square(Amount | None, minutes, "travel_minutes", len(ids), faults)
+        valid["travel_minutes"] = minutes
+    check_coordinates(valid["points"], faults, are_needed=given["travel_minutes"] is None)
+    if given["travel_minutes"] is None and len(ids) == 1:
+        valid["travel_minutes"] = ((0.0,),)
+    index = {name: row for row, name in enumerate(ids)}
+    for journey in valid["journeys"]:
+        _check_journey(journey, index, minutes, faults)
+    for flow in valid["flows"]:
+        for end in dict.fromkeys([flow.origin, flow.destination]):
+            if end not in index:
+                where = f"flow from {flow.origin!r} to {flow.destination!r}"
+                faults.add(where, f"unknown point {end!r}")
+    return valid
+
+
+def _square(cell: Any, rows: Any, where: str, size: int, faults: Faults) -> Any:
+    """A matrix with a row and a column for each point, or None after noting its faults."""
+    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    matrix = faults.value(tuple[tuple[cell, ...], ...], rows, where)
+    if matrix is not None and {len(matrix), *map(len, matrix)} != {size}:
+        faults.add(where, f"should have {size} rows of {size} entries, in the order of the points")
+        return None
+    return matrix
+
+
+def _check_journey(
+    journey: Journey, index: dict[str | None, int], minutes: Any, faults: Faults
+) -> None:
+    found = [f"unknown point {point!r}" for point in journey.points if point not in index]
+    if not 1 <= len(journey.points) <= MAX_JOURNEY_POINTS:
+        found.append(f"has {len(journey.points)} points, but may have 1 to {MAX_JOURNEY_POINTS}")
+    if not found and minutes is not None:
+        legs = pairwise(journey.points)
+        gaps = ((a, b) for a, b in legs if a != b and minutes[index[a]][index[b]] is None)
+        found += [f"there is no road from {a!r} to {b!r}" for a, b in gaps]
+    for fault in found:
+        faults.add(f"journey {list(journey.points[:8])}", fault)
