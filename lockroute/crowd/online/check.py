@@ -46,7 +46,9 @@ def _wrong_cells(network: Network, values: Floats) -> Iterator[Violation]:
     expected, ids = _right_hand_sides(network, values), list(network.index)
     wrong = np.argwhere(~np.isclose(values, expected, rtol=_TOLERANCE, atol=0))
     for i, j in wrong[:_MAX_CELLS_NAMED]:
-        given, due = (f"{x:.6g}" if x < math.inf else "null" for x in (values[i, j], expected[i, j]))
+        given, due = (
+            f"{x:.6g}" if x < math.inf else "null" for x in (values[i, j], expected[i, j])
+        )
         message = f"from {ids[i]!r} to {ids[j]!r} is {given}, but the equations give {due}"
         yield Violation("wrong_value", message)
     if len(wrong) > _MAX_CELLS_NAMED:

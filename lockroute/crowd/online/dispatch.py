@@ -58,7 +58,8 @@ class Dispatcher:
     ) -> None:
         self._terms = terms_of(network, policy_of(policy), table)
         self._network = network
-        self.offer([network.points[0].id], [], {})  # So that no courier waits for the compiler.
+        first = network.points[0].id
+        self.offer([first], [], {first: 0})  # So that no courier waits for the compiler.
 
     def offer(
         self,
@@ -92,7 +93,10 @@ class Dispatcher:
             faults.add("journey", f"has {len(journey)} points, not 1 to {MAX_JOURNEY_POINTS}")
         for point in sorted(set(aboard) - set(journey)):
             faults.add("aboard", f"{point!r} is not on the journey")
-        points, bound_for = self._rows(journey, "journey", faults), self._rows(destinations, "waiting", faults)
+        points, bound_for = (
+            self._rows(journey, "journey", faults),
+            self._rows(destinations, "waiting", faults),
+        )
         faults.raise_any()
 
         desk = new_desk(self._terms, self._lockers(journey, free), len(points), len(ids))

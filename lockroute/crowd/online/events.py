@@ -53,7 +53,13 @@ def _pass_point(world: World, desk: Desk, row: int, now: float) -> None:
     here, paid_before, load_before = world.passed[courier.position], courier.pay, courier.load
     due = _take_off(world, courier, here)
     handled = load_before - courier.load
-    begin(desk, world.passed, courier.position, courier.end, world.settings.courier_capacity - courier.load)
+    begin(
+        desk,
+        world.passed,
+        courier.position,
+        courier.end,
+        world.settings.courier_capacity - courier.load,
+    )
     if desk.call.space > 0 and desk.call.num_bays > 0:
         desk.call.is_stopping = handled > 0
         _fill_desk(world, desk, courier, now)

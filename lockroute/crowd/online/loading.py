@@ -72,18 +72,21 @@ def _best_stops(desk: Desk, stop_reward: float, to_beat: float) -> int:
         if at_least > to_beat:
             best, to_beat = least, at_least
         from_below, from_above = at_least, at_most  # Two bounds on the branch.
-        taken, dropped, pivot, top, unseen = 0, 0, 0, 0.0, most ^ least
+        taken = dropped = pivot = 0
+        unseen, top = most ^ least, 0.0
         while unseen:
             stop = unseen & -unseen
             unseen ^= stop
-            if (adding := _net_gain(desk, least | stop, stop_reward) - at_least) <= 0:
+            adding = _net_gain(desk, least | stop, stop_reward) - at_least
+            if adding <= 0:
                 dropped |= stop
-            elif (removing := _net_gain(desk, most ^ stop, stop_reward) - at_most) <= 0:
+                continue
+            removing = _net_gain(desk, most ^ stop, stop_reward) - at_most
+            if removing <= 0:
                 taken |= stop
-            else:
-                from_below, from_above = from_below + adding, from_above + removing
-                if adding > top:
-                    pivot, top = stop, adding
+            from_below, from_above = from_below + adding, from_above + removing
+            if adding > top:
+                pivot, top = stop, adding
         if taken or dropped:
             branches[depth, 0], branches[depth, 1] = least | taken, most ^ dropped
             depth += 1

@@ -1,0 +1,43 @@
+"""Routes parcels through lockers with couriers who turn up at random, after Tenzer (2018)."""
+
+from typing import TYPE_CHECKING
+
+from lockroute.core.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from lockroute.crowd.online.dispatch import Dispatcher as Dispatcher
+    from lockroute.crowd.online.dispatch import Offer as Offer
+    from lockroute.crowd.online.dispatch import Waiting as Waiting
+    from lockroute.crowd.online.generator import generate as generate
+    from lockroute.crowd.online.instance import Flow as Flow
+    from lockroute.crowd.online.instance import Journey as Journey
+    from lockroute.crowd.online.instance import Network as Network
+    from lockroute.crowd.online.instance import Point as Point
+    from lockroute.crowd.online.journeys import estimate_journeys as estimate_journeys
+    from lockroute.crowd.online.outcome import Outcome as Outcome
+    from lockroute.crowd.online.policies import Greedy as Greedy
+    from lockroute.crowd.online.policies import Guarded as Guarded
+    from lockroute.crowd.online.policies import Local as Local
+    from lockroute.crowd.online.simulation import simulate as simulate
+    from lockroute.crowd.online.table import ValueTable as ValueTable
+
+_HOMES = {
+    "Dispatcher": "lockroute.crowd.online.dispatch",
+    "Flow": "lockroute.crowd.online.instance",
+    "Greedy": "lockroute.crowd.online.policies",
+    "Guarded": "lockroute.crowd.online.policies",
+    "Journey": "lockroute.crowd.online.instance",
+    "Local": "lockroute.crowd.online.policies",
+    "Network": "lockroute.crowd.online.instance",
+    "Offer": "lockroute.crowd.online.dispatch",
+    "Outcome": "lockroute.crowd.online.outcome",
+    "Point": "lockroute.crowd.online.instance",
+    "ValueTable": "lockroute.crowd.online.table",
+    "Waiting": "lockroute.crowd.online.dispatch",
+    "estimate_journeys": "lockroute.crowd.online.journeys",
+    "generate": "lockroute.crowd.online.generator",
+    "simulate": "lockroute.crowd.online.simulation",
+}
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -1,0 +1,100 @@
+"""Random cities with work and home zones, in the manner of section 4.1 of Tenzer (2018)."""
+
+import math
+
+import numpy as np
+
+from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount
+from lockroute.core.types import Floats, Ints
+from lockroute.crowd.online.instance import LIMITS, Flow, Journey, Network, Point
+from lockroute.crowd.online.journeys import points_passed
+
+WORK_SHARE = 0.3  # Of the points.
+SENT_FROM_WORK = 0.6  # Of the parcels.
+COMMUTING_SHARE = 0.7  # Of the trips: half to work, and half back.
+TRIPS_PER_POINT = 60
+TRIP_SCALE = (
+    0.15  # Trips get rarer by a factor of e with each such share of the side of the region.
+)
+REACH = 0.25  # How far a courier strays from her line, in mean spacings of the points.
+
+
+def generate(
+    *,
+    points: int = 50,
+    couriers: float = 8000,
+    parcels: float = 16000,
+    capacity: int | None = 400,
+    region_km: float = 30.0,
+    seed: int = 0,
+) -> Network:
+    """A city with `couriers` and `parcels` a day, and the rewards and times of the thesis.
+
+    Work points (W) lie towards the centre, and send most parcels, to anywhere. Most trips go
+    between them and home points (H). With one seed, cities differ only in the other arguments.
+    """
+    faults = Faults()
+    points = faults.value(PositiveCount, points, "points")
+    if points is not None and not 2 <= points <= LIMITS["points"]:
+        faults.add("points", f"should be from 2 to {LIMITS['points']}, not {points}")
+    couriers = faults.value(Amount, couriers, "couriers")
+    parcels = faults.value(Amount, parcels, "parcels")
+    capacity = faults.value(Count | None, capacity, "capacity")
+    region_km = faults.value(Positive, region_km, "region_km")
+    seed = faults.value(Count, seed, "seed")
+    faults.raise_any()
+
+    rng = np.random.default_rng(seed)
+    num_work = math.ceil(WORK_SHARE * points)
+    work = rng.triangular(0, 0.5, 1, (num_work, 2))
+    places = np.vstack([work, rng.random((points - num_work, 2))])
+    ids = [
+        f"{'W' if row < num_work else 'H'}{row + 1:0{len(str(points))}}" for row in range(points)
+    ]
+    origins, destinations = _trips(places, num_work, rng)
+    passed = points_passed(places, places[origins], places[destinations], REACH / math.sqrt(points))
+    sent = np.full(points, (1 - SENT_FROM_WORK) / (points - num_work))
+    sent[:num_work] = SENT_FROM_WORK / num_work
+    return Network(
+        name=f"city-{points}-{seed}",
+        points=[
+            Point(name, capacity, x=x, y=y)
+            for name, (x, y) in zip(ids, (places * region_km).round(3).tolist(), strict=True)
+        ],
+        journeys=[
+            Journey([ids[row] for row in rows], _rounded(couriers * count / passed.total()))
+            for rows, count in sorted(passed.items())
+        ],
+        flows=[
+            Flow(origin, destination, _rounded(parcels * share / (points - 1)))
+            for origin, share in zip(ids, sent, strict=True)
+            for destination in ids
+            if destination != origin
+        ],
+        handling_reward=0.47,
+        stop_reward=1.25,
+        delay_cost_per_day=1.2,
+        courier_capacity=50,
+        stop_minutes=2,
+        handling_minutes=0.5,
+    )
+
+
+def _trips(places: Floats, num_work: int, rng: np.random.Generator) -> Ints:
+    """The rows of origins and of destinations. Trips come in pairs, there and back."""
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    appeal = np.exp(-distances / TRIP_SCALE) * (distances > 0)
+    commutes = np.zeros_like(appeal)
+    commutes[num_work:, :num_work] = appeal[num_work:, :num_work]
+    commutes[num_work:] /= commutes[num_work:].sum(axis=1, keepdims=True)
+    errands = appeal / appeal.sum(axis=1, keepdims=True)
+    shares = COMMUTING_SHARE * commutes / commutes.sum() + (1 - COMMUTING_SHARE) * errands / len(
+        places
+    )
+    pairs = rng.choice(shares.size, TRIPS_PER_POINT * len(places) // 2, p=shares.ravel())
+    there = np.array(np.divmod(pairs, len(places)))
+    return np.hstack([there, there[::-1]])
+
+
+def _rounded(rate: float) -> float:
+    return float(f"{rate:.6g}")
