@@ -42,8 +42,8 @@ class Guarded(Local):
     pays that of the one that it takes on its way.
     """
 
-    reserve: Annotated[Amount, Field(lt=0.5)] = tunable(0.1, 0.0, 0.3)
-    price: Amount = tunable(0.5, 0.0, 3.0)
+    reserve: Annotated[Amount, Field(lt=0.5)] = tunable(0.05, 0.0, 0.3)
+    price: Amount = tunable(1.0, 0.0, 3.0)
 
 
 POLICIES: dict[str, type[Policy]] = {"greedy": Greedy, "local": Local, "guarded": Guarded}
