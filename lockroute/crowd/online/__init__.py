@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from lockroute.crowd.online.policies import Local as Local
     from lockroute.crowd.online.simulation import simulate as simulate
     from lockroute.crowd.online.table import ValueTable as ValueTable
+    from lockroute.files.cities import read_city as read_city
+    from lockroute.studies.simulate_online import experiment as experiment
 
 _HOMES = {
     "Dispatcher": "lockroute.crowd.online.dispatch",
@@ -35,7 +37,9 @@ _HOMES = {
     "ValueTable": "lockroute.crowd.online.table",
     "Waiting": "lockroute.crowd.online.dispatch",
     "estimate_journeys": "lockroute.crowd.online.journeys",
+    "experiment": "lockroute.studies.simulate_online",
     "generate": "lockroute.crowd.online.generator",
+    "read_city": "lockroute.files.cities",
     "simulate": "lockroute.crowd.online.simulation",
 }
 if not TYPE_CHECKING:

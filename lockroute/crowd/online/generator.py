@@ -1,16 +1,17 @@
 """Random cities with work and home zones, in the manner of section 4.1 of Tenzer (2018)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount
-from lockroute.core.types import Floats, Ints
+from lockroute.core.types import Bools, Floats, Ints
 from lockroute.crowd.online.instance import LIMITS, Flow, Journey, Network, Point
 from lockroute.crowd.online.journeys import points_passed
 
 WORK_SHARE = 0.3  # Of the points.
-SENT_FROM_WORK = 0.6  # Of the parcels.
+WORK_WEIGHT = 3.5  # What a work point sends, to a home point's 1. In all, 60% of the parcels.
 COMMUTING_SHARE = 0.7  # Of the trips: half to work, and half back.
 TRIPS_PER_POINT = 60
 TRIP_SCALE = (
@@ -45,7 +46,7 @@ def generate(
     faults.raise_any()
 
     rng = np.random.default_rng(seed)
-    num_work = math.ceil(WORK_SHARE * points)
+    num_work = round(WORK_SHARE * points)
     work = rng.triangular(0, 0.5, 1, (num_work, 2))
     places = np.vstack([work, rng.random((points - num_work, 2))])
     ids = [
@@ -53,23 +54,36 @@ def generate(
     ]
     origins, destinations = _trips(places, num_work, rng)
     passed = points_passed(places, places[origins], places[destinations], REACH / math.sqrt(points))
-    sent = np.full(points, (1 - SENT_FROM_WORK) / (points - num_work))
-    sent[:num_work] = SENT_FROM_WORK / num_work
-    return Network(
-        name=f"city-{points}-{seed}",
-        points=[
+    return city(
+        f"city-{points}-{seed}",
+        [
             Point(name, capacity, x=x, y=y)
             for name, (x, y) in zip(ids, (places * region_km).round(3).tolist(), strict=True)
         ],
-        journeys=[
+        [
             Journey([ids[row] for row in rows], _rounded(couriers * count / passed.total()))
             for rows, count in sorted(passed.items())
         ],
+        is_work=np.arange(points) < num_work,
+        parcels=parcels,
+    )
+
+
+def city(
+    name: str, points: Sequence[Point], journeys: Sequence[Journey], is_work: Bools, parcels: float
+) -> Network:
+    """Adds the parcels, which go anywhere alike, and the rewards and times of the thesis."""
+    weights = np.where(is_work, WORK_WEIGHT, 1.0)
+    rates = parcels * weights / weights.sum() / (len(points) - 1)
+    return Network(
+        name=name,
+        points=points,
+        journeys=journeys,
         flows=[
-            Flow(origin, destination, _rounded(parcels * share / (points - 1)))
-            for origin, share in zip(ids, sent, strict=True)
-            for destination in ids
-            if destination != origin
+            Flow(origin.id, destination.id, _rounded(rate))
+            for origin, rate in zip(points, rates, strict=True)
+            for destination in points
+            if destination is not origin
         ],
         handling_reward=0.47,
         stop_reward=1.25,

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from lockroute.core.types import Records
 from lockroute.core.words import counted, number
+from lockroute.crowd.online.inference import ratio_margin, trend
 from lockroute.crowd.online.instance import Flow, Network
 from lockroute.crowd.online.policies import Policy, name_of
-from lockroute.crowd.online.statistics import ratio_margin, trend
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 _SIGNIFICANCE = 0.01
 _GRIDLOCK_SHARE = 0.1
@@ -93,11 +93,11 @@ class Outcome:
         flows = [{"from": flow.origin, "to": flow.destination} for flow in self.undeliverable]
         return plain | {"undeliverable": flows, "daily": dict(self.daily)}
 
-    def plot(self, figure: "Figure | None" = None) -> "Figure":
-        """Draws the daily series. Given the figure of another run, adds to it. Needs matplotlib."""
+    def plot(self, *series: str, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
+        """Draws series of `daily` on `ax`, or on a new figure. `label` tells runs apart there."""
         from lockroute.report.online import plot_days  # Against the order, as in `Result`.
 
-        return plot_days(self, figure)
+        return plot_days(self, series or ("delivered", "rejected"), ax, label)
 
     def __str__(self) -> str:
         ending = ", interrupted" if self.is_interrupted else ""

@@ -54,11 +54,7 @@ def simulate(
     policy = policy_of(policy)
     terms = terms_of(network, policy, table)
     days, warm_up, detours, seed = checked_options(network, days, warm_up, detours, seed)
-    served, stranded = _split_flows(network, terms)
-    if stranded:
-        warnings.warn(
-            f"{undeliverable_note(stranded)} Their parcels are rejected.", InputWarning, 2
-        )
+    served, stranded = split_flows(network, terms)
     budget = Budget()
     with interruptible(budget):
         for done, world in enumerate(run_days(network, terms, days, detours, seed), 1):
@@ -119,10 +115,12 @@ def checked_options(
     return days, min(5, days // 10) if warm_up is None else warm_up, detours, seed
 
 
-def _split_flows(network: Network, terms: Terms) -> tuple[list[tuple[Flow, float]], list[Flow]]:
-    """Those that can be delivered, each with its value, and those that cannot."""
+def split_flows(network: Network, terms: Terms) -> tuple[list[tuple[Flow, float]], list[Flow]]:
+    """Those that can be delivered, each with its value, and those that cannot. Warns of these."""
     can_send = terms.has_way & (terms.empty_lockers.capacity > 0)[:, None]
     flows = flow_values(network, np.where(can_send, terms.values, np.inf))
-    return [pair for pair in flows if pair[1] < np.inf], [
-        x for x, value in flows if value == np.inf
-    ]
+    stranded = [flow for flow, value in flows if value == np.inf]
+    if stranded:
+        note = f"{undeliverable_note(stranded)} Their parcels are rejected."
+        warnings.warn(note, InputWarning, stacklevel=3)
+    return [(flow, value) for flow, value in flows if value < np.inf], stranded

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from lockroute.core.types import Floats, Ints
 
@@ -15,6 +14,8 @@ def ratio_margin(totals: Floats, counts: Ints) -> float | None:
 
     One day resembles the next, so days are pooled into a few batches that count as independent.
     """
+    from scipy.special import stdtrit
+
     size = min(_NUM_BATCHES, len(totals))
     if size < 2 or not counts.any():
         return None
@@ -25,6 +26,8 @@ def ratio_margin(totals: Floats, counts: Ints) -> float | None:
 
 def trend(series: list[float | None]) -> tuple[float | None, float | None]:
     """The least-squares slope for each day, and the chance of one so steep without any trend."""
+    from scipy.special import stdtr
+
     days = np.array([day for day, value in enumerate(series) if value is not None], dtype=float)
     values = np.array([value for value in series if value is not None])
     if len(values) < 3:
