@@ -1,13 +1,12 @@
 """An online network from a log of trips, as in section 4.1 of Tenzer (2018)."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from lockroute.core.errors import InputError, InputWarning
+from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount, is_list
 from lockroute.core.travel import degrees, great_circle_km
 from lockroute.core.types import Bools, Floats
@@ -15,6 +14,7 @@ from lockroute.crowd.online.generator import city
 from lockroute.crowd.online.instance import Network, Point
 from lockroute.crowd.online.journeys import estimate_journeys
 from lockroute.files.disk import PathLike, blamed_on
+from lockroute.files.doubts import warn
 from lockroute.files.trips import Station, Trip, TripLog, read_trips, skipped_in_words
 
 
@@ -80,7 +80,7 @@ def _located(log: TripLog, name: str) -> list[Trip]:
     if not trips:
         raise InputError(f"has no usable trip: {skipped_in_words(skipped)}")
     if any(skipped.values()):
-        warnings.warn(f"{name}: {skipped_in_words(skipped)}", InputWarning, stacklevel=3)
+        warn(name, skipped_in_words(skipped))
     return trips
 
 

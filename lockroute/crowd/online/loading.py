@@ -148,7 +148,7 @@ def _load(desk: Desk, stops: int) -> float:
 
 @inlined
 def _reach_directly(desk: Desk, stops: int) -> None:
-    """Finds for each bay the most that a further parcel gains there (`reach`), and which (`via`)."""
+    """Finds the most that a further parcel gains in each bay (`reach`), and which (`via`)."""
     for column in range(desk.call.num_bays):
         bay = desk.bays[column]
         bay.reach = -math.inf

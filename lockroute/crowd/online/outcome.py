@@ -117,8 +117,8 @@ class Outcome:
         if self.cost_with_delay is not None and self.predicted_cost is not None:
             margin = "" if self.cost_margin is None else f" +/- {number(self.cost_margin)}"
             lines.append(
-                f"Rewards and delay: {number(self.cost_with_delay)}{margin} a parcel. "
-                f"With room to spare and free stops, the table predicts {number(self.predicted_cost)}."
+                f"Rewards and delay: {number(self.cost_with_delay)}{margin} a parcel. With room "
+                f"to spare and free stops, the table predicts {number(self.predicted_cost)}."
             )
         return "\n".join([*lines, self._stability()])
 
@@ -128,7 +128,8 @@ class Outcome:
         if self.trend is None:
             return "Too few days with parcels to tell whether the system is stable."
         test = f"same-day delivery changes by {100 * self.trend:+.2g} points a day"
-        return f"{'Stable' if self.is_stable else 'Not stable'}: {test} (p = {self.trend_p_value:.2g})."
+        verdict = "Stable" if self.is_stable else "Not stable"
+        return f"{verdict}: {test} (p = {self.trend_p_value:.2g})."
 
     def __repr__(self) -> str:
         return f"<Outcome: {self.days} days, {self.delivered} of {self.arrived} parcels delivered>"
