@@ -12,6 +12,7 @@ from lockroute.cli.paths import PATH, read_plan
 from lockroute.cli.study_options import runner_options, wants_bar
 from lockroute.cli.study_outputs import conclude, prepare
 from lockroute.core.errors import InputError
+from lockroute.core.version import __version__
 
 _PANELS = ("delivered", "rejected"), ("same_day_share", "three_day_share"), ("in_transit",)
 _SHOWN = "delivered_per_day", "delivery_hours", "rejected_share", "cost_per_parcel", "is_stable"
@@ -126,5 +127,7 @@ def _level(text: str) -> object:
 
 def _write_json(document: dict[str, Any], path: Path) -> None:
     from lockroute.files import disk, jsontext
+    from lockroute.studies.shift_simulation import FORMAT
 
-    disk.write_bytes(path, jsontext.render(document))
+    head = {"format": FORMAT, "problem": "online", "version": __version__}
+    disk.write_bytes(path, jsontext.render(head | document))

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _SIGNIFICANCE = 0.01
 _GRIDLOCK_SHARE = 0.1
+_PILING_SHARE = 0.01
 
 LABELS = {
     "delivery_hours": "Delivery time (hours)",
@@ -79,8 +80,10 @@ class Outcome:
     trend_p_value: float | None
     is_gridlocked: bool
     """Whether, at the end, most parcels are rejected and under a tenth are delivered."""
+    is_piling_up: bool
+    """Whether the parcels on their way keep growing, by over 1% of those sent."""
     is_stable: bool | None
-    """No gridlock, and no trend that is significant at 1%. None if the run is too short."""
+    """Neither of those, and no `trend` that is significant at 1%. None if the run is too short."""
 
     undeliverable: tuple[Flow, ...]
     daily: Mapping[str, Sequence[float | None]]
@@ -125,6 +128,8 @@ class Outcome:
     def _stability(self) -> str:
         if self.is_gridlocked:
             return "GRIDLOCK: most parcels are rejected, and almost none are delivered."
+        if self.is_piling_up:
+            return "Not stable: parcels are piling up in the lockers."
         if self.trend is None:
             return "Too few days with parcels to tell whether the system is stable."
         test = f"same-day delivery changes by {100 * self.trend:+.2g} points a day"
@@ -160,6 +165,12 @@ def outcome_of(
     sent_per_day = sum(flow.per_day for flow, _ in served)
     slope, p_value = trend(daily["same_day_share"][warm_up:])
     is_gridlocked = _is_gridlocked(measured, sent_per_day)
+    # Same-day delivery shows no trend once it is down to nothing, so the backlog is tested too.
+    growth, growth_p_value = trend(daily["in_transit"][warm_up:])
+    is_piling_up = (growth or 0) > _PILING_SHARE * sent_per_day and (
+        growth_p_value or 0
+    ) < _SIGNIFICANCE
+    is_level = None if p_value is None else p_value >= _SIGNIFICANCE
     return Outcome(
         name=network.name,
         days=len(tallies),
@@ -186,7 +197,8 @@ def outcome_of(
         trend=slope,
         trend_p_value=p_value,
         is_gridlocked=is_gridlocked,
-        is_stable=False if is_gridlocked else None if p_value is None else p_value >= _SIGNIFICANCE,
+        is_piling_up=is_piling_up,
+        is_stable=not (is_gridlocked or is_piling_up) and is_level,
         undeliverable=tuple(stranded),
         daily=daily,
         **settings,

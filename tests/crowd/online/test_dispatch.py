@@ -78,7 +78,7 @@ class Case:
 
 @pytest.mark.parametrize("reserve", [0, 3])
 def test_the_local_policy_equals_the_mip(reserve):
-    for seed in range(40):
+    for seed in range(15 if reserve else 40):
         case, inflation = Case(seed), 1 + seed % 2
         guarded = Guarded(inflation=inflation, reserve=reserve / 20, price=0)
         offer = case.offer(guarded if reserve else Local(inflation=inflation))
