@@ -36,7 +36,8 @@ _BAY = layout(
     room=np.int64,
     is_reserve=np.bool_,
     price=np.float64,
-    left=np.int64,  # This and the next two are the state of `loading.py`.
+    left=np.int64,  # This and the next three are the state of `loading.py`.
+    entrant=np.int64,
     reach=np.float64,
     via=np.int64,
 )

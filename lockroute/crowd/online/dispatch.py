@@ -3,12 +3,13 @@
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from lockroute.core.errors import InputError
-from lockroute.core.fields import MAX_NUMBER, Amount, Count, Faults, Id, Ids
+from lockroute.core.fields import MAX_NUMBER, Count, Faults, Ids
 from lockroute.core.kernel import entry
 from lockroute.core.types import Floats, Ints, Records
 from lockroute.crowd.online.desk import Desk, begin, commit, consider, new_desk
@@ -17,6 +18,10 @@ from lockroute.crowd.online.loading import NOWHERE, choose
 from lockroute.crowd.online.policies import Policy, policy_of
 from lockroute.crowd.online.table import ValueTable
 from lockroute.crowd.online.terms import terms_of
+
+# Unlike `Id` and `Amount`, these call no Python for each parcel, which would outlast the decision.
+_Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+_PARCELS = list[tuple[_Text, _Text, Annotated[float, Field(ge=0, le=MAX_NUMBER)]]]
 
 
 class Waiting(NamedTuple):
@@ -87,8 +92,11 @@ class Dispatcher:
         faults = Faults()
         journey, aboard = faults.value(Ids, journey, "journey"), faults.value(Ids, aboard, "aboard")
         capacity = faults.value(Count | None, capacity, "capacity")
-        ids, destinations, hours = _columns(waiting, faults)
+        parcels = faults.value(_PARCELS, waiting, "waiting")
         faults.raise_any()
+        ids, destinations, hours = zip(*parcels, strict=True) if parcels else ((), (), ())
+        if len(set(ids)) < len(ids):
+            faults.unique(ids, "waiting")
         if not 1 <= len(journey) <= MAX_JOURNEY_POINTS:
             faults.add("journey", f"has {len(journey)} points, not 1 to {MAX_JOURNEY_POINTS}")
         for point in sorted(set(aboard) - set(journey)):
@@ -147,47 +155,18 @@ class Dispatcher:
         self, desk: Desk, gain: float, ids: Sequence[str], aboard: Sequence[str]
     ) -> Offer:
         network, here = self._network, desk.call["here"]
-        points = desk.bays["point"].tolist()
-        chosen = desk.candidates[["bay", "parcel"]][: desk.call["num_candidates"]].tolist()
+        chosen = np.asarray(desk.candidates)[: desk.call["num_candidates"]]
         drops: dict[str, tuple[str, ...]] = {}
         reward = 0.0
-        for bay, parcel in sorted(pair for pair in chosen if pair[0] != NOWHERE):
-            point = network.points[points[bay]].id
-            drops[point] = (*drops.get(point, ()), ids[parcel])
-            reward += network.rewards[here, points[bay]]
+        for bay in sorted(set(chosen["bay"].tolist()) - {NOWHERE}):
+            row, parcels = desk.bays["point"][bay], chosen["parcel"][chosen["bay"] == bay].tolist()
+            point = network.points[row].id
+            drops[point] = (*drops.get(point, ()), *(ids[parcel] for parcel in parcels))
+            reward += len(parcels) * network.rewards[here, row]
         if drops:
             reward += network.stop_reward * len({network.points[here].id, *drops} - set(aboard))
         is_optimal = bool(desk.call["is_optimal"])
         return Offer(drops=drops, reward=float(reward), gain=gain, is_optimal=is_optimal)
-
-
-def _columns(waiting: Any, faults: Faults) -> tuple[Sequence[str], Sequence[str], Sequence[float]]:
-    """The parcels' ids, destinations and hours.
-
-    Validating hundreds of records takes longer than the decision, so plain ones are let through.
-    """
-    parcels = list(waiting) if isinstance(waiting, Iterable) else waiting
-    if not (isinstance(parcels, list) and all(map(_is_plain, parcels))):
-        parcels = faults.value(list[_Checked], parcels, "waiting") or []
-    ids, destinations, hours = zip(*parcels, strict=True) if parcels else ((), (), ())
-    if len(set(ids)) < len(ids):
-        faults.unique(ids, "waiting")
-    return ids, destinations, hours
-
-
-class _Checked(NamedTuple):
-    id: Id
-    to: Id
-    hours: Amount = 0.0
-
-
-def _is_plain(parcel: Any) -> bool:
-    return (
-        type(parcel) is Waiting
-        and type(parcel.id) is type(parcel.to) is str
-        and type(parcel.hours) in (float, int)
-        and 0 <= parcel.hours <= MAX_NUMBER
-    )
 
 
 @entry

@@ -14,8 +14,8 @@ NOWHERE = -1
 # Gains are rounded to this many steps of the largest. Sums are then exact, so rounding errors
 # cannot make a cycle of swaps look like a gain.
 _STEPS = 2.0**32
-# Every branch fixes a stop, so this suffices for 10 stops in the worst case.
-_MAX_BRANCHES = 2**11
+# Bounds the time of one decision. The worst case for n stops takes under 2 ** (n + 3) loads.
+_MAX_LOADS = 2**14
 
 
 @kernel
@@ -57,12 +57,11 @@ def _best_stops(desk: Desk, stop_reward: float, to_beat: float) -> int:
     """
     call, branches = desk.call, desk.branches
     branches[0, 0], branches[0, 1] = call.committed, call.stops
-    best, depth = 0, 1
-    for _ in range(_MAX_BRANCHES):
-        if depth == 0:
-            break
+    best, depth, loads = 0, 1, 0
+    while depth > 0 and loads < _MAX_LOADS:
         depth -= 1
         least, most = branches[depth, 0], branches[depth, 1]
+        loads += 2 + 2 * _count(most ^ least)
         at_most = _net_gain(desk, most, stop_reward)
         if at_most > to_beat:
             best, to_beat = most, at_most
@@ -125,20 +124,18 @@ def _load(desk: Desk, stops: int) -> float:
         desk.groups[group].next = desk.groups[group].start
     for column in range(call.num_bays):
         bays[column].left = bays[column].room
-    total, has_full_bay = 0.0, False
+        bays[column].entrant = _entrant(desk, column) if bays[column].stop & stops else NOWHERE
+    total, can_swap = 0.0, False
     for _ in range(call.space):
-        _reach_directly(desk, stops)
-        while has_full_bay and desk.rules.is_local and _reach_by_swaps(desk, stops):
-            pass
-        column, gain = NOWHERE, 0.0
-        for other in range(call.num_bays):
-            if bays[other].left > 0 and bays[other].reach > gain:
-                column, gain = other, bays[other].reach
+        _reach_directly(desk)
+        column, gain = _best_with_room(desk)
+        while can_swap and _reach_by_swaps(desk, stops, gain):
+            column, gain = _best_with_room(desk)
         if column == NOWHERE:
             break
         total += gain
         bays[column].left -= 1
-        has_full_bay |= bays[column].left == 0
+        can_swap |= desk.rules.is_local and bays[column].left == 0
         while column != NOWHERE:
             row = bays[column].via
             candidates[row].bay, column = column, candidates[row].bay
@@ -147,26 +144,51 @@ def _load(desk: Desk, stops: int) -> float:
 
 
 @inlined
-def _reach_directly(desk: Desk, stops: int) -> None:
-    """Finds the most that a further parcel gains in each bay (`reach`), and which (`via`)."""
-    for column in range(desk.call.num_bays):
-        bay = desk.bays[column]
-        bay.reach = -math.inf
-        for group in range(desk.call.num_groups if bay.stop & stops else 0):
-            row = desk.groups[group].next
-            if row < desk.groups[group].end and desk.gains[row, column] > max(bay.reach, 0.0):
-                bay.reach, bay.via = desk.gains[row, column], row
+def _entrant(desk: Desk, column: int) -> int:
+    """The parcel that gains most in a bay, of those that are not loaded."""
+    best, most = NOWHERE, 0.0
+    for group in range(desk.call.num_groups):
+        row = desk.groups[group].next
+        if row < desk.groups[group].end and desk.gains[row, column] > most:
+            best, most = row, desk.gains[row, column]
+    return best
 
 
 @inlined
-def _reach_by_swaps(desk: Desk, stops: int) -> bool:
-    """One round of Bellman-Ford, moving loaded parcels out of full bays. True if any is better."""
+def _reach_directly(desk: Desk) -> None:
+    """Finds the most that a further parcel gains in each bay (`reach`), and which (`via`)."""
+    for column in range(desk.call.num_bays):
+        bay = desk.bays[column]
+        if bay.entrant != NOWHERE and desk.candidates[bay.entrant].bay != NOWHERE:
+            bay.entrant = _entrant(desk, column)
+        bay.via = bay.entrant
+        bay.reach = -math.inf if bay.via == NOWHERE else desk.gains[bay.via, column]
+
+
+@inlined
+def _best_with_room(desk: Desk) -> tuple[int, float]:
+    best, most = NOWHERE, 0.0
+    for column in range(desk.call.num_bays):
+        if desk.bays[column].left > 0 and desk.bays[column].reach > most:
+            best, most = column, desk.bays[column].reach
+    return best, most
+
+
+@inlined
+def _reach_by_swaps(desk: Desk, stops: int, to_beat: float) -> bool:
+    """One round of Bellman-Ford, moving loaded parcels out of bays. True if any reach grew.
+
+    The load is optimal for its size, so no chain of moves into free room gains anything. Only a
+    bay whose reach is above `to_beat`, and which is therefore full, can start a better one.
+    """
     is_better = False
     for group in range(desk.call.num_groups):
         for row in range(desk.groups[group].start, desk.groups[group].next):
             source = desk.candidates[row].bay
+            if desk.bays[source].reach <= to_beat:
+                continue
             without = desk.bays[source].reach - desk.gains[row, source]
-            for column in range(desk.call.num_bays if desk.bays[source].left == 0 else 0):
+            for column in range(desk.call.num_bays):
                 bay, gain = desk.bays[column], desk.gains[row, column]
                 if bay.stop & stops and gain > 0 and without + gain > bay.reach:
                     bay.reach, bay.via, is_better = without + gain, row, True

@@ -121,8 +121,8 @@ def test_inflation_moves_an_old_parcel_that_would_otherwise_stay():
 
 def test_an_unforeseen_journey_rescues_a_parcel_that_has_no_way():
     dispatcher = Dispatcher(line(stop_reward=5))
-    assert dispatcher.offer(["C", "B", "A"], [("x", "A")], {}).drops == {"A": ("x",)}
-    assert not dispatcher.offer(["C", "B"], [("x", "A"), ("home", "C")], {})
+    assert dispatcher.offer(["C", "B", "A"], [Waiting("x", "A")], {}).drops == {"A": ("x",)}
+    assert not dispatcher.offer(["C", "B"], [Waiting("x", "A"), Waiting("home", "C")], {})
 
 
 def test_guards_keep_parcels_out_of_a_crowded_locker():
