@@ -1,6 +1,6 @@
 """`lockroute simulate` on an online network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,8 @@ from lockroute.cli.study_options import runner_options, wants_bar
 from lockroute.cli.study_outputs import conclude, prepare
 from lockroute.core.errors import InputError
 from lockroute.core.version import __version__
+
+_Writers = dict[Path | None, Callable[[Path], None]]
 
 _PANELS = ("delivered", "rejected"), ("same_day_share", "three_day_share"), ("in_transit",)
 _SHOWN = "delivered_per_day", "delivery_hours", "rejected_share", "cost_per_parcel", "is_stable"
@@ -86,7 +88,7 @@ def _run_once(
         for day in range(outcome.days)
     )
     panels = [lambda ax, names=names: outcome.plot(*names, ax=ax) for names in _PANELS]
-    writers = {
+    writers: _Writers = {
         out: partial(_write_json, outcome.as_dict()),
         rows: days.write_csv,
         plots: lambda path: write_picture(path, *panels),
@@ -103,7 +105,7 @@ def _run_all(
     runs = experiment(network, factors, progress=wants_bar(), **options)
     varied = [name for name, levels in factors.items() if len(levels) > 1]
     shown = [name for name in (*varied, *_SHOWN, "error") if name in runs.columns]
-    writers = {out: partial(_write_json, {"runs": list(runs)}), rows: runs.write_csv}
+    writers: _Writers = {out: partial(_write_json, {"runs": list(runs)}), rows: runs.write_csv}
     brief = Table({name: run[name] for name in shown} for run in runs)
     conclude(brief, writers, has_failed=bool(runs.failures))
 

@@ -17,7 +17,7 @@ from lockroute.studies.progress import ProgressOption
 from lockroute.studies.table import Table
 from lockroute.studies.task import Row
 
-_DEFAULTS = {"policy": "local", "seed": 0}
+_DEFAULTS: dict[str, Any] = {"policy": "local", "seed": 0}
 
 
 def experiment(

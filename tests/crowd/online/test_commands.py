@@ -5,8 +5,16 @@ import pytest
 from click.testing import CliRunner
 
 import lockroute
-from lockroute.cli.generate_online import command as generate_online
+from lockroute.cli import generate_online, main
+from lockroute.cli.console import Group
+from lockroute.cli.simulate import simulate as simulate_command
 from lockroute.crowd.online import experiment, generate, simulate
+
+
+@pytest.fixture
+def cli():
+    group = Group(commands=[*main.commands.values(), simulate_command, generate_online.command])
+    return lambda *args: CliRunner().invoke(group, list(map(str, args)), catch_exceptions=False)
 
 
 def test_a_table_is_solved_checked_and_simulated_with(cli, six, six_path, tmp_path):
@@ -66,12 +74,7 @@ def test_bad_options_exit_with_2(cli, six_path, options, message):
     assert message in result.stderr
 
 
-def test_a_city_is_generated(tmp_path):
-    out = tmp_path / "city.json"
-    result = CliRunner().invoke(
-        generate_online, ["--points", "8", "--seed", "1", "--out", str(out)]
-    )
-    assert result.exit_code == 0
-    assert lockroute.read(out) == generate(points=8, seed=1)
-    refusal = CliRunner().invoke(generate_online, ["--share", "2"]).exception
-    assert str(refusal) == "--share needs --trips"
+def test_a_city_is_generated(cli, tmp_path):
+    assert cli("online", "--points", 8, "--seed", 1, "--out", tmp_path / "city.json").exit_code == 0
+    assert lockroute.read(tmp_path / "city.json") == generate(points=8, seed=1)
+    assert "--share needs --trips" in cli("online", "--share", 2).stderr

@@ -1,0 +1,28 @@
+"""Saves a city's value table, makes one courier an offer, and compares the policies."""
+
+import lockroute
+from lockroute.crowd import online
+from lockroute.crowd.online import Waiting
+
+city = online.generate(points=20, couriers=1500, parcels=3000)
+result = lockroute.solve(city)
+print(result, end="\n\n")
+lockroute.write(result, "values.json")
+
+# A service loads the table once, and asks for an offer whenever a courier nears a locker.
+dispatcher = online.Dispatcher(city, lockroute.read("values.json"), online.Local(inflation=1.5))
+offer = dispatcher.offer(
+    journey=["W01", "W04", "H12"],
+    waiting=[
+        Waiting(f"{number:03}", to="H12" if number % 2 else "W04", hours=9) for number in range(16)
+    ],
+    free={"W01": 120, "W04": 5, "H12": 60},
+)
+for point, parcels in offer.drops.items():
+    print(f"Take {', '.join(parcels)} to {point}")
+print(f"for a reward of {offer.reward:.2f}.\n")
+
+factors = {"couriers": [1500, 100], "policy": ["greedy", "local", "guarded"], "inflation": 1.5}
+for run in online.experiment(city, factors, days=30):
+    delivered = f"{run['daily']['delivered'][-1]:5} parcels delivered on the last day"
+    print(f"{run['couriers']:5} couriers a day, {run['policy']:8}{delivered}")
