@@ -69,7 +69,7 @@ def speed(options):
     for name, policy in POLICIES.items():
         rows.append((f"Offer, {name}", decision_times(city, policy, usual, rng)))
     for size in 10, 20, 40:
-        times = decision_times(city, POLICIES["local"], random_journeys(50, size, size), rng)
+        times = decision_times(city, POLICIES["local"], random_journeys(20, size, size), rng)
         rows.append((f"Offer, local, a journey of {size} points", times))
     online.simulate(city, days=1)
     for name, policy in POLICIES.items():

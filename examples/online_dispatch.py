@@ -12,11 +12,9 @@ lockroute.write(result, "values.json")
 # A service loads the table once, and asks for an offer whenever a courier nears a locker.
 dispatcher = online.Dispatcher(city, lockroute.read("values.json"), online.Local(inflation=1.5))
 offer = dispatcher.offer(
-    journey=["W01", "W04", "H12"],
-    waiting=[
-        Waiting(f"{number:03}", to="H12" if number % 2 else "W04", hours=9) for number in range(16)
-    ],
-    free={"W01": 120, "W04": 5, "H12": 60},
+    journey=["W01", "H13", "H16", "H20"],
+    waiting=[Waiting(f"{n:03}", to=("H16", "H20")[n % 2], hours=18) for n in range(24)],
+    free={"W01": 120, "H13": 200, "H16": 10, "H20": 60},
 )
 for point, parcels in offer.drops.items():
     print(f"Take {', '.join(parcels)} to {point}")

@@ -1,7 +1,9 @@
 """How `solve` and `check` deal with online networks."""
 
+from dataclasses import replace
 from typing import ClassVar
 
+from lockroute.core.budget import Budget
 from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
 from lockroute.core.result import Result
@@ -30,6 +32,10 @@ class OnlineProblem(Problem):
 
     def objective(self, instance: Network, plan: Plan) -> float:
         return plan.cost or 0.0
+
+    def bound(self, instance: Network, plan: Plan, budget: Budget) -> Plan:
+        """Every valid table is the optimum."""
+        return replace(plan, lower_bound=plan.cost)
 
     def summary(self, result: Result) -> str:
         return summary(result)

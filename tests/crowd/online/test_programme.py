@@ -104,6 +104,12 @@ def test_the_checker_finds_what_is_wrong(table, rule):
     assert [broken.rule for broken in lockroute.check(line(), table).violations] == [rule]
 
 
+def test_the_table_is_exact_whatever_the_start_and_the_limit():
+    stale = lockroute.solve(line(handling_reward=9)).plan
+    result = lockroute.solve(line(), start_from=stale, seconds=0, bound=True)
+    assert (result.cost, result.gap) == (pytest.approx(40), 0)
+
+
 def test_the_plan_of_another_problem_is_refused():
     with pytest.raises(lockroute.InputError, match="no `values`"):
         lockroute.check(line(), lockroute.Plan())

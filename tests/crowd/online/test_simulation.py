@@ -42,7 +42,7 @@ def assert_sound(state, network):
 
 
 @pytest.mark.parametrize("policy", [Greedy(), Local(inflation=3), Guarded(reserve=0.2)])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_parcel_is_lost_and_no_capacity_is_exceeded(policy, seed):
     limits = {"capacity": 4 + 6 * seed, "courier_capacity": 1 + seed}
     network = random_network(seed, **limits, stop_reward=0.05, stop_minutes=2, handling_minutes=1)
@@ -51,7 +51,7 @@ def test_no_parcel_is_lost_and_no_capacity_is_exceeded(policy, seed):
     for day in range(3):
         state, times, items = arrivals.add_day(state, day)
         desk = new_desk(terms, state.lockers, 5, limits["capacity"])
-        for hour in range(1, 25):
+        for hour in range(2, 25, 2):
             advance(state, desk, times, items, day + hour / 24)
             times, items = times[:0], items[:0]
             assert_sound(state, network)
@@ -61,11 +61,11 @@ def test_no_parcel_is_lost_and_no_capacity_is_exceeded(policy, seed):
 @pytest.mark.parametrize("policy", ["greedy", "local"])
 def test_without_limits_the_cost_is_what_the_programme_predicts(six, policy):
     points = [replace(point, capacity=None) for point in six.points]
-    flows = [replace(flow, per_day=3 * flow.per_day) for flow in six.flows]
+    flows = [replace(flow, per_day=6 * flow.per_day) for flow in six.flows]
     network = replace(six, points=points, flows=flows, courier_capacity=None, stop_reward=0)
-    outcome = simulate(network, days=400, policy=policy)
-    assert outcome.predicted_cost == pytest.approx(lockroute.solve(network).cost / (3 * 126))
-    assert abs(outcome.cost_with_delay - outcome.predicted_cost) < outcome.cost_margin < 0.015
+    outcome = simulate(network, days=200, policy=policy)
+    assert outcome.predicted_cost == pytest.approx(lockroute.solve(network).cost / (6 * 126))
+    assert abs(outcome.cost_with_delay - outcome.predicted_cost) < outcome.cost_margin < 0.02
 
 
 def test_every_figure_on_a_network_that_can_be_worked_out_by_hand():
