@@ -101,10 +101,8 @@ class Dispatcher:
             faults.add("journey", f"has {len(journey)} points, not 1 to {MAX_JOURNEY_POINTS}")
         for point in sorted(set(aboard) - set(journey)):
             faults.add("aboard", f"{point!r} is not on the journey")
-        points, bound_for = (
-            self._rows(journey, "journey", faults),
-            self._rows(destinations, "waiting", faults),
-        )
+        points = self._rows(journey, "journey", faults)
+        bound_for = self._rows(destinations, "waiting", faults)
         faults.raise_any()
 
         desk = new_desk(self._terms, self._lockers(journey, free), len(points), len(ids))

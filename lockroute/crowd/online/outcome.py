@@ -165,11 +165,7 @@ def outcome_of(
     sent_per_day = sum(flow.per_day for flow, _ in served)
     slope, p_value = trend(daily["same_day_share"][warm_up:])
     is_gridlocked = _is_gridlocked(measured, sent_per_day)
-    # Same-day delivery shows no trend once it is down to nothing, so the backlog is tested too.
-    growth, growth_p_value = trend(daily["in_transit"][warm_up:])
-    is_piling_up = (growth or 0) > _PILING_SHARE * sent_per_day and (
-        growth_p_value or 0
-    ) < _SIGNIFICANCE
+    is_piling_up = _is_piling_up(daily["in_transit"][warm_up:], sent_per_day)
     is_level = None if p_value is None else p_value >= _SIGNIFICANCE
     return Outcome(
         name=network.name,
@@ -234,6 +230,14 @@ def _is_gridlocked(measured: Records, sent_per_day: float) -> bool:
     return bool(
         is_refusing and last.delivered.sum() < _GRIDLOCK_SHARE * sent and last.in_transit[-1]
     )
+
+
+def _is_piling_up(backlog: list[float | None], sent_per_day: float) -> bool:
+    """Same-day delivery shows no trend once it is down to nothing, but the backlog still does."""
+    growth, p_value = trend(backlog)
+    if growth is None or p_value is None:
+        return False
+    return growth > _PILING_SHARE * sent_per_day and p_value < _SIGNIFICANCE
 
 
 def _ratio(total: float, count: float) -> float | None:

@@ -105,7 +105,7 @@ def _column(
     """Dijkstra's search, backwards. An entry with no suffixes stands for a point's own value."""
     values, is_settled = [math.inf] * len(links_to), [False] * len(links_to)
     numerators, denominators = [delay_cost] * len(links_to), [0.0] * len(links_to)  # Of (3.2).
-    unused = rates.copy()
+    unused = rates.copy()  # A suffix counts once, at its best offer.
     values[destination] = 0.0
     heap: list[tuple[float, int, list[int]]] = [(0.0, destination, [])]
     while heap:
