@@ -27,17 +27,17 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
     while iterations < max_iterations and tally.work < last_work:
         iterations += 1
         tally.work += _WORK_OF_AN_ITERATION
-        former_cost = cost_of(tally)
+        former_cost, former_routes = cost_of(tally), tally.num_routes
         limit = former_cost - dials.temperature * math.log(1 - uniform(search.stream))
-        if not dials.fewest_routes <= tally.num_routes <= dials.most_routes:
+        if tally.num_routes < dials.fewest_routes:
             limit = math.inf
 
         _draw_move(state, search)
         if ruin(state, search):
             recreate(state, search)
-        limit += _rebate_gained(state, search)
+        limit += dials.van_rebate * (tally.num_routes - former_routes)
 
-        is_kept = _is_allowed(state, search)
+        is_kept = _is_allowed(state, search, former_routes)
         if is_kept and _is_loading_unchanged(state, search):
             is_kept = cost_of(tally) < limit
         elif is_kept:
@@ -71,25 +71,15 @@ def _draw_move(state: State, search: Search) -> None:
 
 
 @inlined
-def _rebate_gained(state: State, search: Search) -> float:
-    gained = 0.0
-    for slot in range(state.tally.num_touched):
-        route = state.routes[state.touched[slot]]
-        gained += search.rebates[route.van] if route.length else 0.0
-        gained -= search.rebates[route.former_van] if route.former_length else 0.0
-    return gained
-
-
-@inlined
-def _is_allowed(state: State, search: Search) -> bool:
-    """Whether the number of routes is as asked for, and every pin holds."""
+def _is_allowed(state: State, search: Search, former_routes: int) -> bool:
+    """Whether there are enough routes, or at least more than before, and every pin holds."""
     for slot in range(state.tally.num_touched if state.rules.num_named else 0):
         index = state.touched[slot]
         for position in range(state.routes[index].former_length):
             site = state.sites[state.former_stops[index, position]]
             if site.pin and site.pin != site.route:
                 return False
-    return bool(search.dials.fewest_routes <= state.tally.num_routes <= search.dials.most_routes)
+    return bool(state.tally.num_routes >= min(search.dials.fewest_routes, former_routes + 1))
 
 
 @inlined

@@ -27,8 +27,7 @@ def best_place(
         van = state.vans[route.van]
         cost = rules.move_cost * site.load[0] if index != site.billed_route else 0.0
         if route.length == 0:
-            is_full = state.tally.num_routes >= search.dials.most_routes
-            if index > rules.num_named or van.num_free <= 0 or is_full:
+            if index > rules.num_named or van.num_free <= 0:
                 continue
             cost += van.fixed_cost
         before = _excess(route, site, 0, route.room[0], rules.num_sizes)

@@ -36,7 +36,7 @@ def recreate(state: State, search: Search) -> None:
         cost, index, position, van = math.inf, NOWHERE, 0, NONE
         if only != NOWHERE or move.forced_load == 0:
             cost, index, position = best_place(state, search, new, rate, only)
-        if only == NOWHERE and move.may_open and state.tally.num_routes < search.dials.most_routes:
+        if only == NOWHERE and move.may_open:
             alone, van = best_van(state, search, new, rate)
             if alone < cost:
                 cost, index, position = alone, NOWHERE, 0

@@ -29,7 +29,7 @@ def ruin(state: State, search: Search) -> bool:
     index, draw, mean_removed = state.sites[move.seed].route, uniform(stream), dials.mean_removed
     if draw < _OPEN_ROUTE or tally.num_routes < dials.fewest_routes:
         move.forced_load = 1 - uniform(stream) ** 2
-    elif index != NOWHERE and (draw < _CLOSE_ROUTE or tally.num_routes > dials.most_routes):
+    elif index != NOWHERE and draw < _CLOSE_ROUTE:
         _cut(state, search, index, 0, state.routes[index].length, (0, 0))
         move.may_open = uniform(stream) < 0.3
         if uniform(stream) < 0.5:

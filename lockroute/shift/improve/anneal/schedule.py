@@ -1,18 +1,17 @@
-"""Spends a budget: on rounds of annealing, and on the number of vans.
+"""Spends a budget: on rounds of annealing, and on the choice of vans.
 
-One van more or fewer changes every route, so it pays only once all have settled, and annealing
-seldom finds it. Where there is time for several rounds, the numbers next to the best each get a
-short one of their own, and a mixed fleet gets some that lean towards one type or another.
+One van more, one fewer or one of another type changes every route, so it pays only once all
+have settled, and annealing seldom finds it. Where there is time for several rounds, fleets like
+the best plan's each get a short one of their own.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from lockroute.core.budget import Budget
 from lockroute.core.method import Run
 from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.improve.anneal.fleets import Fleet, cut_down, fleet_of, nearby_fleets
 from lockroute.shift.improve.anneal.loop import anneal
 from lockroute.shift.improve.anneal.search import new_search
 from lockroute.shift.improve.anneal.survey import surveyed
@@ -48,16 +47,13 @@ def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: R
     short, fewest = max(0.08, _SHORT_ROUND / per_locker), 0
     if 3 * short <= _FLEET_SHARE and not arrays.named:
         annealer.round(annealer.used + short)
-        while annealer.used + short <= _FLEET_SHARE and (size := annealer.untried_fleet()):
-            annealer.round(annealer.used + short, size, size)
-        while annealer.used + short <= _FLEET_SHARE and np.count_nonzero(arrays.van_count) > 1:
-            annealer.round(annealer.used + short, is_biased=True)
+        while annealer.used + short <= _FLEET_SHARE and (fleet := annealer.untried_fleet()):
+            annealer.round(annealer.used + short, fleet=fleet)
         fewest = len(annealer.best.tours) if arrays.fixed_cost.any() else 0
     num_rounds = min(8, max(1, int((1 - annealer.used) * per_locker / _LONG_ROUND)))
     for num_left in range(num_rounds, 0, -1):
-        annealer.round(
-            annealer.used + (1 - annealer.used) / num_left, fewest if num_left % 2 else 0
-        )
+        until = annealer.used + (1 - annealer.used) / num_left
+        annealer.round(until, fewest_routes=fewest if num_left % 2 else 0)
     return annealer.best
 
 
@@ -71,7 +67,7 @@ class _Annealer:
         """Has a plan to show when it returns, whatever the budget."""
         self.arrays, self.settings, self.run = arrays, settings, run
         self.best, self.best_cost = start, math.inf
-        self.tried_fleets: set[int] = set()
+        self.tried_fleets: set[Fleet] = set()
         self.loader = Loader(arrays)
         self.state = self.loader.state
         survey = surveyed(arrays, float(self.state.rules.no_road))
@@ -80,8 +76,7 @@ class _Annealer:
         dials.mean_removed, dials.longest_string = settings.mean_removed, settings.longest_string
         dials.overflow_unit *= settings.overflow_price
         dials.blink, dials.best_cost = settings.blink, math.inf
-        dials.most_routes = self.most_routes = len(self.state.routes) - 1
-        self._resume()
+        self._keep(self._resume(start))
         anneal(self.state, self.search, 1, _BATCH_WORK)  # The first iteration constructs.
         self._keep(from_snapshot(self.search.best, arrays.named))
         run.report(plain_cost(arrays, self.best_cost))
@@ -90,48 +85,31 @@ class _Annealer:
     def used(self) -> float:
         return self.run.budget.used(self.run.iterations)
 
-    def untried_fleet(self) -> int:
-        """A number of routes next to the best plan's that may pay and has had no round, or 0."""
-        arrays, best = self.arrays, len(self.best.tours)
-        self.tried_fleets.add(best)
-        may_pay = {
-            best + 1: arrays.is_waiting(self.best.placed).any(),
-            best - 1: arrays.is_required.sum() <= (best - 1) * arrays.van_room.max(),
-        }
-        for size in may_pay:
-            if may_pay[size] and 0 < size <= self.most_routes and size not in self.tried_fleets:
-                self.tried_fleets.add(size)
-                return size
-        return 0
+    def untried_fleet(self) -> Fleet | None:
+        self.tried_fleets.add(fleet_of(self.arrays, self.best))
+        for fleet in nearby_fleets(self.arrays, self.best):
+            if fleet not in self.tried_fleets:
+                self.tried_fleets.add(fleet)
+                return fleet
+        return None
 
-    def round(
-        self,
-        until: float,
-        fewest_routes: int = 0,
-        most_routes: int | None = None,
-        *,
-        is_biased: bool = False,
-    ) -> None:
-        """Anneals from the best solution, until the share `until` of the budget is used.
-
-        A biased round favours some types of van over others while it is hot.
-        """
+    def round(self, until: float, *, fleet: Fleet | None = None, fewest_routes: int = 0) -> None:
+        """Anneals from the best solution, until the share `until` of the budget is used."""
         dials, run, first = self.search.dials, self.run, self.used
         if first >= until:
             return
-        self._resume()
-        dials.best_cost, dials.fewest_routes = math.inf, fewest_routes
-        dials.most_routes = most_routes or self.most_routes
+        self._keep(self._resume(cut_down(self.arrays, self.best, fleet) if fleet else self.best))
+        withheld = self.arrays.van_count - fleet if fleet else 0
+        self.state.vans.num_free -= withheld
+        dials.best_cost, dials.fewest_routes = math.inf, sum(fleet) if fleet else fewest_routes
         hot = self.settings.start_temperature * max(dials.hop_cost, self._mean_leg_cost())
         cold = self.settings.end_temperature * dials.hop_cost
-        rebates = np.full(len(self.state.vans), self.settings.van_rebate)
-        if is_biased:
-            rebates *= run.rng.uniform(0, 2, len(rebates))
         while (used := self.used) < min(until, 1.0):
             dials.temperature = hot * (cold / hot) ** ((used - first) / (until - first))
-            self.search.rebates[:] = rebates * dials.temperature
+            dials.van_rebate = self.settings.van_rebate * dials.temperature
             iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)
             run.report(plain_cost(self.arrays, min(self.best_cost, dials.best_cost)), iterations)
+        self.state.vans.num_free += withheld
         self._keep(from_snapshot(self.search.best, self.arrays.named))
 
     def _batch_size(self) -> int:
@@ -146,10 +124,10 @@ class _Annealer:
         cost = sum(arrays.cost_per_minute[x.van] * driving_minutes(arrays, x.sites) for x in tours)
         return float(cost / max(1, sum(len(tour.sites) + 1 for tour in tours)))
 
-    def _resume(self) -> None:
-        loaded = self.loader.top_up(self.best)
+    def _resume(self, solution: Solution) -> Solution:
+        loaded = self.loader.top_up(solution)
         assert loaded is not None
-        self._keep(loaded)
+        return loaded
 
     def _keep(self, solution: Solution) -> None:
         if (cost := objective(self.arrays, solution)) < self.best_cost:

@@ -7,7 +7,7 @@ import numpy as np
 from lockroute.core.draws import Stream, new_stream
 from lockroute.core.kernel import inlined
 from lockroute.core.records import layout, record, records
-from lockroute.core.types import Floats, Record, Records
+from lockroute.core.types import Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.survey import Survey
 from lockroute.shift.loading.state import (
@@ -26,6 +26,7 @@ NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
 
 DIALS = layout(  # Set from Python, between batches of iterations.
     temperature=Real,
+    van_rebate=Real,  # Taken off the cost of each van, for acceptance only.
     best_cost=Real,
     tolerance=Real,
     hop_cost=Real,
@@ -36,7 +37,6 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     boldness=Real,  # The chance of a bold move.
     strictness=Real,  # The chance of one that overfills no van.
     fewest_routes=Index,
-    most_routes=Index,
 )
 MOVE = layout(  # Drawn anew for each iteration.
     overflow_rate=Real,  # The guess at what each parcel too many for a van will cost.
@@ -73,8 +73,6 @@ class Search(NamedTuple):
     move: Record
     odds: Record
     stream: Stream
-    rebates: Floats
-    """Taken off the cost of a van of each type, for acceptance only."""
     neighbours: Indices
     traits: Records
     """Of each site."""
@@ -104,7 +102,6 @@ def new_search(
         move=record(MOVE),
         odds=record(ODDS, weights=weights, recent_work=1),
         stream=new_stream(rng),
-        rebates=np.zeros(len(state.vans)),
         neighbours=survey.neighbours,
         traits=records(
             TRAITS,

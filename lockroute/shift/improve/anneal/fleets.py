@@ -1,0 +1,61 @@
+"""Fleets that are worth a round of their own. A fleet counts the vans of each type."""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from lockroute.core.types import Ints
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.solution import Solution, driving_minutes, site_loads
+
+Fleet = tuple[int, ...]
+
+_MAX_TYPES = 6  # Of those to add and to take away, where every van is a type of its own.
+
+
+def fleet_of(arrays: ShiftArrays, solution: Solution) -> Fleet:
+    vans = [tour.van for tour in solution.tours]
+    return tuple(np.bincount(vans, minlength=len(arrays.van_count)).tolist())
+
+
+def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
+    """Up to two vans taken away and up to two added, three in all; the most promising first."""
+    now = np.array(fleet_of(arrays, solution))
+    cells = arrays.van_room[:, 0]
+    by_price = np.argsort(arrays.fixed_cost / np.maximum(cells, 1), kind="stable")
+    spare = by_price[(now < arrays.van_count)[by_price]][:_MAX_TYPES]
+    in_use = by_price[::-1][(now > 0)[by_price[::-1]]][:_MAX_TYPES]
+    has_waiting = arrays.is_waiting(solution.placed).any()
+    fleets = set()
+    for num_out, num_in in (1, 0), (0, 1), (1, 1), (1, 2), (2, 1):
+        for out in combinations_with_replacement(in_use, num_out):
+            for added in combinations_with_replacement(spare, num_in):
+                fleet = now - np.bincount(out, minlength=len(now))
+                fleet += np.bincount(added, minlength=len(now))
+                is_possible = ((fleet >= 0) & (fleet <= arrays.van_count)).all()
+                is_enough = fleet @ cells >= max(1, arrays.is_required.sum())
+                if is_possible and is_enough and (out or has_waiting):
+                    fleets.add(tuple(fleet.tolist()))
+
+    driving = sum(driving_minutes(arrays, tour.sites) for tour in solution.tours)
+    beyond = np.append(np.sort(arrays.worth).cumsum()[::-1], 0)  # If so many are delivered.
+
+    def guess(fleet: Fleet) -> float:
+        """The same driving, shared by the vans' cells, and the cheapest parcels left behind."""
+        room: Ints = np.array(fleet) * cells
+        per_minute = room @ arrays.cost_per_minute / room.sum()
+        penalties = beyond[min(room.sum(), len(arrays.worth))]
+        return float(fleet @ arrays.fixed_cost + driving * per_minute + penalties)
+
+    usable = (fleet for fleet in fleets if sum(fleet) < arrays.num_sites)
+    return sorted(usable, key=lambda fleet: (guess(fleet), fleet))
+
+
+def cut_down(arrays: ShiftArrays, solution: Solution, fleet: Fleet) -> Solution:
+    """Without the emptiest tours of each type that the fleet has too few vans for."""
+    loads, left, tours = site_loads(arrays, solution.placed)[:, 0], list(fleet), []
+    for tour in sorted(solution.tours, key=lambda tour: -loads[list(tour.sites)].sum()):
+        left[tour.van] -= 1
+        if left[tour.van] >= 0:
+            tours.append(tour)
+    return Solution(tours, solution.placed)
