@@ -1,0 +1,123 @@
+"""Trip logs, as bike-share systems export them: who rode from which station to which, and when."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple
+
+from lockroute.core.errors import InputError
+from lockroute.core.words import counted
+from lockroute.files.disk import PathLike
+from lockroute.files.tables.cells import CellError, text
+from lockroute.files.tables.grid import Cell
+from lockroute.files.tables.header import Column
+from lockroute.files.tables.ids import without_points
+from lockroute.files.tables.numbers import LATITUDE, LONGITUDE
+from lockroute.files.tables.sources import load_tables
+from lockroute.files.tables.table import Reading, Table
+
+# Slashes put the month first, as the American systems that use them do.
+_TIME_FORMATS = "%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M", "%d.%m.%Y %H:%M:%S", "%d.%m.%Y %H:%M"
+
+
+class Station(NamedTuple):
+    """Its position is the median of those that the rows give, since bikes report their own."""
+
+    id: str
+    name: str | None
+    lat: float | None
+    lon: float | None
+
+
+class Trip(NamedTuple):
+    """Times are as the log writes them, without a time zone. A trip may end where it began."""
+
+    origin: str
+    destination: str
+    start: dt.datetime
+    end: dt.datetime | None
+
+
+@dataclass(frozen=True)
+class TripLog:
+    """Trips by their start. `skipped` counts the other rows by what is wrong with them."""
+
+    stations: Mapping[str, Station]
+    trips: Sequence[Trip]
+    skipped: Mapping[str, int]
+
+
+def read_trips(path: PathLike) -> TripLog:
+    """Raises InputError if the stations' or the start's column is missing, or no row is usable."""
+    grid = load_tables({"trips": path}, {"trips": ()}, None)["trips"]
+    table = Table(grid, "trips", _COLUMNS, Reading())
+    origins, destinations = (without_points(table.values(f"{x}_station_id")) for x in _ENDS)
+    times = table.values("started_at"), table.values("ended_at")
+    trips, skipped = [], Counter[str]()
+    for origin, destination, start, end in zip(origins, destinations, *times, strict=True):
+        if origin is None or destination is None:
+            skipped["without a station"] += 1
+        elif start is None:
+            skipped["without a readable start time"] += 1
+        elif end is not None and end < start:
+            skipped["ending before the start"] += 1
+        else:
+            trips.append(Trip(origin, destination, start, end))
+    if not trips:
+        raise InputError(f"has no usable trip: {skipped_in_words(skipped)}", Path(path).name)
+    trips.sort(key=lambda trip: trip.start)
+    return TripLog(_stations(table, origins, destinations), trips, dict(skipped))
+
+
+def skipped_in_words(skipped: Mapping[str, int]) -> str:
+    causes = ", ".join(f"{count} {cause}" for cause, count in skipped.items() if count)
+    return f"skipped {counted(sum(skipped.values()), 'row')}" + (f" ({causes})" if causes else "")
+
+
+def _stations(table: Table, *ids: Sequence[str | None]) -> dict[str, Station]:
+    names: dict[str, str | None] = {}
+    positions = defaultdict(list)
+    for end, stations in zip(_ENDS, ids, strict=True):
+        facts = (table.values(f"{end}_{fact}") for fact in ("station_name", "lat", "lng"))
+        for station, name, lat, lon in zip(stations, *facts, strict=True):
+            if station is not None:
+                names[station] = names.get(station) or name
+                if None not in (lat, lon) and (lat, lon) != (0, 0):  # Zeros stand for no fix.
+                    positions[station].append((lat, lon))
+    middle = {x: tuple(map(median, zip(*seen, strict=True))) for x, seen in positions.items()}
+    return {x: Station(x, names[x], *middle.get(x, (None, None))) for x in sorted(names)}
+
+
+def _moment(cell: Cell) -> dt.datetime:
+    with suppress(ValueError):
+        return dt.datetime.fromisoformat(text(cell)).replace(tzinfo=None)
+    for layout in _TIME_FORMATS:
+        with suppress(ValueError):
+            return dt.datetime.strptime(text(cell), layout)
+    raise CellError(f"should be a date and a time, not {text(cell)!r}")
+
+
+def _columns_of(end: str, others: str) -> list[Column]:
+    def column(fact: str, kind: Any, spellings: str, is_needed: bool = False) -> Column:
+        names = (f"{x} {y}" for x in (end, *others.split()) for y in spellings.split(","))
+        return Column(f"{end}_{fact}", kind, ",".join(names), is_needed)
+
+    return [
+        column("station_id", text, "station id,station number,station code", is_needed=True),
+        column("station_name", text, "station name,station"),
+        column("lat", LATITUDE, "lat,latitude,station latitude"),
+        column("lng", LONGITUDE, "lon,longitude,station longitude"),
+    ]
+
+
+_ENDS = "start", "end"
+_COLUMNS = [
+    Column("started_at", _moment, "start time,start date,departure", is_needed=True),
+    Column("ended_at", _moment, "end time,stop time,end date,return"),
+    *_columns_of("start", "from departure"),
+    *_columns_of("end", "to return"),
+]
