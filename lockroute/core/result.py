@@ -36,11 +36,22 @@ class Result:
         return self.plan.lower_bound
 
     @property
+    def profit(self) -> float | None:
+        """Minus the cost, where the aim is a profit, as in a matching. Otherwise None."""
+        return getattr(self.plan, "profit", None)
+
+    @property
+    def upper_bound(self) -> float | None:
+        """No plan earns more. None unless there is a profit, and the method proves a bound."""
+        return getattr(self.plan, "upper_bound", None)
+
+    @property
     def gap(self) -> float | None:
-        """The share of the cost that a better plan could save at most."""
+        """The share of the cost that a better plan could save, or of the upper bound gain."""
         if self.lower_bound is None:
             return None
-        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+        size = max(abs(self.cost), abs(self.lower_bound))
+        return (self.cost - self.lower_bound) / size if size else 0.0
 
     @property
     def loading_optimal(self) -> bool:
@@ -91,4 +102,4 @@ class Result:
         return self._problem.summary(self)
 
     def __repr__(self) -> str:
-        return f"<Result: {len(self.plan.routes)} routes, cost {self.cost}>"
+        return f"<Result: {repr(self.plan).partition(': ')[2]}"

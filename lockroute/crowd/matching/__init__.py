@@ -1,0 +1,33 @@
+"""Couriers who keep their own trips carry parcels, and hand them on at hubs."""
+
+from typing import TYPE_CHECKING
+
+from lockroute.core.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from lockroute.crowd.matching.generation import ColumnGeneration as ColumnGeneration
+    from lockroute.crowd.matching.instance import Courier as Courier
+    from lockroute.crowd.matching.instance import Hub as Hub
+    from lockroute.crowd.matching.instance import Matching as Matching
+    from lockroute.crowd.matching.myopic import Myopic as Myopic
+    from lockroute.crowd.matching.instance import Parcel as Parcel
+    from lockroute.crowd.matching.instance import Pay as Pay
+    from lockroute.crowd.records import Place as Place
+    from lockroute.crowd.matching.generator import generate as generate
+    from lockroute.files.couriers import read_couriers as read_couriers
+
+_HOMES = {
+    "ColumnGeneration": "lockroute.crowd.matching.generation",
+    "Courier": "lockroute.crowd.matching.instance",
+    "Hub": "lockroute.crowd.matching.instance",
+    "Matching": "lockroute.crowd.matching.instance",
+    "Myopic": "lockroute.crowd.matching.myopic",
+    "Parcel": "lockroute.crowd.matching.instance",
+    "Pay": "lockroute.crowd.matching.instance",
+    "Place": "lockroute.crowd.records",
+    "generate": "lockroute.crowd.matching.generator",
+    "read_couriers": "lockroute.files.couriers",
+}
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -1,0 +1,95 @@
+"""A matching's places and couriers, from a day of a trip log."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.errors import InputError
+from lockroute.core.fields import Amount, Count, PositiveCount
+from lockroute.crowd.matching.instance import Courier
+from lockroute.crowd.records import Place, checked_recipe
+from lockroute.files.disk import PathLike
+from lockroute.files.doubts import warn
+from lockroute.files.trips import Trip, read_trips, skipped_in_words
+
+_KINDS = {
+    "day": dt.date | None,
+    "max_places": PositiveCount | None,
+    "max_detour_km": Amount,
+    "max_capacity": PositiveCount,
+    "seed": Count,
+}
+
+
+class Crowd(NamedTuple):
+    """`skipped` counts the rows that gave no courier, by cause."""
+
+    places: list[Place]
+    couriers: list[Courier]
+    skipped: Mapping[str, int]
+
+
+def read_couriers(
+    path: PathLike,
+    *,
+    day: dt.date | str | None = None,
+    max_places: int | None = None,
+    max_detour_km: float = 0.5,
+    max_capacity: int = 1,
+    seed: int = 0,
+) -> Crowd:
+    """A courier for each trip of a bike-share export. Warns of the rows that it skips.
+
+    Args:
+        path: A CSV file or workbook, with start times, stations and their coordinates.
+        day: Whose trips to take. By default the day with the most.
+        max_places: Keeps only this many stations, the busiest.
+        max_detour_km: What every courier accepts.
+        max_capacity: Each courier has room for 1 to this many parcels, drawn from `seed`.
+    """
+    day, max_places, max_detour_km, max_capacity, seed = checked_recipe(
+        _KINDS,
+        day=day,
+        max_places=max_places,
+        max_detour_km=max_detour_km,
+        max_capacity=max_capacity,
+        seed=seed,
+    )
+    log, name = read_trips(path), Path(path).name
+    day = day or Counter(trip.start.date() for trip in log.trips).most_common(1)[0][0]
+    located = {station.id for station in log.stations.values() if station.lat is not None}
+    trips, skipped = list(log.trips), dict(log.skipped)
+
+    def keep(kept: list[Trip], cause: str) -> list[Trip]:
+        if len(kept) < len(trips):
+            skipped[cause] = len(trips) - len(kept)
+        return kept
+
+    trips = keep([x for x in trips if x.start.date() == day], f"not on {day}")
+    trips = keep([x for x in trips if x.origin != x.destination], "ending where they began")
+    trips = keep([x for x in trips if located.issuperset(x[:2])], "without coordinates")
+    busiest = dict(Counter(end for trip in trips for end in trip[:2]).most_common(max_places))
+    trips = keep([x for x in trips if busiest.keys() >= set(x[:2])], "at quieter stations")
+    if not trips:
+        raise InputError(f"has no usable trip: {skipped_in_words(skipped)}", name)
+    if skipped:
+        warn(name, skipped_in_words(skipped))
+    rooms = np.random.default_rng(seed).integers(1, max_capacity + 1, len(trips)).tolist()
+    couriers = [
+        Courier(
+            f"C{n}",
+            x.origin,
+            x.destination,
+            depart=round(60 * x.start.hour + x.start.minute + x.start.second / 60, 2),
+            max_detour_km=max_detour_km,
+            capacity=room,
+        )
+        for n, (x, room) in enumerate(zip(trips, rooms, strict=True), 1)
+    ]
+    stations = (log.stations[station] for station in sorted(busiest))
+    places = [Place(x.id, name=x.name, lat=x.lat, lon=x.lon) for x in stations]
+    return Crowd(places, couriers, skipped)
