@@ -8,31 +8,11 @@ from random import Random
 from typing import NamedTuple
 
 from lockroute.crowd.relay.board import Board, Chain, Option, Promise
-from lockroute.crowd.relay.reach import Hauls, Lanes
+from lockroute.crowd.relay.leeway import Leeway
 from lockroute.crowd.relay.solution import Visit
 
-_MAX_STARTS = 6  # Tried for one ride. Short periods would otherwise give hundreds.
+_BLINK = 0.15  # How often the early starts of a ride are passed over, which keeps late ones in play.
 _MAX_LABELS = 150  # Expanded in one search.
-
-
-class Leeway(NamedTuple):
-    """Where a parcel can be at all: who could take it from a node, and by when it must be there."""
-
-    drivers_at: dict[int, list[int]]
-    deadline: dict[int, int]
-    roads: set[tuple[int, int, int]]
-    """As driver, tail and head."""
-
-
-def leeway_of(board: Board, lanes: Lanes, hauls: Hauls) -> Leeway:
-    network, mine = board.network, lanes[hauls["lane"]]
-    tails, heads = network.tail[mine["road"]].tolist(), network.head[mine["road"]].tolist()
-    roads = set(zip(mine["driver"].tolist(), tails, heads, strict=True))
-    arrivals = (hauls["last"] + network.road_periods[mine["road"]]).tolist()
-    drivers_at = defaultdict(list)
-    for driver, tail in sorted({road[:2] for road in roads}):
-        drivers_at[tail].append(driver)
-    return Leeway(dict(drivers_at), dict(sorted(zip(heads, arrivals, strict=True))), roads)
 
 
 class _Label(NamedTuple):
@@ -62,52 +42,69 @@ class Insertion:
     def __init__(self, board: Board, parcel: int, leeway: Leeway, rng: Random, noise: float):
         self.board, self.leeway, self.rng = board, leeway, rng
         self.network, self.trip = board.network, board.network.parcels[parcel]
-        per_km = self.network.costs.per_carried_km
-        km_left = self.network.km[:, self.trip.destination]
-        self.to_go = {node: per_km * float(km_left[node]) for node in leeway.deadline}
+        self.limit = math.inf
+        self._least: dict[tuple[int, int, int], float] = {}
+        self._stored: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        """The times and costs of labels at nodes where the parcel can wait as long as it likes."""
         self.noise: dict[int, float] = defaultdict(lambda: noise * rng.random())
 
     def cheapest(self, limit: float) -> Chain | None:
         """None if there is none under `limit`. Chance decides between equals."""
         origin, goal, earliest, _ = self.trip
         heap = [(0.0, 0.0, _Label(0.0, origin, earliest, passed=frozenset([origin])))]
-        least: dict[tuple[int, int, int], float] = {}
-        transfer, steps = self.network.costs.per_transfer, 0
-        while heap and steps < _MAX_LABELS:
+        self.limit, steps = limit, 0
+        while heap and steps < _MAX_LABELS and heap[0][-1].node != goal:
             label = heapq.heappop(heap)[-1]
-            if label.node == goal:
-                return _chain(label)
-            if label.cost > least.get((label.node, label.time, label.driver), math.inf):
-                continue
-            steps += 1
-            for after in self._rides_from(label, limit):
-                key = after.node, after.time, after.driver
-                total = after.cost + (0 if after.node == goal else transfer + self.to_go[after.node])
-                if total <= limit and after.cost < least.get(key, math.inf):
-                    least[key], limit = after.cost, total if after.node == goal else limit
+            if label.cost <= self._least.get((label.node, label.time, label.driver), math.inf):
+                steps += 1
+                for total, after in self._rides_from(label):
                     heapq.heappush(heap, (total, self.rng.random(), after))
         arrived = [entry for entry in heap if entry[-1].node == goal]
         return _chain(min(arrived)[-1]) if arrived else None
 
-    def _rides_from(self, label: _Label, limit: float) -> Iterator[_Label]:
+    def _rides_from(self, label: _Label) -> Iterator[tuple[float, _Label]]:
+        """Each with the least that a whole path by it costs."""
         base = label.cost + (self.network.costs.per_transfer if label.before else 0.0)
-        for driver in self.leeway.drivers_at.get(label.node, ()):
-            if driver in label.drivers:
+        for to_go, driver, last in self.leeway.carriers.get(label.node, ()):
+            if last < label.time or driver in label.drivers:
                 continue
             cost, seen = base + self.noise[driver] - self.board.costs[driver], set()
             options = self.board.options[driver]
-            turn = self.rng.randrange(len(options))
+            turn = int(self.rng.random() * len(options))
             for option in options[turn:] + options[:turn]:
                 nodes = option.way.nodes
-                if cost + option.cost > limit or label.node not in nodes:
+                if cost + option.cost + to_go > self.limit or label.node not in nodes:
                     continue
                 at = nodes.index(label.node)
+                if at == len(option.high) or option.high[at] + option.way.periods[at] < label.time:
+                    continue
                 stop = self._farthest(label, driver, option, at)
                 # Ways that differ only elsewhere offer the same rides.
                 same = nodes[at : stop + 1], option.way.periods[at], option.way.periods[-1]
                 if stop > at and (same, option.cost) not in seen:
                     seen.add((same, option.cost))
                     yield from self._rides_on(label, driver, option, range(at, stop), cost)
+
+    def _worth_following(self, cost: float, node: int, time: int, driver: int) -> float | None:
+        """The least cost of a whole path, unless that is too much or a cheaper one got here."""
+        if cost >= self._least.get((node, time, driver), math.inf):
+            return None
+        for sooner, cheaper in self._stored[node]:
+            if sooner <= time and cheaper <= cost:
+                return None
+        total = cost
+        if node != self.trip.destination:
+            if (to_go := self.leeway.to_go(node, time, driver)) is None:
+                return None
+            total += self.network.costs.per_transfer + to_go
+        if total > self.limit:
+            return None
+        self._least[node, time, driver] = cost
+        if node == self.trip.destination:
+            self.limit = total
+        elif self.board.has_compartment(node, time, self.trip.latest):
+            self._stored[node].append((time, cost))
+        return total
 
     def _farthest(self, label: _Label, driver: int, option: Option, at: int) -> int:
         nodes = option.way.nodes
@@ -122,7 +119,7 @@ class Insertion:
 
     def _rides_on(
         self, label: _Label, driver: int, option: Option, roads: range, base: float
-    ) -> Iterator[_Label]:
+    ) -> Iterator[tuple[float, _Label]]:
         way, at, deadline = option.way, roads.start, self.leeway.deadline
         per_km, per_period = self.network.costs.per_carried_km, self.network.per_period_waited
         low = max(option.low[at], label.time - way.periods[at])
@@ -140,17 +137,22 @@ class Insertion:
                     break
                 cost = base + option.excess + per_period * (waited + last - first)
                 cost += per_km * (way.km[road + 1] - way.km[at])
+                total = self._worth_following(cost, node, current + periods, driver)
+                if total is None:
+                    continue
                 most = option.high[road + 1] if road + 1 < len(option.high) else current
                 stays = min(last, most) + periods, most + periods
                 passed = label.passed.union(way.nodes[at + 1 : road + 2])
                 ride = label, driver, option, at, road + 1, start, handover
-                yield _Label(cost, node, current + periods, *ride, *stays, passed, drivers)
+                yield total, _Label(cost, node, current + periods, *ride, *stays, passed, drivers)
 
     def _starts(self, low: int, high: int, option: Option) -> Sequence[int]:
-        if high - low < _MAX_STARTS:
+        """The earliest, the earliest that adds no waiting, and one by chance."""
+        if low >= high:
             return range(low, high + 1)
-        promised = (int(x) for x in (option.first, option.last) if low < x < high)
-        return sorted({low, high, *promised, *self.rng.sample(range(low, high), _MAX_STARTS - 3)})
+        free = int(min(max(low, option.first), high)) if option.first < math.inf else low
+        chance = low + int(self.rng.random() * (high - low + 1))
+        return [chance] if self.rng.random() < _BLINK else sorted({low, free, chance})
 
     def _handover(
         self, label: _Label, option: Option, at: int, start: int

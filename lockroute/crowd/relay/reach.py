@@ -1,5 +1,6 @@
 """The roads and periods that each driver and parcel can reach. Methods look at no others."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
@@ -28,21 +29,29 @@ class Reach(NamedTuple):
 
 
 def reach(
-    network: Network, drivers: Iterable[int], parcels: Iterable[int], fixed: Solution, budget: Budget
+    network: Network,
+    drivers: Iterable[int],
+    parcels: Iterable[int],
+    fixed: Solution,
+    budget: Budget,
+    max_sharing: float = math.inf,
 ) -> Reach | None:
     """What a cheapest plan that keeps `fixed` could use. None if time runs out.
 
-    A driver's excess is never worth more than all that their parcels could save.
+    A driver's excess is never worth more than all that their parcels could save. A heuristic may
+    take it that no more than `max_sharing` parcels pay for one detour.
     """
     free = [x for x in drivers if x in network.own_ways and x not in fixed.routes]
     parcels = [x for x in parcels if x not in fixed.rides and network.saving(x) > 0]
     savings = np.array([max(0.0, network.saving(x)) for x in range(len(network.parcels))])
-    own_excess, worth = np.zeros(len(network.drivers)), np.full(len(network.drivers), savings.sum())
+    most = min(savings.sum(), max_sharing * savings.max(initial=1.0))
+    own_excess, worth = np.zeros(len(network.drivers)), np.full(len(network.drivers), most)
     own_excess[free] = [network.excess_cost(x, network.own_ways[x].km[-1]) for x in free]
     kept = [_lanes_on(network, driver, route) for driver, route in fixed.routes.items()]
     lanes = np.concatenate([*kept, open_lanes(network, free)])
     for _ in range(_ROUNDS):
-        lanes = lanes[lanes["excess"] <= (own_excess + worth)[lanes["driver"]] * (1 + 1e-9)]
+        affordable = (own_excess + worth.clip(max=most)) * (1 + 1e-9)
+        lanes = lanes[lanes["excess"] <= affordable[lanes["driver"]]]
         found = [np.empty(0, HAUL)]
         worth[:] = 0
         for parcel in parcels:

@@ -14,7 +14,8 @@ from lockroute.core.plan import Plan
 from lockroute.crowd.plan import plan_for
 from lockroute.crowd.relay.board import Board, Chain, promises
 from lockroute.crowd.relay.greedy import greedy
-from lockroute.crowd.relay.insertion import Insertion, leeway_of
+from lockroute.crowd.relay.insertion import Insertion
+from lockroute.crowd.relay.leeway import leeway_of
 from lockroute.crowd.relay.instance import Relay
 from lockroute.crowd.relay.network import Network, Way, network_of
 from lockroute.crowd.relay.plans import to_plan, to_solution
@@ -22,6 +23,7 @@ from lockroute.crowd.relay.reach import Reach, reach
 from lockroute.crowd.relay.solution import Solution
 
 _PATIENCE = 150  # Iterations without a better plan, for each parcel that could be carried.
+_MAX_SHARING = 3  # Parcels that pay for one detour.
 _BOLD_SHARE = 0.2  # Of insertions that may lose, since a detour can pay for two and not for one.
 
 
@@ -48,7 +50,7 @@ class Auto(Params):
     def _improved(self, network: Network, start: Solution, run: Run) -> Plan:
         run.report(sum(start.cost_parts(network).values()))
         everyone = range(len(network.drivers)), range(len(network.parcels))
-        scope = reach(network, *everyone, Solution(), run.budget)
+        scope = reach(network, *everyone, Solution(), run.budget, _MAX_SHARING)
         ways = None if scope is None else _ways(network, scope, start, self.ways, run)
         if scope is None or ways is None:
             return to_plan(network, start)
@@ -62,7 +64,7 @@ class _Search:
         lanes, hauls = scope
         parcels, firsts = np.unique(hauls["parcel"], return_index=True)
         self.leeways = {
-            parcel: leeway_of(board, lanes, own)
+            parcel: leeway_of(self.network, parcel, lanes, own)
             for parcel, own in zip(parcels.tolist(), np.split(hauls, firsts[1:]), strict=False)
         }
         self.drivers_of = {x: sorted({road[0] for road in y.roads}) for x, y in self.leeways.items()}
@@ -126,7 +128,7 @@ class _Search:
         return chosen
 
     def _insert(self, parcel: int, noise: float, is_bold: bool) -> None:
-        limit = self.network.penalties[parcel] * (3 if is_bold else 1)
+        limit = self.network.penalties[parcel] * (_MAX_SHARING if is_bold else 1)
         search = Insertion(self.board, parcel, self.leeways[parcel], self.rng, noise)
         if chain := search.cheapest(limit):
             self.board.add(parcel, chain)
@@ -143,7 +145,8 @@ def _ways(
             return None
         trip, own = network.drivers[driver], network.own_ways[driver]
         parcels = np.unique(hauls["parcel"][carriers == driver]).tolist()
-        dearest = network.excess_cost(driver, own.km[-1]) + sum(map(network.saving, parcels))
+        savings = sorted(map(network.saving, parcels))[-_MAX_SHARING:]
+        dearest = network.excess_cost(driver, own.km[-1]) + sum(savings)
         found = [own]
         for way in network.ways_of(driver, most):
             if network.excess_cost(driver, way.km[-1]) > dearest:
