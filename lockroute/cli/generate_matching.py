@@ -13,7 +13,7 @@ from lockroute.cli.paths import PATH, check_outputs
 @click.option("--trips", type=PATH, help="A bike-share export, whose trips are the couriers.")
 @click.option("--day", metavar="YYYY-MM-DD", help="Of --trips.  [default: the busiest]")
 @click.option("--places", type=int, help="With --trips, the busiest.  [default: 100, or all]")
-@click.option("--couriers", type=int, help="Without --trips.  [default: 1000]")
+@click.option("--couriers", type=int, help="Without --trips.  [default: 500]")
 @click.option("--parcels", default=300, help="Each for a random place.")
 @click.option("--origins", default=2, help="The busiest places, where parcels start.")
 @click.option("--hubs", default=8, help="The next busiest, where parcels can change hands.")

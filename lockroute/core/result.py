@@ -102,4 +102,6 @@ class Result:
         return self._problem.summary(self)
 
     def __repr__(self) -> str:
-        return f"<Result: {repr(self.plan).partition(': ')[2]}"
+        if type(self.plan) is not Plan:  # It may have no routes, or a profit.
+            return f"<Result: {self.plan!r}>"
+        return f"<Result: {len(self.plan.routes)} routes, cost {self.cost}>"

@@ -36,9 +36,11 @@ class Call(Checked):
 
 
 if TYPE_CHECKING:
-    Legs, Calls = Sequence[Leg], Sequence[Call]
+    Legs = Sequence[Leg]
+    Calls = Sequence[Call]
 else:
-    Legs, Calls = tuple[Leg, ...], tuple[Call, ...]
+    Legs = tuple[Leg, ...]
+    Calls = tuple[Call, ...]
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,14 +6,14 @@ from lockroute.core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from lockroute.crowd.matching.generation import ColumnGeneration as ColumnGeneration
+    from lockroute.crowd.matching.generator import generate as generate
     from lockroute.crowd.matching.instance import Courier as Courier
     from lockroute.crowd.matching.instance import Hub as Hub
     from lockroute.crowd.matching.instance import Matching as Matching
-    from lockroute.crowd.matching.myopic import Myopic as Myopic
     from lockroute.crowd.matching.instance import Parcel as Parcel
     from lockroute.crowd.matching.instance import Pay as Pay
+    from lockroute.crowd.matching.myopic import Myopic as Myopic
     from lockroute.crowd.records import Place as Place
-    from lockroute.crowd.matching.generator import generate as generate
     from lockroute.files.couriers import read_couriers as read_couriers
 
 _HOMES = {

@@ -19,7 +19,10 @@ def explain(graph: Graph, plan: CrowdPlan, budget: Budget) -> tuple[Undelivered,
     delivered = {path.parcel for path in plan.paths}
     stranded = {path.parcel: path.legs[-1].destination for path in plan.stranded}
     parcels, left = graph.instance.parcels, {}
-    batches = {n: [x for x in b.parcels if parcels[x].id not in delivered] for n, b in enumerate(graph.batches)}
+    batches = {
+        n: [x for x in b.parcels if parcels[x].id not in delivered]
+        for n, b in enumerate(graph.batches)
+    }
     least_pay = _least_pay(graph, [n for n, waiting in batches.items() if waiting], budget)
     for batch, waiting in batches.items():
         for index in waiting:

@@ -1,8 +1,8 @@
-"""Column generation for the bound, then a dive for whole parcels, then a MIP for the proof."""
+"""Column generation for the bound, then a MIP for whole parcels, and another for the proof."""
 
 import math
-from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -13,7 +13,6 @@ from lockroute.core.method import Run
 from lockroute.core.milp import Model, WarmModel, solve_mip_with_bound
 from lockroute.core.params import Params
 from lockroute.core.plan import Plan
-from lockroute.core.types import Floats
 from lockroute.crowd.matching.instance import Matching
 from lockroute.crowd.matching.master import WHOLE, Master
 from lockroute.crowd.matching.packing import Packing
@@ -23,7 +22,7 @@ from lockroute.crowd.matching.segments import Choice, Column, Graph, graph_of
 
 _ROOT_SHARE = 0.6  # Of the time, at most, for the bound.
 _SPARE_COLUMNS = 2  # For each batch and round, beyond one for each parcel.
-_DIVE_SHARE = 0.1  # Of the fractional columns, fixed in one step.
+_POLISH_NODES = 50
 _MAX_LISTED = 30_000  # A MIP with more columns proves little in any reasonable time.
 
 
@@ -44,7 +43,7 @@ class ColumnGeneration(Params):
 
     def _solve(self, graph: Graph, start: Choice, run: Run) -> Plan:
         search = _Search(graph, start, run, self.gap)
-        for step in search.relax, search.dive, search.close:
+        for step in search.relax, search.polish, search.close:
             if not search.is_done:
                 step()
         plan = to_plan(graph, search.best.choice)
@@ -65,10 +64,11 @@ class _Search:
         self.tolerance = 2 * self.least_gain * len(graph.instance.parcels)
         self.lp = WarmModel(largest)
         self.master, self.best = Master(graph, self.lp), Packing(graph, start)
-        self.values: Floats | None = None
         self.master.add(start)
-        self.bound = self.priced_bound = self._price(self.prices, math.inf, run.budget)[1]
-        self._round()
+        self.bound = self.priced_bound = self._price(
+            self.prices, math.inf, run.budget, self.least_gain
+        )[1]
+        self._round([])
 
     @property
     def is_done(self) -> bool:
@@ -77,15 +77,15 @@ class _Search:
 
     def relax(self) -> None:
         """Algorithm 1: paths with one transfer at most are exhausted before longer ones."""
-        budget = self.run.budget.part(_ROOT_SHARE)
+        budget, in_use = self.run.budget.part(_ROOT_SHARE), []
         for max_transfers in 1, math.inf:
             while not budget.is_spent(self.run.iterations):
                 answer = self.lp.solve(budget)
                 if answer.values is None or answer.duals is None:
                     break
-                self.values, prices = answer.values, self.master.prices(answer.duals)
+                in_use, prices = self.master.in_use(answer.values), self.master.prices(answer.duals)
                 num_rows = self.master.limit_hubs(answer.values)
-                num_columns, gains = self._price(prices, max_transfers, budget)
+                num_columns, gains = self._price(prices, max_transfers, budget, self.least_gain)
                 # By weak duality this holds for any prices, long before they settle.
                 if max_transfers == math.inf and gains - answer.bound < self.priced_bound:
                     self.bound = self.priced_bound = gains - answer.bound
@@ -94,86 +94,53 @@ class _Search:
                 is_settled = num_columns <= (0 if max_transfers > 1 else len(self.master.sizes) / 4)
                 if is_settled and not (num_rows and max_transfers > 1):
                     break
-        self._round()
+        self._round(in_use)
 
-    def dive(self) -> None:
-        """Rounds up the columns that are nearest to whole, and prices again, until all are."""
-        fixed, counts, budget = Packing(self.graph), Counter[Column](), self.run.budget.part(0.9)
-        while self.values is not None and not budget.is_spent():
-            open_ = [(x, v - counts[x]) for x, v in self.master.in_use(self.values)]
-            parts = [(x, v % 1) for x, v in open_ if WHOLE < v % 1 < 1 - WHOLE]
-            if not parts:
-                break
-            parts.sort(key=lambda part: -part[1])
-            for column, _ in parts[: math.ceil(_DIVE_SHARE * len(parts))]:
-                self._fix(column, fixed, counts)
-            self._reoptimise(fixed, budget)
-        self._round()
+    def polish(self) -> None:
+        """The paper's last step: a MIP on the columns at hand."""
+        self._choose_among(self.master.columns, self.run.budget.part(0.8), _POLISH_NODES)
 
     def close(self) -> None:
         """A better plan uses only paths that lose less than the gap: lists them for a MIP."""
-        listed = self._list_within(self.priced_bound - self.best.profit + self.tolerance)
+        loss = self.priced_bound - self.best.profit + self.tolerance
+        listed = self._list_within(loss)
+        budget = self.run.budget.part(0.95)
+        if listed is None:  # Too many for a proof, but the best of them may yet improve the plan.
+            self._price(self.prices, math.inf, budget, -loss)
+            self._choose_among(self.master.columns, budget, budget.iterations)
+        else:
+            bound = self._choose_among(listed, budget, budget.iterations)
+            self.bound = min(self.bound, max(self.best.profit, bound))
+
+    def _choose_among(self, columns: Iterable[Column], budget: Budget, nodes: int | None) -> float:
+        """Returns a bound on the profit from these and the best plan's own."""
         master = Master(self.graph, Model())
-        master.add([*self.best.choice, *(self.master.columns if listed is None else listed)])
+        master.add([*self.best.choice, *columns])
         master.limit_hubs_always()
         start = np.zeros(master.model.num_variables)
         np.add.at(start, [master.columns[column] for column in self.best.choice], 1)
         start[[master.serves[x] for x in self.best.segment_of.values() if x in master.serves]] = 1
         start[len(master.columns) + len(master.serves) :] = math.nan
-        budget = self.run.budget.part(0.95)
-        answer = solve_mip_with_bound(master.model, budget, start=start, max_nodes=budget.iterations)
+        answer = solve_mip_with_bound(master.model, budget, start=start, max_nodes=nodes)
         if answer.values is not None:
             chosen = master.in_use(answer.values)
             self._offer(Packing(self.graph, (x for x, v in chosen for _ in range(round(v)))))
-        if listed is not None:
-            self.bound = min(self.bound, max(self.best.profit, -answer.bound))
+        return math.inf if answer.is_infeasible else -answer.bound
 
-    def _price(self, prices: Prices, max_transfers: float, budget: Budget) -> tuple[int, float]:
+    def _price(
+        self, prices: Prices, max_transfers: float, budget: Budget, least_gain: float
+    ) -> tuple[int, float]:
         """Adds the paths that gain. Returns their number, and the most that all could gain."""
         columns: Choice = []
         best = np.zeros(len(prices.worth))
-        for offer in offers(
-            self.graph, prices, least_gain=self.least_gain, max_transfers=max_transfers
-        ):
+        for offer in offers(self.graph, prices, least_gain=least_gain, max_transfers=max_transfers):
             best[offer.batch] = offer.gain
             most = self.master.sizes[offer.batch] + _SPARE_COLUMNS
-            columns += best_columns(offer, self.least_gain, most)
+            columns += best_columns(offer, least_gain, most)
             if budget.is_spent():
                 best = np.maximum(prices.worth, 0.0)
                 break
         return self.master.add(columns), float(self.master.sizes @ best) + self.tolerance / 2
-
-    def _fix(self, column: Column, fixed: Packing, counts: Counter[Column]) -> None:
-        """Rounds the column up if that fits beside those that are fixed, and otherwise down."""
-        assert self.values is not None
-        variable, upper = self.master.columns[column], float(self.master.sizes[column.batch] + 1)
-        while counts[column] < self.values[variable]:
-            if not fixed.take(column):
-                upper = counts[column]
-                break
-            counts[column] += 1
-        self.lp.set_limits(variable, counts[column], upper)
-        for segment in column.segments if counts[column] else ():
-            if segment in self.master.serves:
-                self.lp.set_limits(self.master.serves[segment], 1, 1)
-
-    def _reoptimise(self, fixed: Packing, budget: Budget) -> None:
-        """With one round of pricing, and as many rows as the hubs need."""
-        graph, is_priced = self.graph, self.run.is_over
-        while True:
-            answer = self.lp.solve(budget)
-            if answer.values is None or answer.duals is None:
-                return
-            self.values, prices = answer.values, self.master.prices(answer.duals)
-            added = self.master.limit_hubs(answer.values)
-            if not is_priced:
-                is_closed = np.isin(graph.courier, list(fixed.segment_of))
-                is_closed[list(fixed.segment_of.values())] = False
-                prices = replace(prices, segments=np.where(is_closed, math.inf, prices.segments))
-                added, is_priced = added + self._price(prices, math.inf, budget)[0], True
-                self.run.report(-self.best.profit, iterations=1)
-            if not added:
-                return
 
     def _list_within(self, loss: float) -> Choice | None:
         """None if there are too many."""
@@ -186,14 +153,9 @@ class _Search:
                     return None
         return listed
 
-    def _round(self) -> None:
-        """Follows the last LP solution as far as it fits, then adds the most profitable paths."""
-        packing = Packing(self.graph)
-        if self.values is not None:
-            unsolved = self.lp.num_variables - len(self.values)
-            for column, value in self.master.in_use(np.pad(self.values, (0, unsolved))):
-                for _ in range(math.ceil(value - WHOLE)):
-                    packing.take(column)
+    def _round(self, in_use: list[tuple[Column, float]]) -> None:
+        """Follows an LP solution as far as it fits, then adds the most profitable paths."""
+        packing = Packing(self.graph, (x for x, v in in_use for _ in range(math.ceil(v - WHOLE))))
         gainful = (column for column in self.master.columns if self.graph.profit(column) > 0)
         packing.fill(sorted(gainful, key=self.graph.profit, reverse=True))
         self._offer(packing)

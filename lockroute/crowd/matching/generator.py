@@ -37,7 +37,7 @@ _PEAKS = 8.25 * 60, 17.5 * 60
 def generate(
     *,
     places: int | Sequence[Place] = 100,
-    couriers: int | Sequence[Courier] = 1000,
+    couriers: int | Sequence[Courier] = 500,
     parcels: int = 300,
     origins: int = 2,
     hubs: int = 8,

@@ -48,29 +48,33 @@ class Offer(NamedTuple):
 class Sweep:
     """The cheapest way from an origin through each segment, in layers of one transfer more.
 
-    A segment is pruned once reaching its end costs `ceiling`, the most that any parcel is worth.
-    The costs let a courier recur, so they are lower bounds.
+    It serves `batches` that are ready there at one time. A way is pruned once it costs what the
+    dearest of them is worth. The costs let a courier recur, so they are lower bounds.
     """
 
     def __init__(
-        self, graph: Graph, prices: Prices, origin: int, ready: float, ceiling: float, layers: float
+        self, graph: Graph, prices: Prices, batches: list[int], least_gain: float, layers: float
     ) -> None:
         self.graph, self.prices, self.layers = graph, prices, layers
-        self.is_first = (graph.origin == origin) & (graph.depart >= ready)
+        ready, ceiling = graph.batches[batches[0]].ready, prices.worth[batches].max() - least_gain
+        self.is_first = (graph.origin == graph.batches[batches[0]].origin) & (graph.depart >= ready)
         self.is_cut_short = False
         self.cost = np.where(self.is_first, prices.segments, math.inf)
-        onward = np.flatnonzero(
-            (graph.stop > graph.first) & (prices.segments < ceiling) & (graph.depart >= ready)
-        )
+        is_wanted = graph.ends_at_hub.copy()
+        for batch in batches:
+            is_wanted[graph.batches[batch].last] = True
+        onward = np.flatnonzero(is_wanted & (prices.segments < ceiling) & (graph.depart >= ready))
         changed, layer = np.flatnonzero(self.is_first), 0
         while (layer := layer + 1) <= layers:
-            changed = changed[graph.is_hub[graph.destination[changed]]]
+            changed = changed[graph.ends_at_hub[changed]]
             if not len(changed := changed[self.cost[changed] < ceiling]):
                 break
             first, stop = (changed.searchsorted(x[onward]) for x in (graph.first, graph.stop))
             reached = stop > first
             next_ = onward[reached]
-            cost = _least(self.cost[changed] - prices.rent_in[changed], first[reached], stop[reached])
+            cost = _least(
+                self.cost[changed] - prices.rent_in[changed], first[reached], stop[reached]
+            )
             cost += prices.rent_out[next_] + prices.segments[next_]
             is_better = cost < self.cost[next_] * (1 - 1e-12)
             changed = next_[is_better]
@@ -111,9 +115,8 @@ def offers(
     for number, batch in enumerate(graph.batches):
         if len(batch.last) and prices.worth[number] > least_gain:
             sources[batch.origin, batch.ready].append(number)
-    for (origin, ready), numbers in sources.items():
-        ceiling = prices.worth[numbers].max() - least_gain
-        sweep = Sweep(graph, prices, origin, ready, ceiling, max_transfers)
+    for numbers in sources.values():
+        sweep = Sweep(graph, prices, numbers, least_gain, max_transfers)
         for number in numbers:
             last = graph.batches[number].last
             gains = prices.worth[number] - sweep.cost[last]

@@ -34,8 +34,9 @@ class MatchingProblem(Problem):
         return check(instance, plan)
 
     def default_seconds(self, instance: Matching) -> float:
-        """8 s up to 1,000 parcels, and a minute from 7,500 on. A proof ends the search sooner."""
-        return min(60.0, max(8.0, len(instance.parcels) / 125))
+        """8 s up to 1,000 parcels that are ready at a few times. A proof ends the search sooner."""
+        sweeps = len({(parcel.origin, parcel.ready) for parcel in instance.parcels})
+        return min(60.0, max(8.0, len(instance.parcels) / 125, sweeps / 40))
 
     def seconds_to_finish(self, instance: Matching, seconds: float) -> float:
         return min(seconds / 5, 3e-4 * len(instance.parcels))

@@ -54,6 +54,7 @@ class Graph:
         found = found[:, np.lexsort((found[4], found[2]))]
         self.courier, self.origin, self.destination = found[:3].astype(np.int64)
         self.depart, self.arrive, self.pay = found[3:]
+        self.ends_at_hub = self.is_hub[self.destination]
         self._ends = np.searchsorted(self.destination, np.arange(len(index) + 1))
 
         self.first, self.stop = np.zeros((2, len(self.pay)), np.int64)

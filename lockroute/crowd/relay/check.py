@@ -88,7 +88,10 @@ class Audit:
     def absence_faults(self, listed: set[str]) -> Iterator[Violation]:
         for x in self.instance.drivers:
             is_absent = x.id not in listed
-            if is_absent and self._least("periods", x.origin, x.destination) <= x.latest - x.earliest:
+            if (
+                is_absent
+                and self._least("periods", x.origin, x.destination) <= x.latest - x.earliest
+            ):
                 yield Violation("driver_missing", f"driver {x.id!r} has no route")
 
     def path_faults(self, path: ParcelPath) -> Iterator[Violation]:
@@ -99,7 +102,10 @@ class Audit:
             if not ride:
                 way = f"from {leg.origin!r} to {leg.destination!r}"
                 yield Violation("not_on_route", f"{leg.courier!r} does not drive {way} for {who}")
-            elif leg.depart not in (None, ride[0].depart) or leg.arrive not in (None, ride[-1].arrive):
+            elif leg.depart not in (None, ride[0].depart) or leg.arrive not in (
+                None,
+                ride[-1].arrive,
+            ):
                 times = f"from {ride[0].depart} to {ride[-1].arrive}, not at the times stated"
                 yield Violation("wrong_time", f"{leg.courier!r} carries {who} {times}")
             for here, there in pairwise(ride):
@@ -156,4 +162,6 @@ def _repeats(who: str, nodes: list[str]) -> Iterator[Violation]:
 
 
 def _outside(who: str, start: int, end: int, earliest: int, latest: int) -> Violation:
-    return Violation("window", f"{who} travels from {start} to {end}, outside {earliest} to {latest}")
+    return Violation(
+        "window", f"{who} travels from {start} to {end}, outside {earliest} to {latest}"
+    )

@@ -18,7 +18,10 @@ def explain(network: Network, plan: CrowdPlan) -> tuple[Undelivered, ...]:
         if not network.is_possible(network.parcels[number]):
             reason, remedy = _obstacle(network, network.parcels[number])
         elif not len(hauls_of(network, number, lanes, math.inf)):
-            reason, remedy = "no_driver", "no chain of drivers can take it in time; widen its window"
+            reason, remedy = (
+                "no_driver",
+                "no chain of drivers can take it in time; widen its window",
+            )
         else:
             reason = "no_fit"
             remedy = "drivers pass, but lack the room, the time, a locker or a detour that pays"
@@ -41,4 +44,7 @@ def _obstacle(network: Network, trip: Trip) -> tuple[str, str]:
     if periods == math.inf:
         return "unreachable", f"no road leads {ends}"
     window = f"the window from {trip.earliest} to {trip.latest}"
-    return "window_impossible", f"{window} is too short for the {counted(int(periods), 'period')} {ends}"
+    return (
+        "window_impossible",
+        f"{window} is too short for the {counted(int(periods), 'period')} {ends}",
+    )

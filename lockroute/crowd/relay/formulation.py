@@ -62,7 +62,7 @@ class Formulation(ABC):
         lane, self.drives = self._steps(lanes, lanes, np.full(len(lanes), -1), 0.0)
         per_km = network.costs.per_carried_km
         haul, self.rides = self._steps(hauls, lanes[hauls["lane"]], hauls["parcel"], per_km)
-        self.car = lane.searchsorted(hauls["lane"][haul])
+        self.car: Ints = np.asarray(lane.searchsorted(hauls["lane"][haul]))
         """For each ride, the index of the drive that it needs."""
         if self.has_periods:
             self.car += self.rides.first - self.drives.first[self.car]
@@ -165,13 +165,17 @@ class Formulation(ABC):
         if not (rate := network.costs.per_excess_km):
             return
         drivers, of_drive = np.unique(drives.driver, return_inverse=True)
-        excess = self.model.add_variables(np.full(len(drivers), rate), upper=math.inf, integer=False)
+        excess = self.model.add_variables(
+            np.full(len(drivers), rate), upper=math.inf, integer=False
+        )
         km = Terms([drives.driver], drives.variable, network.road_km[drives.road])
         self.tie(km, Terms([drivers], excess, -1), upper=lambda x: np.take(network.free_km, x))
         far = least_excess > 0
         (whose, nodes), _ = distinct_rows(of_drive[far], drives.head[far])
         self.tie(
-            Terms([of_drive[far], drives.head[far]], drives.variable[far], least_excess[far] / rate),
+            Terms(
+                [of_drive[far], drives.head[far]], drives.variable[far], least_excess[far] / rate
+            ),
             Terms([whose, nodes], excess[whose], -1),
             upper=0,
         )

@@ -71,7 +71,9 @@ def generate(
         name=f"relay-{nodes}-{drivers}-{parcels}",
         max_detour=max_detour,
         nodes=[
-            Node(x, lockers * (n in equipped), x=_BLOCK_KM * (n % width), y=_BLOCK_KM * (n // width))
+            Node(
+                x, lockers * (n in equipped), x=_BLOCK_KM * (n % width), y=_BLOCK_KM * (n // width)
+            )
             for n, x in enumerate(names)
         ],
         roads=[

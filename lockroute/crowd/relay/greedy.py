@@ -10,6 +10,7 @@ from lockroute.core.budget import Budget
 from lockroute.core.method import Run
 from lockroute.core.params import Params
 from lockroute.core.plan import Plan
+from lockroute.core.types import Ints
 from lockroute.crowd.relay.instance import Relay
 from lockroute.crowd.relay.network import Network, network_of
 from lockroute.crowd.relay.plans import to_plan
@@ -61,13 +62,13 @@ def greedy(network: Network, budget: Budget) -> Solution:
     return solution
 
 
-def _in_time(network: Network, driver: int, schedule: _Schedule, trips: np.ndarray) -> list[int]:
+def _in_time(network: Network, driver: int, schedule: _Schedule, trips: Ints) -> Ints:
     """Those of the parcels' trips that the quickest roads would allow."""
     node, now, _ = schedule.route[schedule.num_done - 1]
     (origin, goal, earliest, latest), own = trips.T, network.drivers[driver]
     done = np.maximum(earliest, now + network.periods[node, origin]) + network.periods[origin, goal]
     fits = (done <= latest) & (done + network.periods[goal, own.destination] <= own.latest)
-    return np.flatnonzero(fits).tolist()  # type: ignore[no-any-return]
+    return np.flatnonzero(fits)
 
 
 def _extended(

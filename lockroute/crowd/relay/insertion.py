@@ -11,7 +11,9 @@ from lockroute.crowd.relay.board import Board, Chain, Option, Promise
 from lockroute.crowd.relay.leeway import Leeway
 from lockroute.crowd.relay.solution import Visit
 
-_BLINK = 0.15  # How often the early starts of a ride are passed over, which keeps late ones in play.
+_BLINK = (
+    0.15  # How often the early starts of a ride are passed over, which keeps late ones in play.
+)
 _MAX_LABELS = 150  # Expanded in one search.
 
 
@@ -157,7 +159,7 @@ class Insertion:
     def _handover(
         self, label: _Label, option: Option, at: int, start: int
     ) -> tuple[tuple[int, int] | None, float]:
-        """The cheapest one, if there is any, and the periods that the driver before waits for it."""
+        """The cheapest, if there is any, and the periods that the driver before waits for it."""
         periods = option.way.periods[at]
         depart = start + periods
         if label.before is None:

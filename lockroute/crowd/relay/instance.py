@@ -17,7 +17,7 @@ Periods = Annotated[int, Field(ge=1, le=MAX_PERIOD), NOT_BOOLEAN]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Costs(Checked):
-    """Kilometres carried and transfers count for each parcel, waiting and excess for each driver."""
+    """Carrying and transfers count for each parcel, waiting and excess for each driver."""
 
     per_carried_km: Amount = 2.0
     per_transfer: Amount = 8.0

@@ -14,7 +14,7 @@ class Leeway(NamedTuple):
     deadline: dict[int, int]
     """By when it must be at a node."""
     carriers: dict[int, list[tuple[float, int, int]]]
-    """For each node, the cheapest first: the least cost to go, the driver, and their last period."""
+    """By node, the cheapest first: the least cost to go, the driver, and their last period."""
 
     def to_go(self, node: int, time: int, driver: int) -> float | None:
         """The least that the rest costs with another driver. None if no other comes in time."""
@@ -27,12 +27,16 @@ class Leeway(NamedTuple):
 def leeway_of(network: Network, parcel: int, lanes: Lanes, hauls: Hauls) -> Leeway:
     mine = lanes[hauls["lane"]]
     road, last = mine["road"], hauls["last"]
-    drivers, tails, heads = (x.tolist() for x in (mine["driver"], network.tail[road], network.head[road]))
+    drivers, tails, heads = (
+        x.tolist() for x in (mine["driver"], network.tail[road], network.head[road])
+    )
     roads = list(zip(drivers, tails, heads, strict=True))
     deadline = dict(sorted(zip(heads, (last + network.road_periods[road]).tolist(), strict=True)))
     leaves = dict(sorted(zip(zip(drivers, tails, strict=True), last.tolist(), strict=True)))
     carriers = defaultdict(list)
-    for (driver, node), cost in _costs_to_go(network, roads, network.parcels[parcel].destination).items():
+    for (driver, node), cost in _costs_to_go(
+        network, roads, network.parcels[parcel].destination
+    ).items():
         if (driver, node) in leaves:
             carriers[node].append((cost, driver, leaves[driver, node]))
     return Leeway(set(roads), deadline, dict(carriers))
@@ -41,7 +45,7 @@ def leeway_of(network: Network, parcel: int, lanes: Lanes, hauls: Hauls) -> Leew
 def _costs_to_go(
     network: Network, roads: list[tuple[int, int, int]], goal: int
 ) -> dict[tuple[int, int], float]:
-    """Carrying and transfers from aboard a driver at a node, the cheapest first. Time is ignored."""
+    """Carrying and transfers from aboard a driver at a node, the cheapest first, at any time."""
     into: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for driver, tail, head in roads:
         into[head][driver].append(tail)

@@ -54,7 +54,8 @@ class Network:
         self.km, self._before_by_km = self._shortest(self.road_km)
         self.periods, self._before_by_time = self._shortest(self.road_periods)
         self.free_km = [
-            float(self.km[x.origin, x.destination]) * (1 + instance.max_detour) for x in self.drivers
+            float(self.km[x.origin, x.destination]) * (1 + instance.max_detour)
+            for x in self.drivers
         ]
         self.own_ways = {
             driver: self._own_way(trip)

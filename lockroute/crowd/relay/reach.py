@@ -3,20 +3,23 @@
 import math
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from lockroute.core.budget import Budget
-from lockroute.core.types import Floats, Ints
+from lockroute.core.types import Floats, Ints, Records
 from lockroute.crowd.relay.network import Network
 from lockroute.crowd.relay.solution import Solution, Visits
 
 # A driver can enter a road from period `first` to `last`. Doing so costs `excess` at least.
-LANE = np.dtype([(name, np.int64) for name in ("driver", "road", "first", "last")] + [("excess", float)])
+LANE = np.dtype(
+    [(name, np.int64) for name in ("driver", "road", "first", "last")] + [("excess", float)]
+)
 # A parcel can enter a lane from period `first` to `last`.
 HAUL = np.dtype([(name, np.int64) for name in ("parcel", "lane", "first", "last")])
-Lanes = Hauls = np.ndarray[tuple[int, ...], np.dtype[np.void]]
+Lanes: TypeAlias = Records
+Hauls: TypeAlias = Records
 
 _ROUNDS = 3  # Of pruning lanes and hauls by each other. Later ones remove next to nothing.
 
@@ -137,5 +140,5 @@ def _fixed_hauls(network: Network, lanes: Lanes, fixed: Solution) -> Hauls:
     return np.array(hauls, HAUL)
 
 
-def _table(kind: np.dtype[np.void], *columns: object) -> Lanes:
+def _table(kind: np.dtype[np.void], *columns: Any) -> Records:
     return np.asarray(np.rec.fromarrays(np.broadcast_arrays(*columns), dtype=kind)).view(kind)

@@ -15,8 +15,8 @@ from lockroute.crowd.plan import plan_for
 from lockroute.crowd.relay.board import Board, Chain, promises
 from lockroute.crowd.relay.greedy import greedy
 from lockroute.crowd.relay.insertion import Insertion
-from lockroute.crowd.relay.leeway import leeway_of
 from lockroute.crowd.relay.instance import Relay
+from lockroute.crowd.relay.leeway import leeway_of
 from lockroute.crowd.relay.network import Network, Way, network_of
 from lockroute.crowd.relay.plans import to_plan, to_solution
 from lockroute.crowd.relay.reach import Reach, reach
@@ -67,7 +67,9 @@ class _Search:
             parcel: leeway_of(self.network, parcel, lanes, own)
             for parcel, own in zip(parcels.tolist(), np.split(hauls, firsts[1:]), strict=False)
         }
-        self.drivers_of = {x: sorted({road[0] for road in y.roads}) for x, y in self.leeways.items()}
+        self.drivers_of = {
+            x: sorted({road[0] for road in y.roads}) for x, y in self.leeways.items()
+        }
         self.parcels_of = defaultdict(list)
         for parcel, drivers in self.drivers_of.items():
             for driver in drivers:
@@ -154,7 +156,10 @@ def _ways(
             found.append(way)
         for parcel in parcels if len(found) > most else ():
             stops = (*network.parcels[parcel][:2], trip.destination)
-            if network.periods[(trip.origin, *stops[:2]), stops].sum() <= trip.latest - trip.earliest:
+            if (
+                network.periods[(trip.origin, *stops[:2]), stops].sum()
+                <= trip.latest - trip.earliest
+            ):
                 found += network.ways_through([trip.origin], *stops)
         if driver in start.routes:
             found.append(network.way([visit.node for visit in start.routes[driver]]))

@@ -46,7 +46,9 @@ class Solution:
 
     def cost_parts(self, network: Network) -> dict[str, float]:
         costs, routes = network.costs, self.all_routes(network)
-        carried = sum(km_of(network, self.visits(x)) for rides in self.rides.values() for x in rides)
+        carried = sum(
+            km_of(network, self.visits(x)) for rides in self.rides.values() for x in rides
+        )
         waited = sum(visit.depart - visit.arrive for route in routes.values() for visit in route)
         left = (x for n, x in enumerate(network.instance.parcels) if n not in self.rides)
         return {

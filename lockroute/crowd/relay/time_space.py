@@ -56,7 +56,9 @@ class TimeSpaceModel(Formulation):
             waiters.setdefault((at, when), []).append((driver, wait))
         touches: dict[tuple[int, ...], list[int]] = {}
         for end in rides.tail, rides.head:
-            for *key, ride in np.array([rides.parcel, rides.driver, end, rides.variable]).T.tolist():
+            for *key, ride in np.array(
+                [rides.parcel, rides.driver, end, rides.variable]
+            ).T.tolist():
                 touches.setdefault(tuple(key), []).append(ride)
         holds = [
             (rest, wait, touches[whose, driver, at])

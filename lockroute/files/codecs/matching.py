@@ -14,4 +14,17 @@ def read_instance(fields: dict[str, Any]) -> Matching:
 
 
 def write_instance(instance: Matching) -> dict[str, Any]:
-    return file_fields(instance, {"speed_kmh", "pay", "hubs", "capacity", "ready", "per_parcel", "per_detour_km", "per_carried_km", "min_wait"})
+    return file_fields(
+        instance,
+        {
+            "speed_kmh",
+            "pay",
+            "hubs",
+            "capacity",
+            "ready",
+            "per_parcel",
+            "per_detour_km",
+            "per_carried_km",
+            "min_wait",
+        },
+    )

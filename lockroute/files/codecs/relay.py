@@ -14,4 +14,17 @@ def read_instance(fields: dict[str, Any]) -> Relay:
 
 
 def write_instance(instance: Relay) -> dict[str, Any]:
-    return file_fields(instance, {"period_minutes", "max_detour", "costs", "lockers", "capacity", "per_carried_km", "per_transfer", "per_waiting_hour", "per_excess_km"})
+    return file_fields(
+        instance,
+        {
+            "period_minutes",
+            "max_detour",
+            "costs",
+            "lockers",
+            "capacity",
+            "per_carried_km",
+            "per_transfer",
+            "per_waiting_hour",
+            "per_excess_km",
+        },
+    )

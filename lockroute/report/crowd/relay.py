@@ -75,7 +75,13 @@ class RelayView(CrowdView):
     def manifest_sheets(self) -> list[Sheet]:
         columns = "driver", "node", "arrive", "depart"
         rows: list[Row] = [
-            dict(zip(columns, (driver, x.node, self.clock(x.arrive), self.clock(x.depart)), strict=True))
+            dict(
+                zip(
+                    columns,
+                    (driver, x.node, self.clock(x.arrive), self.clock(x.depart)),
+                    strict=True,
+                )
+            )
             for driver, stops in self.routes.items()
             for x in stops
         ]

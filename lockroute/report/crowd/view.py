@@ -90,7 +90,9 @@ class CrowdView(View):
         for before, after in (pair for x in self.journeys.values() for pair in pairwise(x)):
             gaps[after.leg.origin].append((before.present_until, after.present_from))
         found = [
-            Occupancy(self.name(x), self.capacities[x], len(all_), [(a, b) for a, b in all_ if a < b])
+            Occupancy(
+                self.name(x), self.capacities[x], len(all_), [(a, b) for a, b in all_ if a < b]
+            )
             for x, all_ in gaps.items()
         ]
         return sorted(found, key=lambda each: (-each.peak, -each.num_transfers))
@@ -113,7 +115,9 @@ class CrowdView(View):
             places = (rides[0].places[0], *(x for ride in rides for x in ride.places[1:]))
             courses[tuple(ride.leg.origin for ride in rides[1:]), places].append(parcel)
         trips = []
-        for (hubs, places), parcels in sorted(courses.items(), key=lambda x: (-len(x[0][0]), -len(x[1]))):
+        for (hubs, places), parcels in sorted(
+            courses.items(), key=lambda x: (-len(x[0][0]), -len(x[1]))
+        ):
             name = " → ".join(self.name(x) for x in (places[0], *hubs, places[-1]))
             caption = counted(len(parcels), "parcel")
             caption += f", {counted(len(hubs), 'transfer')}" if hubs else ", direct"
@@ -160,7 +164,11 @@ class CrowdView(View):
 
     def _gap(self, bound: str) -> list[Figure]:
         gap = self.result.gap
-        return [] if gap is None else [Figure("Gap", percent(gap, 1) if gap > 1e-9 else "Optimal", bound)]
+        return (
+            []
+            if gap is None
+            else [Figure("Gap", percent(gap, 1) if gap > 1e-9 else "Optimal", bound)]
+        )
 
     @cached_property
     def _rows(self) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from lockroute.crowd.matching import Courier, Hub, Matching, Parcel, Pay, Place
 
@@ -89,7 +89,10 @@ def _rides(day):
     km = {(a, b): day.km[i, j] for a, i in day.index.items() for b, j in day.index.items()}
     for x in day.couriers:
         for a, b in permutations(day.index, 2):
-            length, direct = km[x.origin, a] + km[a, b] + km[b, x.destination], km[x.origin, x.destination]
+            length, direct = (
+                km[x.origin, a] + km[a, b] + km[b, x.destination],
+                km[x.origin, x.destination],
+            )
             if direct < math.inf and length <= direct + x.max_detour_km:
                 rates, start = x.pay or day.pay, x.depart + km[x.origin, a]
                 pay = rates.per_parcel + rates.per_carried_km * km[a, b] ** rates.carried_exponent
@@ -114,9 +117,11 @@ def _paths(parcel, rides, hubs, path):
 
 def _fit(paths, hubs):
     rides = [ride for path in paths for ride in path]
-    if len({ride[0] for ride in rides}) < len(set(rides)) or any(rides.count(x) > x[6] for x in rides):
+    if len({ride[0] for ride in rides}) < len(set(rides)) or any(
+        rides.count(x) > x[6] for x in rides
+    ):
         return False
-    stays = [(a[2], a[4], b[3]) for path in paths for a, b in zip(path, path[1:], strict=False)]
+    stays = [(a[2], a[4], b[3]) for path in paths for a, b in pairwise(path)]
     return all(
         hubs[hub].capacity is None
         or sum(at == hub and a <= time < b for at, a, b in stays) <= hubs[hub].capacity

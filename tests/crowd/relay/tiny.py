@@ -29,17 +29,27 @@ def random_relay(seed, lockers=None):
         Road(*ends, km=rng.choice([1, 2, 2.5]), periods=rng.choice([1, 1, 1, 2]))
         for ends in ("AB", "BC", "CD", "DE", *rng.sample(["AC", "BD", "CE", "CB", "DB"], 2))
     ]
-    trips = [rng.choice(x) for x in (["AB", "AC", "AD"], ["AC", "BD"], ["BE", "CE"], ["CE", "DE", "BD"])]
+    trips = [
+        rng.choice(x) for x in (["AB", "AC", "AD"], ["AC", "BD"], ["BE", "CE"], ["CE", "DE", "BD"])
+    ]
     starts = [rng.randint(n // 2, n + 1) for n in range(4)]
     return Relay(
-        nodes=[Node(name, rng.choice([0, 0, 1]) if lockers is None else lockers) for name in "ABCDE"],
+        nodes=[
+            Node(name, rng.choice([0, 0, 1]) if lockers is None else lockers) for name in "ABCDE"
+        ],
         roads=roads,
         drivers=[
             driver(f"D{n}", trip, start, start + rng.randint(2, 4), rng.choice([1, 2]))
             for n, (trip, start) in enumerate(zip(trips, starts, strict=True))
         ],
         parcels=[
-            parcel(f"P{n}", rng.choice(["AE", "AE", "AD", "BE"]), rng.randint(0, 1), rng.randint(5, 8), rng.choice([25, 60]))
+            parcel(
+                f"P{n}",
+                rng.choice(["AE", "AE", "AD", "BE"]),
+                rng.randint(0, 1),
+                rng.randint(5, 8),
+                rng.choice([25, 60]),
+            )
             for n in range(3)
         ],
         costs=Costs(per_transfer=3, per_excess_km=rng.choice([0, 4, 30])),
@@ -83,7 +93,9 @@ def _schedules(day, roads, x):
             for rest in timed(nodes[1:], depart + roads[nodes[0], nodes[1]].periods, False):
                 yield (nodes[0], depart if is_first else arrive, depart), *rest
 
-    lengths = [(sum(roads[ends].km for ends in pairwise(nodes)), nodes) for nodes in walks([x.origin])]
+    lengths = [
+        (sum(roads[ends].km for ends in pairwise(nodes)), nodes) for nodes in walks([x.origin])
+    ]
     for km, nodes in lengths:
         excess = max(0, km - min(lengths)[0] * (1 + day.max_detour))
         for route in timed(nodes, x.earliest, True):
