@@ -1,8 +1,9 @@
 """Column generation for the bound, then a MIP for whole parcels, and another for the proof."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -22,6 +23,7 @@ from lockroute.crowd.matching.segments import Choice, Column, Graph, graph_of
 
 _ROOT_SHARE = 0.6  # Of the time, at most, for the bound.
 _SPARE_COLUMNS = 2  # For each batch and round, beyond one for each parcel.
+_DIVE_SHARE = 0.2  # Of the couriers whom the LP splits, settled in one step.
 _POLISH_NODES = 50
 _MAX_LISTED = 30_000  # A MIP with more columns proves little in any reasonable time.
 
@@ -43,7 +45,7 @@ class ColumnGeneration(Params):
 
     def _solve(self, graph: Graph, start: Choice, run: Run) -> Plan:
         search = _Search(graph, start, run, self.gap)
-        for step in search.relax, search.polish, search.close:
+        for step in search.relax, search.dive, search.polish, search.close:
             if not search.is_done:
                 step()
         plan = to_plan(graph, search.best.choice)
@@ -65,10 +67,12 @@ class _Search:
         self.lp = WarmModel(largest)
         self.master, self.best = Master(graph, self.lp), Packing(graph, start)
         self.master.add(start)
+        self.in_use: list[tuple[Column, float]] = []
+        """The last LP solution."""
         self.bound = self.priced_bound = self._price(
             self.prices, math.inf, run.budget, self.least_gain
         )[1]
-        self._round([])
+        self._round()
 
     @property
     def is_done(self) -> bool:
@@ -77,13 +81,14 @@ class _Search:
 
     def relax(self) -> None:
         """Algorithm 1: paths with one transfer at most are exhausted before longer ones."""
-        budget, in_use = self.run.budget.part(_ROOT_SHARE), []
+        budget = self.run.budget.part(_ROOT_SHARE)
         for max_transfers in 1, math.inf:
             while not budget.is_spent(self.run.iterations):
                 answer = self.lp.solve(budget)
                 if answer.values is None or answer.duals is None:
                     break
-                in_use, prices = self.master.in_use(answer.values), self.master.prices(answer.duals)
+                self.in_use = self.master.in_use(answer.values)
+                prices = self.master.prices(answer.duals)
                 num_rows = self.master.limit_hubs(answer.values)
                 num_columns, gains = self._price(prices, max_transfers, budget, self.least_gain)
                 # By weak duality this holds for any prices, long before they settle.
@@ -94,7 +99,33 @@ class _Search:
                 is_settled = num_columns <= (0 if max_transfers > 1 else len(self.master.sizes) / 4)
                 if is_settled and not (num_rows and max_transfers > 1):
                     break
-        self._round(in_use)
+        self._round()
+
+    def dive(self) -> None:
+        """Settles split couriers on a shared segment, and prices again. Little is then left open."""
+        graph, budget = self.graph, self.run.budget.part(0.7)
+        is_closed = np.zeros(len(graph.pay), bool)
+        while (split := self._leading_segments()) and not budget.is_spent():
+            for segment in split[: math.ceil(_DIVE_SHARE * len(split))]:
+                self.lp.set_limits(self.master.serves[segment], 1, 1)
+                is_closed[graph.courier == graph.courier[segment]] = True
+                is_closed[segment] = False
+            answer = self.lp.solve(budget)
+            if answer.values is None or answer.duals is None:
+                break
+            self.in_use, prices = (
+                self.master.in_use(answer.values),
+                self.master.prices(answer.duals),
+            )
+            self.master.limit_hubs(answer.values)
+            if not self.run.is_over:
+                prices = replace(prices, segments=np.where(is_closed, math.inf, prices.segments))
+                self._price(prices, math.inf, budget, self.least_gain)
+                self.run.report(-self.best.profit, iterations=1)
+        self._round()
+        used = {segment for column, _ in self.in_use for segment in column.segments}
+        columns = [column for column in self.master.columns if used.issuperset(column.segments)]
+        self._choose_among(columns, self.run.budget.part(0.8), _POLISH_NODES)
 
     def polish(self) -> None:
         """The paper's last step: a MIP on the columns at hand."""
@@ -112,6 +143,19 @@ class _Search:
             bound = self._choose_among(listed, budget, budget.iterations)
             self.bound = min(self.bound, max(self.best.profit, bound))
 
+    def _leading_segments(self) -> list[int]:
+        """Of each courier on several, the shared one with the most load. The clearest first."""
+        loads: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        for column, value in self.in_use:
+            for segment in column.segments:
+                loads[self.graph.courier[segment]][segment] += value
+        leads = []
+        for own in loads.values():
+            shared = [(load, x) for x, load in own.items() if x in self.master.serves]
+            if shared and len(own) > 1:
+                leads.append((max(shared)[0] / sum(own.values()), max(shared)[1]))
+        return [segment for _, segment in sorted(leads, reverse=True)]
+
     def _choose_among(self, columns: Iterable[Column], budget: Budget, nodes: int | None) -> float:
         """Returns a bound on the profit from these and the best plan's own."""
         master = Master(self.graph, Model())
@@ -120,7 +164,6 @@ class _Search:
         start = np.zeros(master.model.num_variables)
         np.add.at(start, [master.columns[column] for column in self.best.choice], 1)
         start[[master.serves[x] for x in self.best.segment_of.values() if x in master.serves]] = 1
-        start[len(master.columns) + len(master.serves) :] = math.nan
         answer = solve_mip_with_bound(master.model, budget, start=start, max_nodes=nodes)
         if answer.values is not None:
             chosen = master.in_use(answer.values)
@@ -153,9 +196,11 @@ class _Search:
                     return None
         return listed
 
-    def _round(self, in_use: list[tuple[Column, float]]) -> None:
-        """Follows an LP solution as far as it fits, then adds the most profitable paths."""
-        packing = Packing(self.graph, (x for x, v in in_use for _ in range(math.ceil(v - WHOLE))))
+    def _round(self) -> None:
+        """Follows the LP solution as far as it fits, then adds the most profitable paths."""
+        packing = Packing(
+            self.graph, (x for x, v in self.in_use for _ in range(math.ceil(v - WHOLE)))
+        )
         gainful = (column for column in self.master.columns if self.graph.profit(column) > 0)
         packing.fill(sorted(gainful, key=self.graph.profit, reverse=True))
         self._offer(packing)

@@ -135,8 +135,6 @@ def _solve(
         raise TooLargeError(f"the {name} model would have over {size:,} variables: {advice}")
     formulation = kind(network, scope, fixed)
     values, budget = formulation.start(start), budget.part(0.95)
-    if method.solver == "cbc":
-        values = None if values is None else np.nan_to_num(values)
     solve = solve_mip if method.solver == "cbc" else solve_mip_with_bound
     answer = solve(formulation.model, budget, start=values, max_nodes=budget.iterations)
     found = [] if answer.values is None else [formulation.solution(answer.values)]

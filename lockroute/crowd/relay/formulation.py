@@ -114,7 +114,7 @@ class Formulation(ABC):
         return Solution({driver: _visits(legs[driver]) for driver in busy}, rides)
 
     def start(self, solution: Solution) -> Floats | None:
-        """The solution's binary variables, the others NaN. None if it lies outside the reach."""
+        """The solution's binary variables, or None if it is out of reach. Solvers find the rest."""
         routes, numbers = solution.all_routes(self.network), self.network.road_numbers
         stretches = [(-1, x, routes[x]) for x in np.unique(self.drives.driver).tolist()]
         for parcel, rides in solution.rides.items():
@@ -124,7 +124,7 @@ class Formulation(ABC):
             for parcel, driver, visits in stretches
             for here, there in pairwise(visits)
         }
-        values = np.full(self.model.num_variables, math.nan)
+        values = np.zeros(self.model.num_variables)
         values[self.left] = [x not in solution.rides for x in range(len(self.left))]
         num_found = 0
         for steps in self.drives, self.rides:

@@ -49,7 +49,7 @@ def test_the_models_agree_when_reuse_makes_no_difference(seed, lockers):
     assert arc.cost == arc.lower_bound == pytest.approx(exact.cost)
 
 
-@pytest.mark.parametrize("method", ["auto", "arc", "time-space", "rolling"])
+@pytest.mark.parametrize("method", ["auto", "arc", "time-space", "rolling(lookahead=6)"])
 def test_a_driver_waits_to_hand_over_in_person(method):
     """The first must leave A at once, for Q's sake, and the second comes to C two periods late."""
     day = line([], [])
