@@ -13,7 +13,7 @@ from lockroute.crowd import relay
 # The recipe, and whether the models are tried on it.
 SIZES = {
     "thesis": ({"nodes": 25, "drivers": 15, "parcels": 15}, True),
-    "busy": ({"nodes": 25, "drivers": 50, "parcels": 25, "periods": 24, "lockers": 1}, True),
+    "busy": ({"nodes": 25, "drivers": 35, "parcels": 20, "periods": 24, "lockers": 1}, True),
     "large": ({"nodes": 100, "drivers": 100, "parcels": 50}, False),
 }
 
@@ -33,7 +33,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sizes", nargs="+", choices=SIZES, default=list(SIZES))
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--seconds", type=float, default=60, help="for each model")
+    parser.add_argument("--seconds", type=float, default=15, help="for each model")
     args = parser.parse_args()
 
     print("| Size | Method | Mean cost | Carried | Above optimum | Proven | Longest, s |")

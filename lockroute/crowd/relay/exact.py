@@ -47,7 +47,7 @@ class _Whole(Params):
 
     def construct(self, instance: Relay, run: Run) -> Plan:
         network = network_of(instance)
-        return self._solve(network, greedy(network, run.budget), run)
+        return self._solve(network, greedy(network, *network.everyone, run.budget), run)
 
     def improve(self, instance: Relay, plan: Plan, run: Run) -> Plan:
         network = network_of(instance)
@@ -55,8 +55,7 @@ class _Whole(Params):
 
     def _solve(self, network: Network, start: Solution, run: Run) -> Plan:
         run.report(sum(start.cost_parts(network).values()))
-        everyone = range(len(network.drivers)), range(len(network.parcels))
-        scope = reach(network, *everyone, Solution(), run.budget)
+        scope = reach(network, *network.everyone, Solution(), run.budget)
         solution, bound = _solve(network, self, self._model, scope, Solution(), start, run.budget)
         plan, objective = to_plan(network, solution), solution.objective(network)
         assert plan.cost is not None
@@ -107,9 +106,12 @@ class Rolling(Params):
         steps = sorted({*drivers, *parcels})
         for done, step in enumerate(steps):
             budget = run.budget.part(min(1.0, 2 / (len(steps) - done)))
-            known = ([n for n, x in enumerate(each) if x <= step] for each in (drivers, parcels))
-            scope = reach(network, next(known), next(known), fixed, budget)
-            fixed = _solve(network, self, self.model, scope, fixed, fixed, budget).solution
+            idle = {n for n, x in enumerate(drivers) if x <= step and n not in fixed.routes}
+            waiting = [n for n, x in enumerate(parcels) if x <= step and n not in fixed.rides]
+            direct = greedy(network, idle, waiting, budget)
+            start = Solution(fixed.routes | direct.routes, fixed.rides | direct.rides)
+            scope = reach(network, sorted(idle), waiting, fixed, budget)
+            fixed = _solve(network, self, self.model, scope, fixed, start, budget).solution
             run.report(sum(fixed.cost_parts(network).values()), iterations=1)
         return to_plan(network, fixed)
 

@@ -1,5 +1,6 @@
 """Direct shipping in rounds of assignment: section 4.1 of Ariyarit (2019)."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ class Greedy(Params):
 
     def construct(self, instance: Relay, run: Run) -> Plan:
         network = network_of(instance)
-        return to_plan(network, greedy(network, run.budget))
+        return to_plan(network, greedy(network, *network.everyone, run.budget))
 
 
 class _Schedule(NamedTuple):
@@ -34,12 +35,14 @@ class _Schedule(NamedTuple):
     cost: float
 
 
-def greedy(network: Network, budget: Budget) -> Solution:
-    solution, waiting = Solution(), list(range(len(network.parcels)))
+def greedy(
+    network: Network, drivers: Collection[int], parcels: Iterable[int], budget: Budget
+) -> Solution:
+    solution, waiting = Solution(), list(parcels)
     schedules = {
         driver: _Schedule(route, 1, network.excess_cost(driver, network.own_ways[driver].km[-1]))
         for driver, route in solution.all_routes(network).items()
-        if network.capacity[driver]
+        if driver in drivers and network.capacity[driver]
     }
     trips = np.array(network.parcels, np.int64).reshape(-1, 4)
     while waiting and not budget.is_spent():

@@ -41,6 +41,7 @@ class Network:
         self.per_period_waited = self.costs.per_waiting_hour * instance.period_minutes / 60
         self.drivers = list(map(self._trip, instance.drivers))
         self.parcels = list(map(self._trip, instance.parcels))
+        self.everyone = range(len(self.drivers)), range(len(self.parcels))
         self.capacity = [driver.capacity for driver in instance.drivers]
 
         self.roads = {(index[x.origin], index[x.destination]): x for x in instance.roads}

@@ -39,13 +39,13 @@ def reach(
     budget: Budget,
     max_sharing: float = math.inf,
 ) -> Reach | None:
-    """What a cheapest plan that keeps `fixed` could use. None if time runs out.
+    """What a cheapest plan that adds these to `fixed` could use. None if time runs out.
 
     A driver's excess is never worth more than all that their parcels could save. A heuristic may
     take it that no more than `max_sharing` parcels pay for one detour.
     """
-    free = [x for x in drivers if x in network.own_ways and x not in fixed.routes]
-    parcels = [x for x in parcels if x not in fixed.rides and network.saving(x) > 0]
+    free = [x for x in drivers if x in network.own_ways]
+    parcels = [x for x in parcels if network.saving(x) > 0]
     savings = np.array([max(0.0, network.saving(x)) for x in range(len(network.parcels))])
     most = min(savings.sum(), max_sharing * savings.max(initial=1.0))
     own_excess, worth = np.zeros(len(network.drivers)), np.full(len(network.drivers), most)

@@ -41,7 +41,7 @@ class Auto(Params):
 
     def construct(self, instance: Relay, run: Run) -> Plan:
         network = network_of(instance)
-        return self._improved(network, greedy(network, run.budget), run)
+        return self._improved(network, greedy(network, *network.everyone, run.budget), run)
 
     def improve(self, instance: Relay, plan: Plan, run: Run) -> Plan:
         network = network_of(instance)
@@ -49,8 +49,7 @@ class Auto(Params):
 
     def _improved(self, network: Network, start: Solution, run: Run) -> Plan:
         run.report(sum(start.cost_parts(network).values()))
-        everyone = range(len(network.drivers)), range(len(network.parcels))
-        scope = reach(network, *everyone, Solution(), run.budget, _MAX_SHARING)
+        scope = reach(network, *network.everyone, Solution(), run.budget, _MAX_SHARING)
         ways = None if scope is None else _ways(network, scope, start, self.ways, run)
         if scope is None or ways is None:
             return to_plan(network, start)

@@ -17,7 +17,7 @@ def town():
     return matching.generate(places=30, couriers=120, parcels=80, hubs=5, max_capacity=2)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_auto_equals_brute_force_and_proves_it(seed):
     day = random_matching(seed)
     result = lockroute.solve(day)

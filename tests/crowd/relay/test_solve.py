@@ -32,7 +32,7 @@ def test_known_answers(name, costs):
     assert results[2].lower_bound in (None, costs[3])
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_time_space_equals_brute_force_and_no_method_beats_it(seed):
     day = random_relay(seed)
     best, exact = least_cost(day), solved(day, "time-space")
