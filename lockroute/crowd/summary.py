@@ -2,9 +2,17 @@
 
 from collections import Counter, defaultdict
 
+from lockroute.core.budget import Budget
 from lockroute.core.result import Result
 from lockroute.core.words import counted
 from lockroute.crowd.plan import CrowdPlan
+
+_SECONDS_TO_EXPLAIN = 0.3
+
+
+def time_to_explain(budget: Budget) -> Budget:
+    """Reasons are worth a moment even when time is up, or after Ctrl-C."""
+    return Budget(max(budget.seconds_left, _SECONDS_TO_EXPLAIN))
 
 
 def gap_in_words(gap: float) -> str:

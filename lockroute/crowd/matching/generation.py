@@ -102,7 +102,7 @@ class _Search:
         self._round()
 
     def dive(self) -> None:
-        """Settles split couriers on a shared segment, and prices again. Little is then left open."""
+        """Settles split couriers on a shared segment, which leaves little to a small MIP."""
         graph, budget = self.graph, self.run.budget.part(0.7)
         is_closed = np.zeros(len(graph.pay), bool)
         while (split := self._leading_segments()) and not budget.is_spent():

@@ -17,9 +17,7 @@ from lockroute.crowd.matching.instance import Matching
 from lockroute.crowd.matching.plans import to_choice, to_plan
 from lockroute.crowd.matching.segments import graph_of
 from lockroute.crowd.plan import plan_for
-from lockroute.crowd.summary import closing_lines, gap_in_words
-
-_SECONDS_TO_EXPLAIN = 0.25  # Reasons are worth this much, even when time is up.
+from lockroute.crowd.summary import closing_lines, gap_in_words, time_to_explain
 
 
 class MatchingProblem(Problem):
@@ -51,8 +49,7 @@ class MatchingProblem(Problem):
     def finish(self, instance: Matching, plan: Plan, budget: Budget) -> Plan:
         from lockroute.crowd.matching.explain import explain
 
-        budget = Budget(max(budget.seconds_left, _SECONDS_TO_EXPLAIN))
-        left = explain(graph_of(instance), plan_for(self.name, plan), budget)
+        left = explain(graph_of(instance), plan_for(self.name, plan), time_to_explain(budget))
         return replace(plan, undelivered=left)
 
     def bound(self, instance: Matching, plan: Plan, budget: Budget) -> Plan:

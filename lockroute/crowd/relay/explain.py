@@ -2,6 +2,7 @@
 
 import math
 
+from lockroute.core.budget import Budget
 from lockroute.core.plan import Undelivered
 from lockroute.core.words import counted
 from lockroute.crowd.plan import CrowdPlan
@@ -9,22 +10,22 @@ from lockroute.crowd.relay.network import Network, Trip
 from lockroute.crowd.relay.reach import hauls_of, open_lanes
 
 
-def explain(network: Network, plan: CrowdPlan) -> tuple[Undelivered, ...]:
-    carried, lanes = {path.parcel for path in plan.paths}, open_lanes(network, network.own_ways)
-    left = []
+def explain(network: Network, plan: CrowdPlan, budget: Budget) -> tuple[Undelivered, ...]:
+    carried, left = {path.parcel for path in plan.paths}, []
+    lanes = open_lanes(network, network.own_ways, max(network.penalties, default=0.0))
     for number, parcel in enumerate(network.instance.parcels):
         if parcel.id in carried:
             continue
         if not network.is_possible(network.parcels[number]):
             reason, remedy = _obstacle(network, network.parcels[number])
-        elif not len(hauls_of(network, number, lanes, math.inf)):
-            reason, remedy = (
-                "no_driver",
-                "no chain of drivers can take it in time; widen its window",
-            )
-        else:
+        elif budget.is_spent():
+            reason, remedy = "search_ended", "allow more time"
+        elif len(hauls_of(network, number, lanes, math.inf)):
             reason = "no_fit"
-            remedy = "drivers pass, but lack the room, the time, a locker or a detour that pays"
+            remedy = "drivers pass, but lack the room, the time or a locker, or cost too much"
+        else:
+            reason = "no_driver"
+            remedy = "no chain of drivers is in time; widen its window, or allow more detour"
         left.append(Undelivered(parcel.id, reason, remedy=remedy))
     return tuple(left)
 

@@ -69,7 +69,7 @@ class Formulation(ABC):
         may_leave = [x not in fixed.rides for x in range(len(network.parcels))]
         self.left = self.model.add_variables(network.penalties, upper=may_leave)
         idle = network.own_ways.keys() - set(lanes["driver"].tolist())
-        self.offset = sum(network.excess_cost(x, network.own_ways[x].km[-1]) for x in idle)
+        self.offset = sum(map(network.own_excess, idle))
         self._route_drivers(lanes["excess"][lane])
         self._route_parcels()
         self._keep_time()

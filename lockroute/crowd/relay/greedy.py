@@ -40,7 +40,7 @@ def greedy(
 ) -> Solution:
     solution, waiting = Solution(), list(parcels)
     schedules = {
-        driver: _Schedule(route, 1, network.excess_cost(driver, network.own_ways[driver].km[-1]))
+        driver: _Schedule(route, 1, network.own_excess(driver))
         for driver, route in solution.all_routes(network).items()
         if driver in drivers and network.capacity[driver]
     }

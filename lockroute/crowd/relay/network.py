@@ -89,6 +89,10 @@ class Network:
         excess = km - self.free_km[driver]
         return self.costs.per_excess_km * excess if excess > 1e-12 * km else 0.0
 
+    def own_excess(self, driver: int) -> float:
+        """What the driver costs with no parcel: their shortest path may be too slow."""
+        return self.excess_cost(driver, self.own_ways[driver].km[-1])
+
     def way(self, nodes: Sequence[int]) -> Way:
         roads = [self.roads[ends] for ends in pairwise(nodes)]
         periods = accumulate((road.periods for road in roads), initial=0)

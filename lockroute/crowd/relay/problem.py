@@ -20,7 +20,7 @@ from lockroute.crowd.relay.explain import explain, stuck_drivers
 from lockroute.crowd.relay.instance import Relay
 from lockroute.crowd.relay.network import network_of
 from lockroute.crowd.relay.plans import salvaged, to_solution
-from lockroute.crowd.summary import closing_lines, gap_in_words
+from lockroute.crowd.summary import closing_lines, gap_in_words, time_to_explain
 
 _MAX_DRIVERS_NAMED = 20
 
@@ -44,7 +44,7 @@ class RelayProblem(Problem):
         return min(60.0, max(4.0, 0.08 * len(instance.parcels)))
 
     def seconds_to_finish(self, instance: Relay, seconds: float) -> float:
-        return min(seconds / 5, 1e-3 * (len(instance.parcels) + len(instance.drivers)))
+        return min(seconds / 5, 2e-3 * (len(instance.parcels) + len(instance.drivers)))
 
     def adopt(self, instance: Relay, plan: Plan) -> Plan:
         return salvaged(network_of(instance), plan)
@@ -54,7 +54,8 @@ class RelayProblem(Problem):
         return to_solution(network, plan_for(self.name, plan)).objective(network)
 
     def finish(self, instance: Relay, plan: Plan, budget: Budget) -> Plan:
-        return replace(plan, undelivered=explain(network_of(instance), plan_for(self.name, plan)))
+        left = explain(network_of(instance), plan_for(self.name, plan), time_to_explain(budget))
+        return replace(plan, undelivered=left)
 
     def bound(self, instance: Relay, plan: Plan, budget: Budget) -> Plan:
         from lockroute.crowd.relay.exact import TimeSpace, TooLargeError

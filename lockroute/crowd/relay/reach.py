@@ -49,9 +49,9 @@ def reach(
     savings = np.array([max(0.0, network.saving(x)) for x in range(len(network.parcels))])
     most = min(savings.sum(), max_sharing * savings.max(initial=1.0))
     own_excess, worth = np.zeros(len(network.drivers)), np.full(len(network.drivers), most)
-    own_excess[free] = [network.excess_cost(x, network.own_ways[x].km[-1]) for x in free]
+    own_excess[free] = list(map(network.own_excess, free))
     kept = [_lanes_on(network, driver, route) for driver, route in fixed.routes.items()]
-    lanes = np.concatenate([*kept, open_lanes(network, free)])
+    lanes = np.concatenate([*kept, open_lanes(network, free, most)])
     for _ in range(_ROUNDS):
         affordable = (own_excess + worth.clip(max=most)) * (1 + 1e-9)
         lanes = lanes[lanes["excess"] <= affordable[lanes["driver"]]]
@@ -69,7 +69,8 @@ def reach(
     return Reach(lanes[is_useful], hauls)
 
 
-def open_lanes(network: Network, drivers: Iterable[int]) -> Lanes:
+def open_lanes(network: Network, drivers: Iterable[int], max_excess: float) -> Lanes:
+    """Those that add no more than `max_excess` to what the driver's own way costs."""
     blocks, tail, head = [np.empty(0, LANE)], network.tail, network.head
     for driver in drivers:
         origin, goal, earliest, latest = network.drivers[driver]
@@ -80,7 +81,8 @@ def open_lanes(network: Network, drivers: Iterable[int]) -> Lanes:
             km = _km_by_way_of(network, roads, origin, goal)
             excess = np.maximum(0.0, km * (1 - 1e-12) - network.free_km[driver])
             cost = network.costs.per_excess_km * excess
-            blocks.append(_table(LANE, driver, roads, first[roads], last[roads], cost))
+            lanes = _table(LANE, driver, roads, first[roads], last[roads], cost)
+            blocks.append(lanes[cost <= (network.own_excess(driver) + max_excess) * (1 + 1e-9)])
     return np.concatenate(blocks)
 
 

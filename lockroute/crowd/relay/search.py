@@ -147,7 +147,7 @@ def _ways(
         trip, own = network.drivers[driver], network.own_ways[driver]
         parcels = np.unique(hauls["parcel"][carriers == driver]).tolist()
         savings = sorted(map(network.saving, parcels))[-_MAX_SHARING:]
-        dearest = network.excess_cost(driver, own.km[-1]) + sum(savings)
+        dearest = network.own_excess(driver) + sum(savings)
         found = [own]
         for way in network.ways_of(driver, most):
             if network.excess_cost(driver, way.km[-1]) > dearest:
