@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from lockroute.core.budget import Budget
 from lockroute.core.plan import Undelivered
@@ -58,6 +57,8 @@ def _reason(graph: Graph, parcel: Parcel, least_pay: float) -> tuple[str, str]:
     origin, destination = instance.index[parcel.origin], instance.index[parcel.destination]
     km = instance.km[origin, destination]
     if km == math.inf:
+        from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
         km = dijkstra(csgraph_from_dense(instance.km, math.inf), indices=origin)[destination]
     if km == math.inf:
         return "unreachable", f"no road leads {ends}"

@@ -64,12 +64,14 @@ class Sweep:
         for batch in batches:
             is_wanted[graph.batches[batch].last] = True
         onward = np.flatnonzero(is_wanted & (prices.segments < ceiling) & (graph.depart >= ready))
-        changed, layer = np.flatnonzero(self.is_first), 0
+        changed, layer, size = np.flatnonzero(self.is_first), 0, len(self.cost)
         while (layer := layer + 1) <= layers:
             changed = changed[graph.ends_at_hub[changed]]
             if not len(changed := changed[self.cost[changed] < ceiling]):
                 break
-            first, stop = (changed.searchsorted(x[onward]) for x in (graph.first, graph.stop))
+            # How many of the changed segments lie before each index.
+            rank = np.repeat(np.arange(len(changed) + 1), np.diff(changed, prepend=-1, append=size))
+            first, stop = rank[graph.first[onward]], rank[graph.stop[onward]]
             reached = stop > first
             next_ = onward[reached]
             cost = _least(
