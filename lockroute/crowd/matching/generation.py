@@ -69,9 +69,8 @@ class _Search:
         self.master.add(start)
         self.in_use: list[tuple[Column, float]] = []
         """The last LP solution."""
-        self.bound = self.priced_bound = self._price(
-            self.prices, math.inf, run.budget, self.least_gain
-        )[1]
+        _, gains = self._price(self.prices, math.inf, run.budget, self.least_gain)
+        self.bound = self.priced_bound = gains
         self._round()
 
     @property
@@ -80,7 +79,7 @@ class _Search:
         return self.run.budget.is_spent() or self.bound - self.best.profit <= wanted
 
     def relax(self) -> None:
-        """Algorithm 1: paths with one transfer at most are exhausted before longer ones."""
+        """Algorithm 1: paths with one transfer at most come first, until few are found."""
         budget = self.run.budget.part(_ROOT_SHARE)
         for max_transfers in 1, math.inf:
             while not budget.is_spent(self.run.iterations):
@@ -96,8 +95,8 @@ class _Search:
                     self.bound = self.priced_bound = gains - answer.bound
                     self.prices = prices
                 self.run.report(-self.best.profit, iterations=1)
-                is_settled = num_columns <= (0 if max_transfers > 1 else len(self.master.sizes) / 4)
-                if is_settled and not (num_rows and max_transfers > 1):
+                is_waning = max_transfers == 1 and num_columns <= len(self.master.sizes) / 4
+                if is_waning or num_columns == num_rows == 0:
                     break
         self._round()
 
@@ -113,10 +112,8 @@ class _Search:
             answer = self.lp.solve(budget)
             if answer.values is None or answer.duals is None:
                 break
-            self.in_use, prices = (
-                self.master.in_use(answer.values),
-                self.master.prices(answer.duals),
-            )
+            self.in_use = self.master.in_use(answer.values)
+            prices = self.master.prices(answer.duals)
             self.master.limit_hubs(answer.values)
             if not self.run.is_over:
                 prices = replace(prices, segments=np.where(is_closed, math.inf, prices.segments))
@@ -198,9 +195,8 @@ class _Search:
 
     def _round(self) -> None:
         """Follows the LP solution as far as it fits, then adds the most profitable paths."""
-        packing = Packing(
-            self.graph, (x for x, v in self.in_use for _ in range(math.ceil(v - WHOLE)))
-        )
+        rounded_up = (x for x, value in self.in_use for _ in range(math.ceil(value - WHOLE)))
+        packing = Packing(self.graph, rounded_up)
         gainful = (column for column in self.master.columns if self.graph.profit(column) > 0)
         packing.fill(sorted(gainful, key=self.graph.profit, reverse=True))
         self._offer(packing)
