@@ -1,10 +1,10 @@
 """Turns a van and a set of lockers into a trip: ordered, on time and priced."""
 
-from array import array
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -14,18 +14,26 @@ from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.solution import Tour, timetable
 from lockroute.shift.tsp.cache import Tsp
 from lockroute.shift.tsp.hours import Hours, make_punctual
+from lockroute.shift.tsp.packing import BYTES_PER_SITE, joined, pack, packed_rows, unpack
+
+NO_SITE = 0
+Exchange = tuple[int, int]
+"""The locker that leaves a trip and the one that enters it. Either may be `NO_SITE`."""
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Trip:
     """A tour that is on time when empty. Its van and shift leave room for `room` parcels."""
 
     van: int
-    sites: tuple[int, ...]
+    cycle: bytes
+    """The depot and then the lockers, packed. Most trips are ruled out in this form."""
     cost: float
     room: int
-    packed: bytes
-    """Van, room, length and sites as 32-bit integers: joined, these feed a kernel."""
+
+    @cached_property
+    def sites(self) -> tuple[int, ...]:
+        return unpack(self.cycle)[1:]
 
 
 class Router:
@@ -39,25 +47,46 @@ class Router:
 
     def trip(self, van: int, sites: Collection[int]) -> Trip | None:
         """In the best order found. None if that is late."""
-        order = self.tsp.route(sites)
-        if self.arrays.has_hours and len(order) > 1:
-            reordered = np.array(order)
-            make_punctual(self._hours, reordered, self.arrays.shift_minutes[van])
-            order = tuple(reordered.tolist())
-        return self.in_order(van, order)
+        return self.in_order(van, self._punctual(van, self.tsp.route(sites)))
+
+    def variants(self, trips: Sequence[Trip], exchanges: Sequence[Exchange]) -> list[Trip | None]:
+        """As `trip`, for the lockers that each trip has after its exchange. Some must be left."""
+        vans, cycles = [trip.van for trip in trips], self.tsp.cycles(_exchanged(trips, exchanges))
+        if self.arrays.has_hours:
+            orders = map(self._punctual, vans, [unpack(cycle)[1:] for cycle in cycles])
+            return list(map(self.in_order, vans, orders))
+        stops = joined([*cycles, pack([0])]).astype(np.int64)
+        origins, targets = stops[:-1], stops[1:]
+        owner = np.cumsum(origins == 0) - 1
+        driving = np.bincount(owner, self.arrays.travel[origins, targets]).tolist()
+        standing = np.bincount(owner, self.arrays.stop_minutes[targets]).tolist()
+        return list(map(self._priced, vans, cycles, driving, standing))
 
     def in_order(self, van: int, sites: tuple[int, ...]) -> Trip | None:
         """None if late."""
-        arrays, road = self.arrays, self.arrays.travel.item
-        fixed_cost, cost_per_minute, shift_minutes, room = self._vans[van][:4]
-        driving = sum(map(road, (0, *sites), (*sites, 0)))
+        driving = sum(map(self.arrays.travel.item, (0, *sites), (*sites, 0)))
         standing = sum(map(self._stop_minutes.__getitem__, sites))
+        trip = self._priced(van, pack((0, *sites)), driving, standing)
+        if trip and self.arrays.has_hours:
+            return trip if timetable(self.arrays, Tour(van, sites)).is_on_time else None
+        return trip
+
+    def _priced(self, van: int, cycle: bytes, driving: float, standing: float) -> Trip | None:
+        """None if it outlasts the shift."""
+        fixed_cost, cost_per_minute, shift_minutes, room = self._vans[van][:4]
         spare = shift_minutes + SLACK_MINUTES - driving - standing
-        if spare < 0 or (arrays.has_hours and not timetable(arrays, Tour(van, sites)).is_on_time):
+        if spare < 0:
             return None
-        room = int(room if room * arrays.unload_minutes <= spare else spare / arrays.unload_minutes)
-        packed = array("i", (van, room, len(sites), *sites)).tobytes()
-        return Trip(van, sites, fixed_cost + cost_per_minute * driving, room, packed)
+        unload_minutes = self.arrays.unload_minutes
+        room = int(room if room * unload_minutes <= spare else spare / unload_minutes)
+        return Trip(van, cycle, fixed_cost + cost_per_minute * driving, room)
+
+    def _punctual(self, van: int, order: tuple[int, ...]) -> tuple[int, ...]:
+        if not self.arrays.has_hours or len(order) < 2:
+            return order
+        sites = np.array(order)
+        make_punctual(self._hours, sites, self.arrays.shift_minutes[van])
+        return tuple(sites.tolist())
 
     def spare_vans(self, in_use: Iterable[Trip]) -> list[int]:
         """The van types of which one is left. Of types that are alike, the first."""
@@ -108,6 +137,19 @@ class Router:
         unloading = arrays.unload_minutes * np.ceil(fair_shares(arrays).load[:, 0])
         opens, closes = np.array([arrays.opens, arrays.closes], dtype=float)
         return Hours(travel, opens, closes, arrays.stop_minutes, unloading)
+
+
+def _exchanged(trips: Sequence[Trip], exchanges: Sequence[Exchange]) -> list[bytes]:
+    """The depot and the lockers after each exchange, sorted and packed."""
+    pairs = np.fromiter(chain.from_iterable(exchanges), np.int64).reshape(-1, 2)
+    cycles = [trip.cycle for trip in trips]
+    width = max(map(len, cycles)) + BYTES_PER_SITE
+    table = np.array(cycles, f"S{width}").view(np.uint16).reshape(len(trips), -1)  # Pads with 0.
+    table[table == pairs[:, :1]] = NO_SITE
+    table[:, -1] = pairs[:, 1]
+    table.sort()
+    gaps = BYTES_PER_SITE * ((table == 0).sum(axis=1) - 1)  # Zeros but for the depot.
+    return [row[gap:] for row, gap in zip(packed_rows(table), gaps.tolist(), strict=True)]
 
 
 def _quickest_ways(travel: Floats, stop_minutes: Floats) -> Ints:
