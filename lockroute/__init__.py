@@ -1,7 +1,7 @@
 """Plans parcel delivery through lockers: routes, which parcel goes where, and which wait.
 
-The names here and in `lockroute.shift` are public, and keep working in every later release.
-The modules that they come from are not.
+The names here, and in the packages named here, are public and keep working in every later
+release. The modules that they come from are not.
 """
 
 from typing import TYPE_CHECKING
@@ -10,6 +10,8 @@ from lockroute.core.lazy import lazy_names
 from lockroute.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from lockroute import crowd as crowd
+    from lockroute import mobile as mobile
     from lockroute import shift as shift
     from lockroute import studies as studies
     from lockroute.api import check as check
@@ -58,6 +60,8 @@ _HOMES = {
     "Verdict": "lockroute.core.verdict",
     "check": "lockroute.api",
     "from_tables": "lockroute.files.reading",
+    "crowd": "lockroute.crowd",
+    "mobile": "lockroute.mobile",
     "read": "lockroute.files.reading",
     "shift": "lockroute.shift",
     "simulate": "lockroute.studies.simulation",

@@ -5,10 +5,20 @@ from typing import Any
 
 import click
 
+from lockroute.cli.generate_matching import generate_matching
+from lockroute.cli.generate_mobile import generate_mobile
+from lockroute.cli.generate_online import generate_online
+from lockroute.cli.generate_relay import generate_relay
+from lockroute.cli.generated import put_out
 from lockroute.cli.paths import PATH, check_outputs
+from lockroute.core.errors import InputError
 
 
-@click.command()
+@click.group(
+    invoke_without_command=True,
+    subcommand_metavar="[PROBLEM [OPTIONS]]",
+    commands=[generate_mobile, generate_matching, generate_relay, generate_online],
+)
 @click.option("--lockers", default=49, help="Besides the depot.")
 @click.option("--parcels", type=int, help="[default: 20 for each locker]")
 @click.option(
@@ -26,15 +36,19 @@ from lockroute.cli.paths import PATH, check_outputs
 @click.option("--region-km", default=50.0, help="The side of the square that the lockers are in.")
 @click.option("--seed", default=0, help="The source of every random choice.")
 @click.option("--out", type=PATH, help="Where to write the shift.  [default: standard output]")
-def generate(out: Path | None, **recipe: Any) -> None:
-    """Make a random shift, by the recipe of Orenstein, Raviv and Sadan (2019)."""
+@click.pass_context
+def generate(context: click.Context, /, out: Path | None, **recipe: Any) -> None:
+    """Make a random shift, or an instance of another PROBLEM.
+
+    Shifts follow the recipe of Orenstein, Raviv and Sadan (2019).
+    """
+    if problem := context.invoked_subcommand:
+        sources = map(context.get_parameter_source, context.params)
+        if any(source == click.core.ParameterSource.COMMANDLINE for source in sources):
+            raise InputError(f"put the options after the word {problem}")
+        return
     import lockroute
-    from lockroute.files import documents, jsontext
 
     check_outputs([out])
     shift = lockroute.shift.generate(**recipe)
-    if out is None:
-        click.echo(jsontext.render(documents.to_document(shift)), nl=False)
-    else:
-        lockroute.write(shift, out)
-        click.echo(f"Wrote {len(shift.lockers)} lockers and {len(shift.parcels)} parcels to {out}.")
+    put_out(shift, out, f"{len(shift.lockers)} lockers and {len(shift.parcels)} parcels")

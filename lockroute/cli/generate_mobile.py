@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from lockroute.cli.generated import put_out
 from lockroute.cli.paths import PATH, check_outputs
 
 
@@ -22,12 +23,7 @@ from lockroute.cli.paths import PATH, check_outputs
 def generate_mobile(out: Path | None, **recipe: Any) -> None:
     """Make a random district for mobile lockers, like the example of Wang, Bi and Chen (2020)."""
     import lockroute.mobile
-    from lockroute.files import documents, jsontext
 
     check_outputs([out])
     district = lockroute.mobile.generate(**recipe)
-    if out is None:
-        click.echo(jsontext.render(documents.to_document(district)), nl=False)
-    else:
-        lockroute.write(district, out)
-        click.echo(f"Wrote {len(district.points)} points to {out}.")
+    put_out(district, out, f"{len(district.points)} points")

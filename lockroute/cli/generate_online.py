@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from lockroute.cli.generated import put_out
 from lockroute.cli.paths import PATH, check_outputs
 from lockroute.core.errors import InputError
 
@@ -24,11 +25,9 @@ _RANDOM_ONLY, _LOG_ONLY = {"couriers", "region_km", "seed"}, {"share", "reach_km
 @click.option("--share", type=float, help="Couriers for each logged trip.  [default: 1]")
 @click.option("--reach-km", type=float, help="How near a logged trip must pass.  [default: 0.3]")
 @click.option("--out", type=PATH, help="Where to write the network.  [default: standard output]")
-def command(out: Path | None, trips: Path | None, **options: Any) -> None:
+def generate_online(out: Path | None, trips: Path | None, **options: Any) -> None:
     """Make a city with work and home zones, in which couriers turn up at random."""
-    import lockroute
     from lockroute.crowd import online
-    from lockroute.files import documents, jsontext
 
     recipe = {name: value for name, value in options.items() if value is not None}
     if misplaced := sorted(recipe.keys() & (_LOG_ONLY if trips is None else _RANDOM_ONLY)):
@@ -36,9 +35,4 @@ def command(out: Path | None, trips: Path | None, **options: Any) -> None:
         raise InputError(f"--{name.replace('_', '-')} {rule} --trips" for name in misplaced)
     check_outputs([out], filter(None, [trips]))
     network = online.generate(**recipe) if trips is None else online.read_city(trips, **recipe)
-    if out is None:
-        click.echo(jsontext.render(documents.to_document(network)), nl=False)
-    else:
-        lockroute.write(network, out)
-        sizes = f"{len(network.points)} points and {len(network.journeys)} journeys"
-        click.echo(f"Wrote {sizes} to {out}.")
+    put_out(network, out, f"{len(network.points)} points and {len(network.journeys)} journeys")

@@ -73,9 +73,11 @@ def _is_table_of(folder: Path, path: Path) -> bool:
     """Whether the file is, or would from now on be read as, one of a folder's input tables."""
     if path.resolve().parent != folder.resolve() or path.suffix.lower() == ".html":
         return False
-    from lockroute.files.day.assembly import NAMES
+    from lockroute.files import district
+    from lockroute.files.day import assembly
 
-    names = {alias.replace("_", " ") for name in NAMES for alias in (name, *NAMES[name])}
+    tables = [*assembly.NAMES.items(), *district.NAMES.items()]
+    names = {alias.replace("_", " ") for name, others in tables for alias in (name, *others)}
     return re.sub(r"[\W_]+", " ", path.stem.lower()) in names
 
 

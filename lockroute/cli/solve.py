@@ -103,4 +103,5 @@ def _replanned(instance: Any, search: dict[str, Any], wishes: dict[str, Any]) ->
     for pin in wishes.get("pins", ()):
         locker, _, van = (pin, "", "") if pin in lockers else pin.partition("=")
         pins[locker] = van or None
-    return solve_again(instance, Request(**search), Wishes(**wishes | {"pins": pins}))
+    wishes["pins"] = pins
+    return solve_again(instance, Request(**search), Wishes(**wishes))

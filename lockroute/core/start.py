@@ -82,7 +82,9 @@ def run_start(start: Start, interrupt: threading.Event) -> Outcome:
             outcome.plan, outcome.objective = plan, objective
             run.report(math.inf if plan.cost is None else plan.cost)
         if run.lower_bound is not None:
-            outcome.lower_bound = max(run.lower_bound, outcome.lower_bound or -math.inf)
+            outcome.lower_bound = max(
+                x for x in (run.lower_bound, outcome.lower_bound) if x is not None
+            )
         outcome.iterations += run.iterations
     return outcome
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from lockroute.core.fields import MAX_NUMBER, Faults, is_list
 from lockroute.core.types import Floats
+from lockroute.core.words import some_of
 
 EARTH_RADIUS_KM = 6371.0088
 _MAX_BAD_CELLS = 100
@@ -66,7 +67,9 @@ def straight_km(sites: Sequence[Site]) -> Floats:
     return km
 
 
-def check_coordinates(sites: Sequence[Site], faults: Faults, *, are_needed: bool) -> None:
+def check_coordinates(
+    sites: Sequence[Site], faults: Faults, *, are_needed: bool, matrix: str = "travel_minutes"
+) -> None:
     """Coordinates come in pairs, and estimating needs one kind of pair at every site."""
     for site in sites:
         for first, second in ("lat", "lon"), ("x", "y"):
@@ -78,17 +81,19 @@ def check_coordinates(sites: Sequence[Site], faults: Faults, *, are_needed: bool
     no_planar = [site for site in sites if site.x is None and site.y is None]
     lacking, pair = min((no_degrees, "lat, lon"), (no_planar, "x, y"), key=lambda x: len(x[0]))
     if len(lacking) == len(sites):
-        faults.add("travel_minutes", "is missing, and there are no coordinates to estimate it from")
+        faults.add(matrix, "is missing, and there are no coordinates to estimate it from")
         return
     for site in lacking:
-        faults.add(f"site {site.id!r}", f"has no {pair}, which is needed without travel_minutes")
+        faults.add(f"site {site.id!r}", f"has no {pair}, which is needed without {matrix}")
 
 
-def checked_matrix(rows: Any, ids: Sequence[str | None], faults: Faults) -> Floats | None:
+def checked_matrix(
+    rows: Any, ids: Sequence[str | None], faults: Faults, name: str = "travel_minutes"
+) -> Floats | None:
     """A read-only square matrix over `ids`. No road is None in lists, and infinity in arrays."""
     if hasattr(rows, "__array__") and np.asarray(rows).dtype.kind in "iuf":
         rows = np.asarray(rows)
-    if not _is_square(rows, ids, faults):
+    if not _is_square(rows, ids, faults, name):
         return None
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "iuf":
         matrix = np.array(rows, dtype=float, order="C")
@@ -98,25 +103,25 @@ def checked_matrix(rows: Any, ids: Sequence[str | None], faults: Faults) -> Floa
     for i, j in np.argwhere(is_bad)[:_MAX_BAD_CELLS]:
         given = rows[i][j].item() if isinstance(rows[i][j], np.generic) else rows[i][j]
         faults.add(
-            f"travel_minutes[{i}][{j}] (from {ids[i]!r} to {ids[j]!r})",
+            f"{name}[{i}][{j}] (from {ids[i]!r} to {ids[j]!r})",
             f"should be a finite number from 0 up, or null for no road, not {reprlib.repr(given)}",
         )
     matrix.setflags(write=False)
     return matrix
 
 
-def _is_square(rows: Any, ids: Sequence[str | None], faults: Faults) -> bool:
+def _is_square(rows: Any, ids: Sequence[str | None], faults: Faults, name: str) -> bool:
     size, known = len(ids), len(faults.found)
     if _length(rows) != size:
         found = "is no list of rows" if _length(rows) is None else f"has {len(rows)} rows"
-        faults.add("travel_minutes", f"{found}, but needs {size}: the depot, then each locker")
+        faults.add(
+            name, f"{found}, but needs {size}: one each for {some_of(list(map(str, ids)), 3)}"
+        )
         return False
     for index, row in enumerate(rows):
         if _length(row) != size:
             found = "is no list" if _length(row) is None else f"has {len(row)} entries"
-            faults.add(
-                f"travel_minutes[{index}] (from {ids[index]!r})", f"{found}, but needs {size}"
-            )
+            faults.add(f"{name}[{index}] (from {ids[index]!r})", f"{found}, but needs {size}")
     return len(faults.found) == known
 
 
@@ -137,3 +142,10 @@ def _as_minutes(row: Sequence[Any]) -> Floats:
         return float(cell) if is_number and abs(cell) <= MAX_NUMBER else math.nan
 
     return np.array([convert(cell) for cell in row])
+
+
+def check_depot_id(
+    depot: Site | None, ids: Sequence[str | None], where: str, faults: Faults
+) -> None:
+    if depot is not None and depot.id in ids:
+        faults.add(where, f"duplicate id {depot.id!r}, which is also the depot's")

@@ -27,7 +27,7 @@ from lockroute.files.tables.sources import find_tables, load_tables
 from lockroute.files.tables.table import Reading, Table
 from lockroute.mobile.instance import District
 
-_NAMES: dict[str, list[str]] = {
+NAMES: dict[str, list[str]] = {
     "points": [],
     "fleet": ["vehicles", "mobile lockers"],
     "settings": [],
@@ -82,7 +82,7 @@ def from_tables(points: Any, fleet: Any, travel_minutes: Any = None, **settings:
         raise InputError(f"unknown setting {x!r} {suggest(x, _SETTINGS)}" for x in unknown)
     sources = {"points": points, "fleet": fleet}
     sources |= {} if travel_minutes is None else {"travel_minutes": travel_minutes}
-    return _assemble(load_tables(sources, _NAMES, None), Reading(), settings, None)
+    return _assemble(load_tables(sources, NAMES, None), Reading(), settings, None)
 
 
 def read_district(path: Path, tables: Mapping[str, Any], options: Mapping[str, Any]) -> District:
@@ -92,11 +92,11 @@ def read_district(path: Path, tables: Mapping[str, Any], options: Mapping[str, A
         raise InputError(f"{flag(name)} does not apply to mobile lockers" for name in unusable)
     if options.get("decimal") not in (None, ".", ","):
         raise InputError(f"--decimal should be '.' or ',', not {options['decimal']!r}")
-    sources = find_tables(path, _NAMES) | dict(tables)
+    sources = find_tables(path, NAMES) | dict(tables)
     if "fleet" not in sources:
         raise InputError("has points for mobile lockers, but no table named fleet: add it")
     reading = Reading(options.get("decimal"), _mappings(options.get("columns", {})))
-    grids = load_tables(sources, _NAMES, options.get("encoding"))
+    grids = load_tables(sources, NAMES, options.get("encoding"))
     settings = {name: value for name, value in options.items() if name in _SETTINGS}
     return _assemble(grids, reading, settings, path.resolve().name if path.is_dir() else path.stem)
 

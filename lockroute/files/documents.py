@@ -8,7 +8,7 @@ from typing import Any
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.plan import Plan
 from lockroute.files.parameters import Parameters, read_parameters, write_parameters
-from lockroute.kinds import kind_of, kinds
+from lockroute.kinds import kind_of, kind_of_plan, kinds
 
 PLAN_VERSION = PARAMS_VERSION = 1
 
@@ -57,6 +57,4 @@ def _format_name(label: object) -> str:
 
 
 def _plan_codec(field: Callable[[str], object]) -> Any:
-    """Plans of all problems share one format, and are told apart by their fields."""
-    marked = (x for x in kinds().values() if x.plan_field and field(x.plan_field) is not None)
-    return import_module(next(marked, kinds()["shift"]).codec)
+    return import_module(kind_of_plan(field).codec)

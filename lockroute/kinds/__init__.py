@@ -5,6 +5,7 @@ Parts are named as text and imported when asked for, so that no problem slows an
 
 import importlib
 import pkgutil
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
@@ -45,3 +46,9 @@ def problem_of(instance: object) -> "Problem":
         raise InputError(f"expected an instance, as `read` returns, not {type(instance).__name__}")
     problem: Problem = pkgutil.resolve_name(kind.problem)()
     return problem
+
+
+def kind_of_plan(field: Callable[[str], object]) -> Kind:
+    """Plans of all problems share one format, and are told apart by their fields."""
+    marked = (x for x in kinds().values() if x.plan_field and field(x.plan_field) is not None)
+    return next(marked, kinds()["shift"])

@@ -1,9 +1,9 @@
 """A district for mobile lockers: a depot, demand points and a fleet. Times are minutes from 0."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,9 +20,15 @@ from lockroute.core.fields import (
     PositiveCount,
     Window,
     id_of,
-    is_list,
 )
-from lockroute.core.travel import check_coordinates, checked_matrix, degrees, straight_km
+from lockroute.core.instance import Instance, RecordIds
+from lockroute.core.travel import (
+    check_coordinates,
+    check_depot_id,
+    checked_matrix,
+    degrees,
+    straight_km,
+)
 from lockroute.core.types import Floats
 
 MAX_POINTS = 2_000
@@ -85,7 +91,7 @@ class Fleet(Checked):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class District:
+class District(Instance):
     """A validated, immutable instance. Records may also be given as dicts.
 
     `x`, `y`, `walk_limit` and `speed` (per minute) share one unit, which is metres with `lat` and
@@ -109,11 +115,41 @@ class District:
     starts_at: float | None = None
     name: str | None = None
 
+    _settings: ClassVar = {
+        "depot": Depot,
+        "fleet": Fleet,
+        "walk_limit": Amount,
+        "speed": Positive | None,
+        "unload_minutes": Amount,
+        "allow_waiting": bool,
+        "stay_parked": bool,
+        "starts_at": Amount | None,
+        "name": str | None,
+    }
+    _lists: ClassVar = {"points": (Point, MAX_POINTS)}
+
     def __post_init__(self) -> None:
-        faults = Faults()
-        for name, value in _validated(vars(self), faults).items():
-            object.__setattr__(self, name, value)
-        faults.raise_any()
+        vars(self)["_has_speed"] = self.speed is not None  # A faulty one is not also missing.
+        super().__post_init__()
+
+    def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
+        check_depot_id(self.depot, ids["points"], "points", faults)
+        has_matrix = self.travel_minutes is not None
+        if has_matrix:
+            site_ids = [id_of(self.depot), *ids["points"]]
+            vars(self)["travel_minutes"] = checked_matrix(self.travel_minutes, site_ids, faults)
+        elif not vars(self)["_has_speed"]:
+            faults.add("speed", "is missing, and is needed without travel_minutes")
+        sites = [site for site in self.sites if site is not None]
+        check_coordinates(sites, faults, are_needed=not has_matrix)
+        if has_matrix and self.walk_limit:
+            _need_coordinates(self.points, faults)
+        if self.fleet is not None:
+            stops = sum(-(-point.mobile_demand // self.fleet.capacity) for point in self.points)
+            if stops > MAX_STOPS:
+                faults.add(
+                    "fleet, capacity", f"makes {stops:,} stops, and the limit is {MAX_STOPS:,}"
+                )
 
     @property
     def sites(self) -> tuple[Depot | Point, ...]:
@@ -135,21 +171,6 @@ class District:
         minutes.setflags(write=False)
         return minutes
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Leaves out the derived matrices."""
-        return {each.name: getattr(self, each.name) for each in fields(self)}
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, District) and all(
-            np.array_equal(mine, getattr(other, name))
-            if name == "travel_minutes"
-            else mine == getattr(other, name)
-            for name, mine in self.__getstate__().items()
-        )
-
-    def __hash__(self) -> int:
-        return hash((self.name, self.fleet, len(self.points)))
-
     def __repr__(self) -> str:
         name, parcels = f" {self.name!r}" if self.name else "", sum(x.demand for x in self.points)
         return f"<District{name}: {len(self.points)} points, {parcels} parcels>"
@@ -160,46 +181,6 @@ def _straight(sites: Sequence[Depot | Point]) -> Floats:
     if len(sites) < 2:
         return np.zeros((len(sites), len(sites)))
     return straight_km(sites) * (1 if degrees(sites) is None else 1000)
-
-
-_SETTINGS: dict[str, Any] = {
-    "depot": Depot,
-    "fleet": Fleet,
-    "walk_limit": Amount,
-    "speed": Positive | None,
-    "unload_minutes": Amount,
-    "allow_waiting": bool,
-    "stay_parked": bool,
-    "starts_at": Amount | None,
-    "name": str | None,
-}
-
-
-def _validated(given: dict[str, Any], faults: Faults) -> dict[str, Any]:
-    """The fields in their stored form. Faulty records are left out, so that checks can go on."""
-    listed = list(given["points"]) if is_list(given["points"]) else None
-    if listed and len(listed) > MAX_POINTS:
-        faults.add("points", f"there are {len(listed):,}, and the limit is {MAX_POINTS:,}")
-        faults.raise_any()
-    valid = {name: faults.value(kind, given[name], name) for name, kind in _SETTINGS.items()}
-    points = valid["points"] = faults.records(Point, listed or given["points"], "points")
-    ids = [id_of(valid["depot"] or given["depot"]), *map(id_of, listed or ())]
-    faults.unique(ids, "points")
-
-    has_matrix = given["travel_minutes"] is not None
-    if has_matrix and listed is not None:
-        valid["travel_minutes"] = checked_matrix(given["travel_minutes"], ids, faults)
-    elif not has_matrix and given["speed"] is None:
-        faults.add("speed", "is missing, and is needed without travel_minutes")
-    sites = [site for site in (valid["depot"], *points) if site is not None]
-    check_coordinates(sites, faults, are_needed=not has_matrix)
-    if has_matrix and valid["walk_limit"]:
-        _need_coordinates(points, faults)
-    if valid["fleet"] is not None:
-        stops = sum(-(-point.mobile_demand // valid["fleet"].capacity) for point in points)
-        if stops > MAX_STOPS:
-            faults.add("fleet, capacity", f"makes {stops:,} stops, and the limit is {MAX_STOPS:,}")
-    return valid
 
 
 def _need_coordinates(points: Sequence[Point], faults: Faults) -> None:

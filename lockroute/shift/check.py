@@ -4,9 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from lockroute.core.errors import InputError
 from lockroute.core.plan import Plan, Route, Stop
 from lockroute.core.verdict import Verdict, Violation
 from lockroute.core.words import counted, number
+from lockroute.kinds import kind_of_plan
 from lockroute.shift.instance import Locker, Parcel, Shift
 
 MINUTES_TOLERANCE = 1e-6
@@ -15,6 +17,8 @@ COST_TOLERANCE = 1e-6  # relative
 
 def check(shift: Shift, plan: Plan) -> Verdict:
     """Recomputes the cost of a plan and lists every rule that it breaks."""
+    if kind_of_plan(lambda name: getattr(plan, name, None)).name != "shift":
+        raise InputError("the plan is for another kind of problem, and the instance is a shift")
     audit = _Audit(shift)
     for position, route in enumerate(plan.routes, 1):
         audit.route(route, f"route {position}" + (f" ({route.name})" if route.name else ""))

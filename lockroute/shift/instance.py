@@ -1,9 +1,9 @@
 """A shift to plan: a depot, lockers, vans and parcels. Times are minutes from the shift's start."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,9 +21,9 @@ from lockroute.core.fields import (
     Positive,
     Window,
     id_of,
-    is_list,
 )
-from lockroute.core.travel import check_coordinates, checked_matrix, straight_km
+from lockroute.core.instance import Instance, RecordIds
+from lockroute.core.travel import check_coordinates, check_depot_id, checked_matrix, straight_km
 from lockroute.core.types import Floats
 
 MAX_SIZES = 8
@@ -88,7 +88,7 @@ class Parcel(Checked):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Shift:
+class Shift(Instance):
     """A validated, immutable instance. Records may also be given as dicts.
 
     `sizes` run from smallest to largest, and a parcel fits any slot of its size or larger.
@@ -112,11 +112,32 @@ class Shift:
     starts_at: float | None = None
     name: str | None = None
 
-    def __post_init__(self) -> None:
-        faults = Faults()
-        for name, value in _validated(vars(self), faults).items():
-            object.__setattr__(self, name, value)
-        faults.raise_any()
+    _settings: ClassVar = {
+        "sizes": Ids,
+        "depot": Depot,
+        "unload_minutes": Amount,
+        "speed_kmh": Positive,
+        "detour_factor": Positive,
+        "travel_source": str | None,
+        "starts_at": Amount | None,
+        "name": str | None,
+    }
+    _lists: ClassVar = {
+        "lockers": (Locker, LIMITS["lockers"]),
+        "vans": (Van, LIMITS["vans"]),
+        "parcels": (Parcel, LIMITS["parcels"]),
+    }
+
+    def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
+        if self.sizes is not None:
+            _check_sizes(self, faults)
+        check_depot_id(self.depot, ids["lockers"], "lockers", faults)
+        _check_destinations(self.parcels, set(ids["lockers"]), faults)
+        sites = [site for site in self.sites if site is not None]
+        check_coordinates(sites, faults, are_needed=self.travel_minutes is None)
+        if self.travel_minutes is not None:
+            site_ids = [id_of(self.depot), *ids["lockers"]]
+            vars(self)["travel_minutes"] = checked_matrix(self.travel_minutes, site_ids, faults)
 
     @property
     def sites(self) -> tuple[Depot | Locker, ...]:
@@ -133,75 +154,17 @@ class Shift:
         minutes.setflags(write=False)
         return minutes
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Shift):
-            return NotImplemented
-        mine, theirs = self.__getstate__(), other.__getstate__()
-        is_same_matrix = np.array_equal(mine.pop("travel_minutes"), theirs.pop("travel_minutes"))
-        return is_same_matrix and mine == theirs
 
-    def __hash__(self) -> int:
-        return hash((self.name, len(self.lockers), len(self.parcels)))
-
-    def __getstate__(self) -> dict[str, Any]:
-        """The fields alone: what is derived from them is cheaper to redo than to send."""
-        return {each.name: getattr(self, each.name) for each in fields(self)}
-
-    def __repr__(self) -> str:
-        name = f" {self.name!r}" if self.name else ""
-        return f"<Shift{name}: {len(self.lockers)} lockers, {len(self.parcels)} parcels>"
-
-
-_SETTINGS: dict[str, Any] = {
-    "sizes": Ids,
-    "depot": Depot,
-    "unload_minutes": Amount,
-    "speed_kmh": Positive,
-    "detour_factor": Positive,
-    "travel_source": str | None,
-    "starts_at": Amount | None,
-    "name": str | None,
-}
-_RECORDS = {"lockers": Locker, "vans": Van, "parcels": Parcel}
-
-
-def _validated(given: dict[str, Any], faults: Faults) -> dict[str, Any]:
-    """The fields in their stored form. Faulty records are left out, so that checks can go on."""
-    lists = {name: list(given[name]) for name in _RECORDS if is_list(given[name])}
-    for name, items in lists.items():
-        if len(items) > LIMITS[name]:
-            faults.add(name, f"there are {len(items):,}, and the limit is {LIMITS[name]:,}")
-    faults.raise_any()
-
-    valid = {name: faults.value(kind, given[name], name) for name, kind in _SETTINGS.items()}
-    for name, kind in _RECORDS.items():
-        valid[name] = faults.records(kind, lists.get(name, given[name]), name)
-    ids = {name: [id_of(item) for item in items] for name, items in lists.items()}
-    faults.unique(ids.get("vans", ()), "vans")
-    faults.unique(ids.get("parcels", ()), "parcels")
-    if valid["sizes"] is not None:
-        _check_sizes(valid, faults)
-    if "lockers" in ids:
-        site_ids = [id_of(valid["depot"] or given["depot"]), *ids["lockers"]]
-        faults.unique(site_ids, "lockers")
-        _check_destinations(valid["parcels"], set(ids["lockers"]), faults)
-        if given["travel_minutes"] is not None:
-            valid["travel_minutes"] = checked_matrix(given["travel_minutes"], site_ids, faults)
-    sites = [site for site in (valid["depot"], *valid["lockers"]) if site is not None]
-    check_coordinates(sites, faults, are_needed=given["travel_minutes"] is None)
-    return valid
-
-
-def _check_sizes(valid: dict[str, Any], faults: Faults) -> None:
-    sizes = valid["sizes"]
+def _check_sizes(shift: Shift, faults: Faults) -> None:
+    sizes = shift.sizes
     faults.unique(sizes, "sizes")
     if not 1 <= len(sizes) <= MAX_SIZES:
         faults.add("sizes", f"there are {len(sizes)}, but there must be 1 to {MAX_SIZES}")
         return
     uses = (
-        *(("locker", x.id, "free", size) for x in valid["lockers"] for size in x.free),
-        *(("van", x.id, "cells", size) for x in valid["vans"] for size in x.cells),
-        *(("parcel", x.id, "size", x.size) for x in valid["parcels"] if x.size not in sizes),
+        *(("locker", x.id, "free", size) for x in shift.lockers for size in x.free),
+        *(("van", x.id, "cells", size) for x in shift.vans for size in x.cells),
+        *(("parcel", x.id, "size", x.size) for x in shift.parcels if x.size not in sizes),
     )
     hints = {size: suggest(size, sizes) for size in {use[-1] for use in uses}}
     for kind, name, where, size in uses:

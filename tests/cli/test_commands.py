@@ -89,3 +89,20 @@ def test_help_imports_nothing_heavy():
     imported = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True).stderr
     assert "click" in imported
     assert not {"numpy", "numba", "pydantic"} & set(imported.split())
+
+
+@pytest.mark.parametrize(
+    "recipe",
+    [
+        "mobile --points 4",
+        "matching --parcels 5 --couriers 9",
+        "relay --nodes 4",
+        "online --points 4",
+    ],
+)
+def test_another_problem_is_generated_and_its_plan_is_no_shifts(cli, day, recipe):
+    assert cli("generate", *recipe.split(), "--out", "other.json").exit_code == 0
+    assert cli("solve", "other.json", "--iterations", 5, "--out", "plan.json").exit_code == 0
+    for args in ["check", day, "plan.json"], ["solve", day, "--start-from", "plan.json"]:
+        assert "another kind of problem" in cli(*args).stderr
+    assert "after the word" in cli("generate", "--seed", 1, *recipe.split()).stderr

@@ -18,9 +18,10 @@ from lockroute.core.fields import (
     Positive,
     Window,
 )
+from lockroute.core.instance import Instance
 from lockroute.core.travel import check_coordinates, checked_matrix, straight_km
 from lockroute.core.types import Floats
-from lockroute.crowd.records import Destination, Instance, Origin, Place, check_ends
+from lockroute.crowd.records import Destination, Origin, Place, check_ends
 
 MAX_PLACES, MAX_COURIERS, MAX_PARCELS = 2_000, 100_000, 50_000
 Exponent = Annotated[float, Field(gt=0, le=10), NOT_BOOLEAN]
@@ -135,10 +136,9 @@ class Matching(Instance):
                 faults.add("hubs", f"unknown place {hub.place!r}")
             if hub.max_wait is not None and hub.max_wait < hub.min_wait:
                 faults.add(f"hub {hub.place!r}", "max_wait is less than min_wait")
-        of_travel = Faults()
-        check_coordinates(self.places, of_travel, are_needed=self.distance_km is None)
-        if self.distance_km is not None:
-            vars(self)["distance_km"] = checked_matrix(self.distance_km, places, of_travel)
-        for fault in of_travel.found:  # They are worded for a shift.
-            fault = fault.replace("the depot, then each locker", "one for each place")
-            faults.found.append(fault.replace("travel_minutes", "distance_km"))
+        is_given = self.distance_km is not None
+        check_coordinates(self.places, faults, are_needed=not is_given, matrix="distance_km")
+        if is_given:
+            vars(self)["distance_km"] = checked_matrix(
+                self.distance_km, places, faults, "distance_km"
+            )

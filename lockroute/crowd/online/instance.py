@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import AliasChoices, Field
@@ -22,9 +22,9 @@ from lockroute.core.fields import (
     Number,
     Positive,
     PositiveCount,
-    id_of,
     is_list,
 )
+from lockroute.core.instance import Instance, RecordIds
 from lockroute.core.travel import check_coordinates, straight_km
 from lockroute.core.types import Floats
 
@@ -64,8 +64,8 @@ class Flow(Checked):
     per_day: Amount
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Network:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Network(Instance):
     """A validated, immutable instance. Records may also be given as dicts.
 
     A courier earns `handling_reward` for each parcel carried (one number, or a matrix from point
@@ -92,11 +92,48 @@ class Network:
     detour_factor: float = 1.3
     name: str | None = None
 
-    def __post_init__(self) -> None:
-        faults = Faults()
-        for name, value in _validated(vars(self), faults).items():
-            object.__setattr__(self, name, value)
-        faults.raise_any()
+    _settings: ClassVar = {
+        "delay_cost_per_day": Amount,
+        "stop_reward": Amount,
+        "courier_capacity": PositiveCount | None,
+        "stop_minutes": Amount,
+        "handling_minutes": Amount,
+        "collection_hours": Amount,
+        "speed_kmh": Positive,
+        "detour_factor": Positive,
+        "name": str | None,
+    }
+    _lists: ClassVar = {
+        "points": (Point, LIMITS["points"]),
+        "journeys": (Journey, LIMITS["journeys"]),
+        "flows": (Flow, LIMITS["flows"]),
+    }
+
+    def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
+        if not (points := ids["points"]):
+            faults.add("points", "there must be at least one")
+            return
+        reward, minutes = self.handling_reward, self.travel_minutes
+        vars(self)["handling_reward"] = (
+            _square(Amount, reward, "handling_reward", len(points), faults)
+            if is_list(reward)
+            else faults.value(Amount, reward, "handling_reward")
+        )
+        is_given = minutes is not None
+        if is_given:
+            minutes = _square(Amount | None, minutes, "travel_minutes", len(points), faults)
+            vars(self)["travel_minutes"] = minutes
+        check_coordinates(self.points, faults, are_needed=not is_given)
+        if not is_given and len(points) == 1:
+            vars(self)["travel_minutes"] = ((0.0,),)
+        index = {name: row for row, name in enumerate(points)}
+        for journey in self.journeys:
+            _check_journey(journey, index, minutes, faults)
+        for flow in self.flows:
+            for end in dict.fromkeys([flow.origin, flow.destination]):
+                if end not in index:
+                    where = f"flow from {flow.origin!r} to {flow.destination!r}"
+                    faults.add(where, f"unknown point {end!r}")
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -118,65 +155,6 @@ class Network:
     def rewards(self) -> Floats:
         """The reward for carrying one parcel, from point to point."""
         return np.broadcast_to(np.array(self.handling_reward, dtype=float), self.travel.shape)
-
-    def __repr__(self) -> str:
-        name = f" {self.name!r}" if self.name else ""
-        sizes = ", ".join(f"{len(getattr(self, each))} {each}" for each in _RECORDS)
-        return f"<Network{name}: {sizes}>"
-
-
-_SETTINGS: dict[str, Any] = {
-    "delay_cost_per_day": Amount,
-    "stop_reward": Amount,
-    "courier_capacity": PositiveCount | None,
-    "stop_minutes": Amount,
-    "handling_minutes": Amount,
-    "collection_hours": Amount,
-    "speed_kmh": Positive,
-    "detour_factor": Positive,
-    "name": str | None,
-}
-_RECORDS = {"points": Point, "journeys": Journey, "flows": Flow}
-
-
-def _validated(given: dict[str, Any], faults: Faults) -> dict[str, Any]:
-    """The fields in their stored form. Faulty records are left out, so that checks can go on."""
-    lists = {name: list(given[name]) for name in _RECORDS if is_list(given[name])}
-    for name, items in lists.items():
-        if len(items) > LIMITS[name]:
-            faults.add(name, f"there are {len(items):,}, and the limit is {LIMITS[name]:,}")
-    if lists.get("points") == []:
-        faults.add("points", "there must be at least one")
-    faults.raise_any()
-
-    valid = {name: faults.value(kind, given[name], name) for name, kind in _SETTINGS.items()}
-    for name, kind in _RECORDS.items():
-        valid[name] = faults.records(kind, lists.get(name, given[name]), name)
-    if "points" not in lists:
-        return valid
-    ids = [id_of(point) for point in lists["points"]]
-    faults.unique(ids, "points")
-    reward, minutes = given["handling_reward"], given["travel_minutes"]
-    valid["handling_reward"] = (
-        _square(Amount, reward, "handling_reward", len(ids), faults)
-        if is_list(reward)
-        else faults.value(Amount, reward, "handling_reward")
-    )
-    if minutes is not None:
-        minutes = _square(Amount | None, minutes, "travel_minutes", len(ids), faults)
-        valid["travel_minutes"] = minutes
-    check_coordinates(valid["points"], faults, are_needed=given["travel_minutes"] is None)
-    if given["travel_minutes"] is None and len(ids) == 1:
-        valid["travel_minutes"] = ((0.0,),)
-    index = {name: row for row, name in enumerate(ids)}
-    for journey in valid["journeys"]:
-        _check_journey(journey, index, minutes, faults)
-    for flow in valid["flows"]:
-        for end in dict.fromkeys([flow.origin, flow.destination]):
-            if end not in index:
-                where = f"flow from {flow.origin!r} to {flow.destination!r}"
-                faults.add(where, f"unknown point {end!r}")
-    return valid
 
 
 def _square(cell: Any, rows: Any, where: str, size: int, faults: Faults) -> Any:

@@ -7,8 +7,9 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from lockroute.core.fields import NOT_BOOLEAN, Amount, Checked, Count, Faults, Id, Positive
+from lockroute.core.instance import Instance
 from lockroute.core.travel import check_coordinates
-from lockroute.crowd.records import Destination, Instance, Origin, Place, check_ends
+from lockroute.crowd.records import Destination, Origin, Place, check_ends
 
 MAX_NODES, MAX_ROADS, MAX_DRIVERS, MAX_PARCELS, MAX_PERIOD = 2_000, 50_000, 5_000, 5_000, 20_000
 Period = Annotated[int, Field(ge=0, le=MAX_PERIOD), NOT_BOOLEAN]

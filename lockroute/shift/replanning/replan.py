@@ -81,6 +81,7 @@ def solve_again(shift: Shift, request: solver.Request, wishes: Wishes) -> Replan
     started, problem, faults = CLOCK.now(), ShiftProblem(), Faults()
     if not isinstance(shift, Shift) or request.start_from is None:
         raise InputError("replanning needs a shift, and a plan to start from")
+    is_unchanged = _still_fits(shift, request.start_from)
     earlier = replace(request.start_from, routes=with_names(request.start_from.routes))
     frozen = refreshed(shift, _routes_named(earlier, wishes.frozen, "frozen", faults))
     idle = _routes_named(earlier, wishes.unavailable, "unavailable", faults)
@@ -95,7 +96,7 @@ def solve_again(shift: Shift, request: solver.Request, wishes: Wishes) -> Replan
     if refusals and (pins or move_cost or (barred and request.bound)):
         raise InputError(refusals)
     if move_cost is None:
-        is_changed = barred or pins or not _still_fits(shift, earlier)
+        is_changed = barred or pins or not is_unchanged
         move_cost = _usual_move_cost(shift, earlier) if is_changed and not refusals else 0.0
 
     rest, routes = shift, [route for route in earlier.routes if route.name not in barred]

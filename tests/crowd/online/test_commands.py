@@ -2,19 +2,9 @@ import csv
 import json
 
 import pytest
-from click.testing import CliRunner
 
 import lockroute
-from lockroute.cli import generate_online, main
-from lockroute.cli.console import Group
-from lockroute.cli.simulate import simulate as simulate_command
 from lockroute.crowd.online import experiment, generate, simulate
-
-
-@pytest.fixture
-def cli():
-    group = Group(commands=[*main.commands.values(), simulate_command, generate_online.command])
-    return lambda *args: CliRunner().invoke(group, list(map(str, args)), catch_exceptions=False)
 
 
 def test_a_table_is_solved_checked_and_simulated_with(cli, six, six_path, tmp_path):
