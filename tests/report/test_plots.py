@@ -46,7 +46,7 @@ def test_routes_need_coordinates():
 
 
 def test_without_matplotlib_the_error_says_what_to_install(monday, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     for plot in monday.plot_routes, monday.plot_convergence:
         with pytest.raises(ImportError, match="`plots` extra: pip install matplotlib"):
             plot()

@@ -1,3 +1,4 @@
+import importlib
 import json
 from collections import Counter
 from dataclasses import replace
@@ -11,7 +12,6 @@ from scipy import stats
 
 import lockroute
 from lockroute import InputError, Locker, Plan, studies
-from lockroute.cli import simulate as command_line
 from lockroute.shift.simulation.demand import Demand
 from lockroute.shift.simulation.scenario import Scenario
 from lockroute.shift.simulation.world import operate
@@ -233,6 +233,7 @@ def test_a_faulty_scenario_is_refused(options, cause):
 
 
 def test_an_option_of_another_kind_is_refused_by_name(cli, tmp_path, monkeypatch):
+    command_line = importlib.import_module("lockroute.cli.simulate")
     other = click.Command("other", params=[click.Option(["--moons"]), click.Option(["--seed"])])
     commands = command_line._commands() | {"lunar": other}
     monkeypatch.setattr(command_line, "_commands", lambda: commands)

@@ -68,5 +68,5 @@ def test_all_faults_of_an_instance_are_listed_in_the_files_words():
         "parcel 'P', to: unknown place 'X'",
         "parcel 'Q': from and to are both 'A'",
         "hub 'B': max_wait is less than min_wait",
-        "distance_km: has 1 rows, but needs 4: one for each place",
+        "distance_km: has 1 rows, but needs 4: one each for A, B, C and 1 more",
     )

@@ -65,6 +65,11 @@ def test_bad_options_exit_with_2(cli, six_path, options, message):
 
 
 def test_a_city_is_generated(cli, tmp_path):
-    assert cli("online", "--points", 8, "--seed", 1, "--out", tmp_path / "city.json").exit_code == 0
+    assert (
+        cli(
+            "generate", "online", "--points", 8, "--seed", 1, "--out", tmp_path / "city.json"
+        ).exit_code
+        == 0
+    )
     assert lockroute.read(tmp_path / "city.json") == generate(points=8, seed=1)
-    assert "--share needs --trips" in cli("online", "--share", 2).stderr
+    assert "--share needs --trips" in cli("generate", "online", "--share", 2).stderr
