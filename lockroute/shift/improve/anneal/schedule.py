@@ -23,6 +23,7 @@ _BATCH_WORK = 500_000  # About 10 ms: then Python sees the clock and Ctrl-C, and
 _MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
 _ITERATIONS_A_SECOND = 50_000  # Only to choose the number of rounds.
 _SHORT_ROUND, _LONG_ROUND = 120, 2_000  # Iterations for each locker.
+_QUENCH_SHARE = 0.15  # Of a round: its end, in which the temperature also falls to zero.
 _FLEET_SHARE = 0.5  # Of the budget, at most, for the short rounds.
 
 
@@ -105,7 +106,8 @@ class _Annealer:
         hot = self.settings.start_temperature * max(dials.hop_cost, self._mean_leg_cost())
         cold = self.settings.end_temperature * dials.hop_cost
         while (used := self.used) < min(until, 1.0):
-            dials.temperature = hot * (cold / hot) ** ((used - first) / (until - first))
+            done = (used - first) / (until - first)
+            dials.temperature = hot * (cold / hot) ** done * min(1.0, (1 - done) / _QUENCH_SHARE)
             dials.van_rebate = self.settings.van_rebate * dials.temperature
             iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)
             run.report(plain_cost(self.arrays, min(self.best_cost, dials.best_cost)), iterations)
