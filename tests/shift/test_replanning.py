@@ -151,3 +151,9 @@ def test_a_method_that_cannot_honour_pins_refuses_them_by_name():
 def test_carry_over_raises_the_penalties_of_what_waits():
     waiting = carry_over(tiny(), Plan([Route("van", [Stop("A", ["P1"])])]), factor=1.5, increase=2)
     assert waiting == (Parcel("P2", "large", ("B",), 77),)
+
+
+def test_the_report_says_what_changed(tmp_path):
+    result = replan(tiny(), Plan([Route("van", [Stop("A", ["P1"])])]), iterations=200)
+    result.write_report(tmp_path / "report.html")
+    assert "Newly loaded: 1. Routes that change: van-1." in (tmp_path / "report.html").read_text()

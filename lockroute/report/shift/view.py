@@ -13,6 +13,7 @@ from lockroute.report.shift.network import network
 from lockroute.report.text import amount, clipped, duration, percent
 from lockroute.report.timeline import Lane, Span, Timeline
 from lockroute.report.view import Figure, View
+from lockroute.shift.replanning.changes import Replanned
 from lockroute.shift.explain import Reason
 from lockroute.shift.summary import travel_source
 
@@ -59,6 +60,14 @@ class ShiftView(View):
         alerts = []
         if missing := [clipped(name, 40) for name in self.result.missing]:
             alerts.append(f"Required, but not delivered: {some_of(missing, 20)}.")
+        if isinstance(self.result, Replanned):
+            changes = self.result.changes
+            touched = [*changes.vans_rerouted, *changes.vans_added, *changes.vans_removed]
+            vans = some_of([clipped(name, 40) for name in touched], 20)
+            alerts.append(
+                f"Replanned: {changes.kept_share:.1%} of the parcels keep their van. "
+                f"Newly loaded: {len(changes.added)}. Routes that change: {vans or 'none'}."
+            )
         if self.result.is_interrupted:
             alerts.append("The search was interrupted. This is the best plan that it had found.")
         return alerts

@@ -181,7 +181,8 @@ def _refusals(request: solver.Request, problem: ShiftProblem) -> list[str]:
 def _still_fits(shift: Shift, plan: Plan) -> bool:
     listed = {x for route in plan.routes for stop in route.stops for x in stop.parcels}
     listed |= {left.parcel for left in plan.undelivered}
-    has_new_parcels = bool(plan.undelivered) and any(x.id not in listed for x in shift.parcels)
+    lists_all = plan.undelivered or plan.version  # One written by hand may have only routes.
+    has_new_parcels = lists_all and any(x.id not in listed for x in shift.parcels)
     violations = check(shift, plan).violations
     return not has_new_parcels and all(x.rule == "required_missing" for x in violations)
 

@@ -64,14 +64,23 @@ def recreate(state: State, search: Search) -> None:
 
 @inlined
 def _sort_pool(state: State, search: Search) -> None:
-    """At random, or fullest, farthest or nearest first, in the proportions 4 : 4 : 2 : 1."""
-    pool, order = search.pool, below(search.stream, 11)
+    """At random, or fullest, farthest or nearest first, in the proportions 4 : 4 : 2 : 1.
+
+    With opening hours also by the shortest hours, earliest opening or latest closing, 2 each.
+    """
+    pool, order = search.pool, below(search.stream, 17 if state.rules.has_hours else 11)
     if search.move.number == 1:  # The construction: far lockers found the routes.
         order = 8
     for slot in range(search.move.num_pooled):
         site, former_route = pool[slot].site, pool[slot].former_route
         key = uniform(search.stream)
-        if order >= 8:
+        if order >= 11:
+            opens, closes = (
+                state.sites[site].opens,
+                min(state.sites[site].closes, state.rules.no_road),
+            )
+            key = 1e-6 * key + (closes - opens if order < 13 else opens if order < 15 else -closes)
+        elif order >= 8:
             key = search.traits[site].round_trip * (1 if order == 10 else -1) * (1 + 1e-3 * key)
         elif order >= 4:
             key -= state.sites[site].load[0]

@@ -24,6 +24,7 @@ _MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
 _ITERATIONS_A_SECOND = 50_000  # Only to choose the number of rounds.
 _SHORT_ROUND, _LONG_ROUND = 120, 2_000  # Iterations for each locker.
 _QUENCH_SHARE = 0.15  # Of a round: its end, in which the temperature also falls to zero.
+_REACH_WITH_HOURS = 0.6
 _FLEET_SHARE = 0.5  # Of the budget, at most, for the short rounds.
 
 
@@ -74,7 +75,10 @@ class _Annealer:
         survey = surveyed(arrays, float(self.state.rules.no_road))
         self.search = new_search(arrays, survey, self.state, run.rng)
         dials = self.search.dials
-        dials.mean_removed, dials.longest_string = settings.mean_removed, settings.longest_string
+        # Lockers with opening hours can change places only in larger groups.
+        reach = 1 + _REACH_WITH_HOURS * float((arrays.closes[1:] < math.inf).mean())
+        dials.mean_removed = reach * settings.mean_removed
+        dials.longest_string = reach * settings.longest_string
         dials.overflow_unit *= settings.overflow_price
         dials.blink, dials.best_cost = settings.blink, math.inf
         self._keep(self._resume(start))
