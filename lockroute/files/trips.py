@@ -3,8 +3,8 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -12,16 +12,13 @@ from typing import Any, NamedTuple
 from lockroute.core.errors import InputError
 from lockroute.core.words import counted
 from lockroute.files.disk import PathLike
-from lockroute.files.tables.cells import CellError, text
-from lockroute.files.tables.grid import Cell
+from lockroute.files.tables.cells import text
 from lockroute.files.tables.header import Column
 from lockroute.files.tables.ids import without_points
+from lockroute.files.tables.moments import Moments
 from lockroute.files.tables.numbers import LATITUDE, LONGITUDE
 from lockroute.files.tables.sources import load_tables
 from lockroute.files.tables.table import Reading, Table
-
-# Slashes put the month first, as the American systems that use them do.
-_TIME_FORMATS = "%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M", "%d.%m.%Y %H:%M:%S", "%d.%m.%Y %H:%M"
 
 
 class Station(NamedTuple):
@@ -56,7 +53,9 @@ def read_trips(path: PathLike) -> TripLog:
     grid = load_tables({"trips": path}, {"trips": ()}, None)["trips"]
     table = Table(grid, "trips", _COLUMNS, Reading())
     origins, destinations = (without_points(table.values(f"{x}_station_id")) for x in _ENDS)
-    times = table.values("started_at"), table.values("ended_at")
+    cells = table.values("started_at"), table.values("ended_at")
+    moments = Moments(chain(*cells), Path(path).name)
+    times = [map(moments.read, column) for column in cells]
     trips, skipped = [], Counter[str]()
     for origin, destination, start, end in zip(origins, destinations, *times, strict=True):
         if origin is None or destination is None:
@@ -92,15 +91,6 @@ def _stations(table: Table, *ids: Sequence[str | None]) -> dict[str, Station]:
     return {x: Station(x, names[x], *middle.get(x, (None, None))) for x in sorted(names)}
 
 
-def _moment(cell: Cell) -> dt.datetime:
-    with suppress(ValueError):
-        return dt.datetime.fromisoformat(text(cell)).replace(tzinfo=None)
-    for layout in _TIME_FORMATS:
-        with suppress(ValueError):
-            return dt.datetime.strptime(text(cell), layout)
-    raise CellError(f"should be a date and a time, not {text(cell)!r}")
-
-
 def _columns_of(end: str, others: str) -> list[Column]:
     def column(fact: str, kind: Any, spellings: str, is_needed: bool = False) -> Column:
         names = (f"{x} {y}" for x in (end, *others.split()) for y in spellings.split(","))
@@ -116,8 +106,8 @@ def _columns_of(end: str, others: str) -> list[Column]:
 
 _ENDS = "start", "end"
 _COLUMNS = [
-    Column("started_at", _moment, "start time,start date,departure", is_needed=True),
-    Column("ended_at", _moment, "end time,stop time,end date,return"),
+    Column("started_at", text, "start time,start date,departure", is_needed=True),
+    Column("ended_at", text, "end time,stop time,end date,return"),
     *_columns_of("start", "from departure"),
     *_columns_of("end", "to return"),
 ]

@@ -36,6 +36,7 @@ def test_every_row_is_a_courier_or_is_counted(log):
     assert list(crowd.skipped.values()) == [1] * 7
 
 
+@pytest.mark.filterwarnings("ignore:.*month first")
 def test_older_exports_are_read_by_their_headings(tmp_path):
     (tmp_path / "old.csv").write_text(
         "Start date,End date,Start station number,Start station,End station number\n"
@@ -67,3 +68,30 @@ def test_a_real_export(reference):
     with pytest.warns(lockroute.InputWarning, match="605 without a station"):
         crowd = matching.read_couriers(reference / "data" / "bikeshare" / "trips_2021-01-13.csv")
     assert len(crowd.couriers) + sum(crowd.skipped.values()) == 3883
+
+
+def starts_in(tmp_path, *cells):
+    rows = "".join(f'"{cell}",A,B\n' for cell in cells)
+    (tmp_path / "log.csv").write_text(f"started_at,start_station_id,end_station_id\n{rows}")
+    return [trip.start for trip in read_trips(tmp_path / "log.csv").trips]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2021/01/13 14:07:00",
+        "13/01/2021 14:07",
+        "1/13/21 2:07 PM",
+        "13.01.2021 14:07",
+        "13 Jan 2021 14:07",
+        "44209.588194",
+    ],
+)
+def test_a_start_is_read_as_spreadsheets_save_it(tmp_path, cell):
+    assert starts_in(tmp_path, cell) == [dt.datetime(2021, 1, 13, 14, 7)]
+
+
+def test_the_whole_file_decides_whether_the_day_comes_first(tmp_path):
+    assert starts_in(tmp_path, "05/01/2021 8:00", "13/01/2021 8:00")[0].month == 1
+    with pytest.warns(lockroute.InputWarning, match="month first"):
+        assert starts_in(tmp_path, "05/01/2021 8:00")[0].month == 5

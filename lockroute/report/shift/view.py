@@ -13,8 +13,8 @@ from lockroute.report.shift.network import network
 from lockroute.report.text import amount, clipped, duration, percent
 from lockroute.report.timeline import Lane, Span, Timeline
 from lockroute.report.view import Figure, View
-from lockroute.shift.replanning.changes import Replanned
 from lockroute.shift.explain import Reason
+from lockroute.shift.replanning.changes import Replanned
 from lockroute.shift.summary import travel_source
 
 _REASONS: dict[str, str] = {
