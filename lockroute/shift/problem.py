@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from importlib import import_module
 from typing import ClassVar
 
 from lockroute.core.budget import Budget
@@ -44,7 +45,8 @@ class ShiftProblem(Problem):
         return min(60.0, max(1.0, 0.06 * len(instance.lockers), len(instance.parcels) / 1000))
 
     def seconds_to_finish(self, instance: Shift, seconds: float) -> float:
-        proof = 0.01 + _PROOF_SECONDS_PER_OPTION * len(arrays_of(instance).option_site)
+        import_module("lockroute.shift.loading.final")  # Now, and not out of the time set aside.
+        proof = 0.04 + _PROOF_SECONDS_PER_OPTION * len(arrays_of(instance).option_site)
         proof *= max(1.0, math.sqrt(proof))
         return 2 * _write_up_seconds(instance) + min(proof, seconds / 10)
 
