@@ -142,9 +142,8 @@ def to_solution(shift: Shift, plan: Plan) -> Solution:
 def _made_punctual(arrays: ShiftArrays, tour: Tour) -> Tour:
     """Drops the first stop that is late, or else the last, until the empty tour is on time."""
     while tour.sites and not (times := timetable(arrays, tour)).is_on_time:
-        is_late = ~(
-            np.array(times.departures) <= np.minimum(arrays.closes[list(tour.sites)], 1e300)
-        )
+        departures = np.array(times.departures)  # Infinite from a missing road on.
+        is_late = np.isinf(departures) | (departures > arrays.closes[list(tour.sites)])
         late = int(is_late.argmax()) if is_late.any() else len(tour.sites) - 1
         tour = tour._replace(sites=tour.sites[:late] + tour.sites[late + 1 :])
     return tour

@@ -113,7 +113,6 @@ class Number:
 
 
 COUNT = Number(is_whole=True)
-AMOUNT = Number()
 MONEY = Number(is_money=True)
 MINUTES = Number(units=MINUTES_IN)
 METRES = Number(units=METRES_IN)
