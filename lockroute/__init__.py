@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lockroute import studies as studies
     from lockroute.api import check as check
     from lockroute.api import solve as solve
+    from lockroute.core.depot import Depot as Depot
     from lockroute.core.errors import InputError as InputError
     from lockroute.core.errors import InputWarning as InputWarning
     from lockroute.core.method import Construction as Construction
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     from lockroute.files.reading import from_tables as from_tables
     from lockroute.files.reading import read as read
     from lockroute.files.writing import write as write
-    from lockroute.shift.instance import Depot as Depot
     from lockroute.shift.instance import Locker as Locker
     from lockroute.shift.instance import Parcel as Parcel
     from lockroute.shift.instance import Shift as Shift
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Chain": "lockroute.core.recipe",
     "Construction": "lockroute.core.method",
-    "Depot": "lockroute.shift.instance",
+    "Depot": "lockroute.core.depot",
     "Improvement": "lockroute.core.method",
     "InputError": "lockroute.core.errors",
     "InputWarning": "lockroute.core.errors",

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from vrplib.parse import parse_vrplib
 
+from lockroute.core.depot import Depot
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.types import Floats
-from lockroute.shift.instance import LIMITS, Depot, Locker, Parcel, Shift, Van
+from lockroute.shift.instance import LIMITS, Locker, Parcel, Shift, Van
 
 ROUNDINGS = {
     "nearest": lambda lengths: np.floor(lengths + 0.5),

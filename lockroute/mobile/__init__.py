@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from lockroute.core.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from lockroute.core.depot import Depot as Depot
     from lockroute.files.district import from_tables as from_tables
     from lockroute.mobile.auto import Auto as Auto
     from lockroute.mobile.check import DistributionPoint as DistributionPoint
     from lockroute.mobile.check import distribution_points as distribution_points
     from lockroute.mobile.generator import generate as generate
     from lockroute.mobile.genetic.outer import Genetic as Genetic
-    from lockroute.mobile.instance import Depot as Depot
     from lockroute.mobile.instance import District as District
     from lockroute.mobile.instance import Fleet as Fleet
     from lockroute.mobile.instance import Point as Point
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Auto": "lockroute.mobile.auto",
-    "Depot": "lockroute.mobile.instance",
+    "Depot": "lockroute.core.depot",
     "DistributionPoint": "lockroute.mobile.check",
     "District": "lockroute.mobile.instance",
     "Fleet": "lockroute.mobile.instance",

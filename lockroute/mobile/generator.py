@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from lockroute.core.depot import Depot
 from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount
-from lockroute.mobile.instance import MAX_POINTS, Depot, District, Fleet, Point
+from lockroute.mobile.instance import MAX_POINTS, District, Fleet, Point
 
 # The example has 31 points in a square of about 1,100 m.
 _SIDE_PER_ROOT_POINT = 200.0

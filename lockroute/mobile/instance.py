@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from lockroute.core.depot import Depot
 from lockroute.core.fields import (
     Amount,
     Checked,
@@ -35,19 +36,6 @@ MAX_POINTS = 2_000
 MAX_STOPS = 10_000
 VEHICLE = "mobile"
 """The `van` of every route, since a fleet is of one type."""
-
-
-@dataclass(frozen=True, slots=True)
-class Depot(Checked):
-    """Where mobile lockers start and end."""
-
-    id: Id = "depot"
-    _: KW_ONLY
-    name: str | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x: Number | None = None
-    y: Number | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,9 +4,10 @@ from typing import Literal
 
 import numpy as np
 
+from lockroute.core.depot import Depot
 from lockroute.core.fields import Count, Faults, Positive, PositiveCount
 from lockroute.core.types import Floats, Ints
-from lockroute.shift.instance import LIMITS, Depot, Locker, Parcel, Shift, Van
+from lockroute.shift.instance import LIMITS, Locker, Parcel, Shift, Van
 
 Flexibility = Literal["none", "low", "high"]
 Alternatives = Literal["scattered", "neighbouring"]

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from lockroute.core.depot import Depot
 from lockroute.core.errors import suggest
 from lockroute.core.fields import (
     Amount,
@@ -28,19 +29,6 @@ from lockroute.core.types import Floats
 
 MAX_SIZES = 8
 LIMITS = {"lockers": 5_000, "parcels": 200_000, "vans": 5_000}
-
-
-@dataclass(frozen=True, slots=True)
-class Depot(Checked):
-    """Where vans start and end. `x` and `y` are kilometres."""
-
-    id: Id = "depot"
-    _: KW_ONLY
-    name: str | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x: Number | None = None
-    y: Number | None = None
 
 
 @dataclass(frozen=True, slots=True)

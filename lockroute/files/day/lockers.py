@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from lockroute.core.depot import Depot
 from lockroute.core.errors import InputError
 from lockroute.core.fields import is_list
 from lockroute.files.day import hours, places
@@ -14,7 +15,7 @@ from lockroute.files.tables.header import Column
 from lockroute.files.tables.ids import identifier
 from lockroute.files.tables.numbers import COUNT, LATITUDE, LONGITUDE, MINUTES
 from lockroute.files.tables.table import Table
-from lockroute.shift.instance import Depot, Locker
+from lockroute.shift.instance import Locker
 
 COLUMNS = [
     Column(
