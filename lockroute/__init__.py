@@ -38,37 +38,5 @@ if TYPE_CHECKING:
     from lockroute.shift.instance import Shift as Shift
     from lockroute.shift.instance import Van as Van
     from lockroute.studies.simulation import simulate as simulate
-
-_HOMES = {
-    "Chain": "lockroute.core.recipe",
-    "Construction": "lockroute.core.method",
-    "Depot": "lockroute.core.depot",
-    "Improvement": "lockroute.core.method",
-    "InputError": "lockroute.core.errors",
-    "InputWarning": "lockroute.core.errors",
-    "Locker": "lockroute.shift.instance",
-    "Parcel": "lockroute.shift.instance",
-    "Plan": "lockroute.core.plan",
-    "Progress": "lockroute.core.method",
-    "Result": "lockroute.core.result",
-    "Route": "lockroute.core.plan",
-    "Run": "lockroute.core.method",
-    "Shift": "lockroute.shift.instance",
-    "Stop": "lockroute.core.plan",
-    "Undelivered": "lockroute.core.plan",
-    "Van": "lockroute.shift.instance",
-    "Verdict": "lockroute.core.verdict",
-    "check": "lockroute.api",
-    "from_tables": "lockroute.files.reading",
-    "crowd": "lockroute.crowd",
-    "mobile": "lockroute.mobile",
-    "read": "lockroute.files.reading",
-    "shift": "lockroute.shift",
-    "simulate": "lockroute.studies.simulation",
-    "solve": "lockroute.api",
-    "studies": "lockroute.studies",
-    "write": "lockroute.files.writing",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

@@ -17,17 +17,5 @@ if TYPE_CHECKING:
     from lockroute.crowd.plan import Drive as Drive
     from lockroute.crowd.plan import Leg as Leg
     from lockroute.crowd.plan import ParcelPath as ParcelPath
-
-_HOMES = {
-    "Call": "lockroute.crowd.plan",
-    "CrowdPlan": "lockroute.crowd.plan",
-    "Drive": "lockroute.crowd.plan",
-    "Leg": "lockroute.crowd.plan",
-    "ParcelPath": "lockroute.crowd.plan",
-    "matching": "lockroute.crowd.matching",
-    "online": "lockroute.crowd.online",
-    "relay": "lockroute.crowd.relay",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

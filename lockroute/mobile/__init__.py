@@ -18,22 +18,5 @@ if TYPE_CHECKING:
     from lockroute.mobile.loading import load as load
     from lockroute.mobile.obstacles import NoPlanError as NoPlanError
     from lockroute.mobile.sizing import for_fleet_sizing as for_fleet_sizing
-
-_HOMES = {
-    "Auto": "lockroute.mobile.auto",
-    "Depot": "lockroute.core.depot",
-    "DistributionPoint": "lockroute.mobile.check",
-    "District": "lockroute.mobile.instance",
-    "Fleet": "lockroute.mobile.instance",
-    "Genetic": "lockroute.mobile.genetic.outer",
-    "NoPlanError": "lockroute.mobile.obstacles",
-    "Point": "lockroute.mobile.instance",
-    "distribution_points": "lockroute.mobile.check",
-    "for_fleet_sizing": "lockroute.mobile.sizing",
-    "from_tables": "lockroute.files.district",
-    "generate": "lockroute.mobile.generator",
-    "load": "lockroute.mobile.loading",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

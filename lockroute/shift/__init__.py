@@ -18,22 +18,5 @@ if TYPE_CHECKING:
     from lockroute.shift.replanning.replan import carry_over as carry_over
     from lockroute.shift.replanning.replan import replan as replan
     from lockroute.shift.tsp.cache import TspCache as TspCache
-
-_HOMES = {
-    "Auto": "lockroute.shift.improve.ruin_recreate",
-    "Exact": "lockroute.shift.exact.method",
-    "Greedy": "lockroute.shift.construct.greedy",
-    "Petal": "lockroute.shift.construct.petal",
-    "RuinRecreate": "lockroute.shift.improve.ruin_recreate",
-    "Savings": "lockroute.shift.construct.savings",
-    "Tabu": "lockroute.shift.improve.tabu",
-    "TspCache": "lockroute.shift.tsp.cache",
-    "carry_over": "lockroute.shift.replanning.replan",
-    "generate": "lockroute.shift.generator",
-    "load": "lockroute.shift.loading.final",
-    "replan": "lockroute.shift.replanning.replan",
-    "select_routes": "lockroute.shift.construct.pool",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

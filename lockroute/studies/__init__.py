@@ -17,21 +17,5 @@ if TYPE_CHECKING:
     from lockroute.studies.table import Table as Table
     from lockroute.studies.tuner import tune as tune
     from lockroute.studies.tuning import Tuning as Tuning
-
-_HOMES = {
-    "Comparison": "lockroute.studies.comparison",
-    "Parameters": "lockroute.files.parameters",
-    "ShiftSimulation": "lockroute.studies.shift_simulation",
-    "Table": "lockroute.studies.table",
-    "Tuning": "lockroute.studies.tuning",
-    "compare": "lockroute.studies.comparing",
-    "grid": "lockroute.studies.experiment",
-    "run": "lockroute.studies.experiment",
-    "simulate": "lockroute.studies.simulation",
-    "stored_runs": "lockroute.studies.experiment",
-    "tunable": "lockroute.core.params",
-    "tune": "lockroute.studies.tuner",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

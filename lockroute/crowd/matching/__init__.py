@@ -15,19 +15,5 @@ if TYPE_CHECKING:
     from lockroute.crowd.matching.myopic import Myopic as Myopic
     from lockroute.crowd.records import Place as Place
     from lockroute.files.couriers import read_couriers as read_couriers
-
-_HOMES = {
-    "ColumnGeneration": "lockroute.crowd.matching.generation",
-    "Courier": "lockroute.crowd.matching.instance",
-    "Hub": "lockroute.crowd.matching.instance",
-    "Matching": "lockroute.crowd.matching.instance",
-    "Myopic": "lockroute.crowd.matching.myopic",
-    "Parcel": "lockroute.crowd.matching.instance",
-    "Pay": "lockroute.crowd.matching.instance",
-    "Place": "lockroute.crowd.records",
-    "generate": "lockroute.crowd.matching.generator",
-    "read_couriers": "lockroute.files.couriers",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

@@ -22,26 +22,5 @@ if TYPE_CHECKING:
     from lockroute.crowd.online.table import ValueTable as ValueTable
     from lockroute.files.cities import read_city as read_city
     from lockroute.studies.simulate_online import experiment as experiment
-
-_HOMES = {
-    "Dispatcher": "lockroute.crowd.online.dispatch",
-    "Flow": "lockroute.crowd.online.instance",
-    "Greedy": "lockroute.crowd.online.policies",
-    "Guarded": "lockroute.crowd.online.policies",
-    "Journey": "lockroute.crowd.online.instance",
-    "Local": "lockroute.crowd.online.policies",
-    "Network": "lockroute.crowd.online.instance",
-    "Offer": "lockroute.crowd.online.dispatch",
-    "Outcome": "lockroute.crowd.online.outcome",
-    "Point": "lockroute.crowd.online.instance",
-    "ValueTable": "lockroute.crowd.online.table",
-    "Waiting": "lockroute.crowd.online.dispatch",
-    "estimate_journeys": "lockroute.crowd.online.journeys",
-    "experiment": "lockroute.studies.simulate_online",
-    "generate": "lockroute.crowd.online.generator",
-    "read_city": "lockroute.files.cities",
-    "simulate": "lockroute.crowd.online.simulation",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

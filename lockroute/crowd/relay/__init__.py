@@ -17,21 +17,5 @@ if TYPE_CHECKING:
     from lockroute.crowd.relay.instance import Relay as Relay
     from lockroute.crowd.relay.instance import Road as Road
     from lockroute.crowd.relay.search import Auto as Auto
-
-_HOMES = {
-    "Arc": "lockroute.crowd.relay.exact",
-    "Auto": "lockroute.crowd.relay.search",
-    "Costs": "lockroute.crowd.relay.instance",
-    "Driver": "lockroute.crowd.relay.instance",
-    "Greedy": "lockroute.crowd.relay.greedy",
-    "Node": "lockroute.crowd.relay.instance",
-    "Parcel": "lockroute.crowd.relay.instance",
-    "Relay": "lockroute.crowd.relay.instance",
-    "Road": "lockroute.crowd.relay.instance",
-    "Rolling": "lockroute.crowd.relay.exact",
-    "TimeSpace": "lockroute.crowd.relay.exact",
-    "generate": "lockroute.crowd.relay.generator",
-}
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
-    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
+else:
+    __all__, __getattr__, __dir__ = lazy_names(__name__)
