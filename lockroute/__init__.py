@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from lockroute import studies as studies
     from lockroute.api import check as check
     from lockroute.api import solve as solve
-    from lockroute.core.depot import Depot as Depot
     from lockroute.core.errors import InputError as InputError
     from lockroute.core.errors import InputWarning as InputWarning
     from lockroute.core.method import Construction as Construction
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
     from lockroute.core.plan import Undelivered as Undelivered
     from lockroute.core.recipe import Chain as Chain
     from lockroute.core.result import Result as Result
+    from lockroute.core.sites import Depot as Depot
     from lockroute.core.verdict import Verdict as Verdict
     from lockroute.files.reading import from_tables as from_tables
     from lockroute.files.reading import read as read

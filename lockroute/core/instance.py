@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 import numpy as np
 
 from lockroute.core.fields import Faults, id_of, is_list
+from lockroute.core.sites import Site
+from lockroute.core.travel import check_coordinates, checked_matrix
 
 RecordIds: TypeAlias = Mapping[str, Sequence[str | None]]
 
@@ -41,6 +43,20 @@ class Instance:
 
     def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
         """Faulty settings are None by now. Faulty records are left out, but not out of `ids`."""
+
+    def _check_travel(
+        self,
+        sites: Sequence[Site | None],
+        ids: Sequence[str | None],
+        faults: Faults,
+        matrix: str = "travel_minutes",
+    ) -> None:
+        """Converts the field `matrix`, over `ids`. Without it, the sites need coordinates."""
+        given = getattr(self, matrix)
+        sound = [site for site in sites if site is not None]
+        check_coordinates(sound, faults, are_needed=given is None, matrix=matrix)
+        if given is not None:
+            vars(self)[matrix] = checked_matrix(given, ids, faults, matrix)
 
     def __getstate__(self) -> dict[str, Any]:
         """The fields alone: what is derived from them is cheaper to redo than to send."""

@@ -4,29 +4,17 @@ import math
 import reprlib
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from lockroute.core.fields import MAX_NUMBER, Faults, is_list
+from lockroute.core.sites import Site
 from lockroute.core.types import Floats
 from lockroute.core.words import some_of
 
 EARTH_RADIUS_KM = 6371.0088
 _MAX_BAD_CELLS = 100
-
-
-class Site(Protocol):
-    @property
-    def id(self) -> str: ...
-    @property
-    def lat(self) -> float | None: ...
-    @property
-    def lon(self) -> float | None: ...
-    @property
-    def x(self) -> float | None: ...
-    @property
-    def y(self) -> float | None: ...
 
 
 def great_circle_km(lat: Any, lon: Any, other_lat: Any, other_lon: Any) -> Floats:
@@ -51,7 +39,9 @@ def planar(sites: Sequence[Site]) -> Floats | None:
 
 def straight_km(sites: Sequence[Site]) -> Floats:
     """Distances as the crow flies. Filled by rows, so that it needs no more room than it takes."""
-    km = np.empty((len(sites), len(sites)))
+    km = np.zeros((len(sites), len(sites)))
+    if len(sites) < 2:  # A site on its own needs no coordinates.
+        return km
     if (points := degrees(sites)) is not None:
         lat, lon = np.radians(points.T)
         axes = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)

@@ -1,30 +1,16 @@
-"""What the instances of `matching` and `relay` have in common, and how they are validated."""
+"""Records that lead from one site to another, and how they are validated."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Any
 
 from pydantic import AliasChoices, Field
 
-from lockroute.core.fields import Checked, Faults, Id, Latitude, Longitude, Number
+from lockroute.core.fields import Faults, Id
 
 # Files say `from` and `to`, of which Python reserves one.
 Origin = Annotated[Id, Field(validation_alias=AliasChoices("from", "origin"))]
 Destination = Annotated[Id, Field(validation_alias=AliasChoices("to", "destination"))]
 FILE_NAMES = {"origin": "from", "destination": "to"}
-
-
-@dataclass(frozen=True, slots=True)
-class Place(Checked):
-    """`x` and `y` are kilometres."""
-
-    id: Id
-    _: KW_ONLY
-    name: str | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x: Number | None = None
-    y: Number | None = None
 
 
 def check_ends(

@@ -10,8 +10,8 @@ import numpy as np
 
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Count, PositiveCount
-from lockroute.crowd.matching.instance import Courier
-from lockroute.crowd.records import Place, checked_recipe
+from lockroute.crowd.matching.instance import Courier, Place
+from lockroute.crowd.records import checked_recipe
 from lockroute.files.disk import PathLike
 from lockroute.files.doubts import warn
 from lockroute.files.trips import Trip, read_trips, skipped_in_words

@@ -20,7 +20,8 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from lockroute.core.errors import InputError
-from lockroute.core.travel import Site, great_circle_km
+from lockroute.core.sites import Site
+from lockroute.core.travel import great_circle_km
 from lockroute.core.types import Floats
 from lockroute.core.version import __version__
 from lockroute.core.words import number, some_of

@@ -5,7 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from lockroute.core.travel import Site, degrees, great_circle_km, planar, straight_km
+from lockroute.core.sites import Site
+from lockroute.core.travel import degrees, great_circle_km, planar, straight_km
 from lockroute.core.types import Floats
 from lockroute.core.words import number, some_of
 from lockroute.files.doubts import warn

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from vrplib.parse import parse_vrplib
 
-from lockroute.core.depot import Depot
 from lockroute.core.errors import InputError, suggest
+from lockroute.core.sites import Depot
 from lockroute.core.types import Floats
 from lockroute.shift.instance import LIMITS, Locker, Parcel, Shift, Van
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from lockroute.core.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from lockroute.core.depot import Depot as Depot
+    from lockroute.core.sites import Depot as Depot
     from lockroute.files.district import from_tables as from_tables
     from lockroute.mobile.auto import Auto as Auto
     from lockroute.mobile.check import DistributionPoint as DistributionPoint

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lockroute.core.depot import Depot
 from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount
+from lockroute.core.sites import Depot
 from lockroute.mobile.instance import MAX_POINTS, District, Fleet, Point
 
 # The example has 31 points in a square of about 1,100 m.

@@ -7,26 +7,20 @@ from typing import ClassVar
 
 import numpy as np
 
-from lockroute.core.depot import Depot
 from lockroute.core.fields import (
     Amount,
     Checked,
     Count,
     Faults,
-    Id,
-    Latitude,
-    Longitude,
-    Number,
     Positive,
     PositiveCount,
     Window,
     id_of,
 )
 from lockroute.core.instance import Instance, RecordIds
+from lockroute.core.sites import Depot, Site
 from lockroute.core.travel import (
-    check_coordinates,
     check_depot_id,
-    checked_matrix,
     degrees,
     straight_km,
 )
@@ -39,23 +33,17 @@ VEHICLE = "mobile"
 
 
 @dataclass(frozen=True, slots=True)
-class Point(Checked):
+class Point(Site):
     """Customers who want `demand` parcels, from a locker that arrives within `window`.
 
     Without a window, any time will do. Fixed lockers take `fixed_capacity` of the parcels. A
     point without demand is a place where mobile lockers may park.
     """
 
-    id: Id
     demand: Count
     window: Window | None = None
     _: KW_ONLY
     fixed_capacity: Count = 0
-    name: str | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x: Number | None = None
-    y: Number | None = None
 
     @property
     def mobile_demand(self) -> int:
@@ -123,13 +111,9 @@ class District(Instance):
     def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
         check_depot_id(self.depot, ids["points"], "points", faults)
         has_matrix = self.travel_minutes is not None
-        if has_matrix:
-            site_ids = [id_of(self.depot), *ids["points"]]
-            vars(self)["travel_minutes"] = checked_matrix(self.travel_minutes, site_ids, faults)
-        elif not vars(self)["_has_speed"]:
+        if not has_matrix and not vars(self)["_has_speed"]:
             faults.add("speed", "is missing, and is needed without travel_minutes")
-        sites = [site for site in self.sites if site is not None]
-        check_coordinates(sites, faults, are_needed=not has_matrix)
+        self._check_travel(self.sites, [id_of(self.depot), *ids["points"]], faults)
         if has_matrix and self.walk_limit:
             _need_coordinates(self.points, faults)
         if self.fleet is not None:
@@ -164,10 +148,8 @@ class District(Instance):
         return f"<District{name}: {len(self.points)} points, {parcels} parcels>"
 
 
-def _straight(sites: Sequence[Depot | Point]) -> Floats:
+def _straight(sites: Sequence[Site]) -> Floats:
     """Metres between degrees, and else the unit of `x` and `y`."""
-    if len(sites) < 2:
-        return np.zeros((len(sites), len(sites)))
     return straight_km(sites) * (1 if degrees(sites) is None else 1000)
 
 

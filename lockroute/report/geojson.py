@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lockroute.core.errors import InputError
-from lockroute.core.travel import Site
+from lockroute.core.sites import Site
 from lockroute.files import jsontext
 from lockroute.report.network import Network
 

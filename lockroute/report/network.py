@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lockroute.core.travel import EARTH_RADIUS_KM, Site
+from lockroute.core.sites import Site
+from lockroute.core.travel import EARTH_RADIUS_KM
 from lockroute.core.types import Floats
 
 # Each is dark enough to carry white digits.

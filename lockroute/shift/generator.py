@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from lockroute.core.depot import Depot
 from lockroute.core.fields import Count, Faults, Positive, PositiveCount
+from lockroute.core.sites import Depot
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.instance import LIMITS, Locker, Parcel, Shift, Van
 

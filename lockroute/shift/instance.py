@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from lockroute.core.depot import Depot
 from lockroute.core.errors import suggest
 from lockroute.core.fields import (
     Amount,
@@ -16,15 +15,13 @@ from lockroute.core.fields import (
     Faults,
     Id,
     Ids,
-    Latitude,
-    Longitude,
-    Number,
     Positive,
     Window,
     id_of,
 )
 from lockroute.core.instance import Instance, RecordIds
-from lockroute.core.travel import check_coordinates, check_depot_id, checked_matrix, straight_km
+from lockroute.core.sites import Depot, Site
+from lockroute.core.travel import check_depot_id, straight_km
 from lockroute.core.types import Floats
 
 MAX_SIZES = 8
@@ -32,20 +29,14 @@ LIMITS = {"lockers": 5_000, "parcels": 200_000, "vans": 5_000}
 
 
 @dataclass(frozen=True, slots=True)
-class Locker(Checked):
+class Locker(Site):
     """A bank of compartments, of which `free` counts the empty ones by size.
 
     A visit takes `stop_minutes` and the unloading, all within the hours `open`.
     """
 
-    id: Id
     free: Mapping[Id, Count]
     _: KW_ONLY
-    name: str | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x: Number | None = None
-    y: Number | None = None
     stop_minutes: Amount = 0.0
     open: Window | None = None
 
@@ -121,11 +112,7 @@ class Shift(Instance):
             _check_sizes(self, faults)
         check_depot_id(self.depot, ids["lockers"], "lockers", faults)
         _check_destinations(self.parcels, set(ids["lockers"]), faults)
-        sites = [site for site in self.sites if site is not None]
-        check_coordinates(sites, faults, are_needed=self.travel_minutes is None)
-        if self.travel_minutes is not None:
-            site_ids = [id_of(self.depot), *ids["lockers"]]
-            vars(self)["travel_minutes"] = checked_matrix(self.travel_minutes, site_ids, faults)
+        self._check_travel(self.sites, [id_of(self.depot), *ids["lockers"]], faults)
 
     @property
     def sites(self) -> tuple[Depot | Locker, ...]:
@@ -137,7 +124,7 @@ class Shift(Instance):
         """Minutes between sites, as given or estimated. Infinite where there is no road."""
         if self.travel_minutes is not None:
             return np.asarray(self.travel_minutes)
-        minutes = straight_km(self.sites) if self.lockers else np.zeros((1, 1))
+        minutes = straight_km(self.sites)
         minutes *= self.detour_factor * 60 / self.speed_kmh
         minutes.setflags(write=False)
         return minutes

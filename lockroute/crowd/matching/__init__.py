@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from lockroute.crowd.matching.instance import Matching as Matching
     from lockroute.crowd.matching.instance import Parcel as Parcel
     from lockroute.crowd.matching.instance import Pay as Pay
+    from lockroute.crowd.matching.instance import Place as Place
     from lockroute.crowd.matching.myopic import Myopic as Myopic
-    from lockroute.crowd.records import Place as Place
     from lockroute.files.couriers import read_couriers as read_couriers
 else:
     __all__, __getattr__, __dir__ = lazy_names(__name__)

@@ -16,8 +16,9 @@ from lockroute.crowd.matching.instance import (
     Hub,
     Matching,
     Parcel,
+    Place,
 )
-from lockroute.crowd.records import Place, checked_recipe, count_between
+from lockroute.crowd.records import checked_recipe, count_between
 
 _KINDS = {
     "places": count_between(2, MAX_PLACES),

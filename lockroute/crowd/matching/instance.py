@@ -1,6 +1,6 @@
 """A day of couriers' trips and parcels to match. Times are minutes from the start of the day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Annotated, ClassVar
@@ -18,13 +18,19 @@ from lockroute.core.fields import (
     Positive,
     Window,
 )
-from lockroute.core.instance import Instance
-from lockroute.core.travel import check_coordinates, checked_matrix, straight_km
+from lockroute.core.instance import Instance, RecordIds
+from lockroute.core.sites import Site
+from lockroute.core.travel import straight_km
 from lockroute.core.types import Floats
-from lockroute.crowd.records import Destination, Origin, Place, check_ends
+from lockroute.crowd.records import Destination, Origin, check_ends
 
 MAX_PLACES, MAX_COURIERS, MAX_PARCELS = 2_000, 100_000, 50_000
 Exponent = Annotated[float, Field(gt=0, le=10), NOT_BOOLEAN]
+
+
+@dataclass(frozen=True, slots=True)
+class Place(Site):
+    """Where trips and parcels may start and end. `x` and `y` are km."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -118,12 +124,12 @@ class Matching(Instance):
         if self.distance_km is not None:
             km = np.array(self.distance_km)
         else:
-            km = straight_km(self.places) if len(self.places) > 1 else np.zeros((1, 1))
+            km = straight_km(self.places)
         np.fill_diagonal(km, 0.0)
         km.setflags(write=False)
         return km
 
-    def _cross_check(self, ids: Mapping[str, Sequence[str | None]], faults: Faults) -> None:
+    def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
         places = ids["places"]
         if not places:
             faults.add("places", "there are none")
@@ -136,9 +142,4 @@ class Matching(Instance):
                 faults.add("hubs", f"unknown place {hub.place!r}")
             if hub.max_wait is not None and hub.max_wait < hub.min_wait:
                 faults.add(f"hub {hub.place!r}", "max_wait is less than min_wait")
-        is_given = self.distance_km is not None
-        check_coordinates(self.places, faults, are_needed=not is_given, matrix="distance_km")
-        if is_given:
-            vars(self)["distance_km"] = checked_matrix(
-                self.distance_km, places, faults, "distance_km"
-            )
+        self._check_travel(self.places, places, faults, "distance_km")

@@ -2,31 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import AliasChoices, Field
 
 from lockroute.core.fields import (
     Amount,
     Checked,
     Count,
     Faults,
-    Id,
     Ids,
-    Latitude,
-    Longitude,
-    Number,
     Positive,
     PositiveCount,
     is_list,
 )
 from lockroute.core.instance import Instance, RecordIds
-from lockroute.core.travel import check_coordinates, straight_km
+from lockroute.core.sites import Site
+from lockroute.core.travel import straight_km
 from lockroute.core.types import Floats
+from lockroute.crowd.records import Destination, Origin
 
 MINUTES_PER_DAY = 24 * 60
 LIMITS = {"points": 500, "journeys": 200_000, "flows": 250_000}
@@ -34,17 +31,10 @@ MAX_JOURNEY_POINTS = 60  # A set of stops is held in the bits of one integer.
 
 
 @dataclass(frozen=True, slots=True)
-class Point(Checked):
+class Point(Site):
     """A locker with `capacity` compartments of one size (None: unlimited). `x`, `y` are km."""
 
-    id: Id
     capacity: Count | None = None
-    _: KW_ONLY
-    name: str | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x: Number | None = None
-    y: Number | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,8 +49,8 @@ class Journey(Checked):
 class Flow(Checked):
     """Parcels from one point to another. Files call the ends `from` and `to`."""
 
-    origin: Annotated[Id, Field(validation_alias=AliasChoices("from", "origin"))]
-    destination: Annotated[Id, Field(validation_alias=AliasChoices("to", "destination"))]
+    origin: Origin
+    destination: Destination
     per_day: Amount
 
 
@@ -87,7 +77,7 @@ class Network(Instance):
     stop_minutes: float = 0.0
     handling_minutes: float = 0.0
     collection_hours: float = 12.0
-    travel_minutes: Sequence[Sequence[float | None]] | None = None
+    travel_minutes: Sequence[Sequence[float | None]] | Floats | None = None
     speed_kmh: float = 30.0
     detour_factor: float = 1.3
     name: str | None = None
@@ -113,27 +103,21 @@ class Network(Instance):
         if not (points := ids["points"]):
             faults.add("points", "there must be at least one")
             return
-        reward, minutes = self.handling_reward, self.travel_minutes
-        vars(self)["handling_reward"] = (
-            _square(Amount, reward, "handling_reward", len(points), faults)
-            if is_list(reward)
-            else faults.value(Amount, reward, "handling_reward")
-        )
-        is_given = minutes is not None
-        if is_given:
-            minutes = _square(Amount | None, minutes, "travel_minutes", len(points), faults)
-            vars(self)["travel_minutes"] = minutes
-        check_coordinates(self.points, faults, are_needed=not is_given)
-        if not is_given and len(points) == 1:
-            vars(self)["travel_minutes"] = ((0.0,),)
+        vars(self)["handling_reward"] = _checked_reward(self.handling_reward, len(points), faults)
+        self._check_travel(self.points, points, faults)
         index = {name: row for row, name in enumerate(points)}
         for journey in self.journeys:
-            _check_journey(journey, index, minutes, faults)
+            _check_journey(journey, index, self.travel_minutes, faults)
         for flow in self.flows:
             for end in dict.fromkeys([flow.origin, flow.destination]):
                 if end not in index:
                     where = f"flow from {flow.origin!r} to {flow.destination!r}"
                     faults.add(where, f"unknown point {end!r}")
+
+    @property
+    def sites(self) -> Sequence[Point]:
+        """In the order of the rows of `travel`."""
+        return self.points
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -143,11 +127,9 @@ class Network(Instance):
     @cached_property
     def travel(self) -> Floats:
         """Minutes between points, as given or estimated. Infinite where there is no road."""
-        if self.travel_minutes is None:
-            minutes = straight_km(self.points) * self.detour_factor * 60 / self.speed_kmh
-        else:
-            minutes = np.array(self.travel_minutes, dtype=float)
-            minutes[np.isnan(minutes)] = math.inf
+        if self.travel_minutes is not None:
+            return np.asarray(self.travel_minutes)
+        minutes = straight_km(self.points) * self.detour_factor * 60 / self.speed_kmh
         minutes.setflags(write=False)
         return minutes
 
@@ -157,10 +139,13 @@ class Network(Instance):
         return np.broadcast_to(np.array(self.handling_reward, dtype=float), self.travel.shape)
 
 
-def _square(cell: Any, rows: Any, where: str, size: int, faults: Faults) -> Any:
-    """A matrix with a row and a column for each point, or None after noting its faults."""
-    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
-    matrix = faults.value(tuple[tuple[cell, ...], ...], rows, where)
+def _checked_reward(given: Any, size: int, faults: Faults) -> Any:
+    """A number, or a matrix with a row and a column for each point. None if it has faults."""
+    where = "handling_reward"
+    if not is_list(given):
+        return faults.value(Amount, given, where)
+    rows = given.tolist() if isinstance(given, np.ndarray) else given
+    matrix = faults.value(tuple[tuple[Amount, ...], ...], rows, where)
     if matrix is not None and {len(matrix), *map(len, matrix)} != {size}:
         faults.add(where, f"should have {size} rows of {size} entries, in the order of the points")
         return None
@@ -175,7 +160,7 @@ def _check_journey(
         found.append(f"has {len(journey.points)} points, but may have 1 to {MAX_JOURNEY_POINTS}")
     if not found and minutes is not None:
         legs = pairwise(journey.points)
-        gaps = ((a, b) for a, b in legs if a != b and minutes[index[a]][index[b]] is None)
+        gaps = ((a, b) for a, b in legs if a != b and minutes[index[a], index[b]] == math.inf)
         found += [f"there is no road from {a!r} to {b!r}" for a, b in gaps]
     for fault in found:
         faults.add(f"journey {list(journey.points[:8])}", fault)

@@ -1,15 +1,16 @@
 """Drivers and parcels on a road graph. Times are whole periods from the start of the day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from lockroute.core.fields import NOT_BOOLEAN, Amount, Checked, Count, Faults, Id, Positive
-from lockroute.core.instance import Instance
+from lockroute.core.instance import Instance, RecordIds
+from lockroute.core.sites import Site
 from lockroute.core.travel import check_coordinates
-from lockroute.crowd.records import Destination, Origin, Place, check_ends
+from lockroute.crowd.records import Destination, Origin, check_ends
 
 MAX_NODES, MAX_ROADS, MAX_DRIVERS, MAX_PARCELS, MAX_PERIOD = 2_000, 50_000, 5_000, 5_000, 20_000
 Period = Annotated[int, Field(ge=0, le=MAX_PERIOD), NOT_BOOLEAN]
@@ -27,7 +28,7 @@ class Costs(Checked):
 
 
 @dataclass(frozen=True, slots=True)
-class Node(Place):
+class Node(Site):
     """`lockers` is its number of compartments. Without any, parcels change hands in person."""
 
     lockers: Count = 0
@@ -105,7 +106,7 @@ class Relay(Instance):
     def sites(self) -> Sequence[Node]:
         return self.nodes
 
-    def _cross_check(self, ids: Mapping[str, Sequence[str | None]], faults: Faults) -> None:
+    def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
         if not ids["nodes"]:
             faults.add("nodes", "there are none")
             return

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from lockroute.core.depot import Depot
 from lockroute.core.errors import InputError
 from lockroute.core.fields import is_list
+from lockroute.core.sites import Depot
 from lockroute.files.day import hours, places
 from lockroute.files.day.sizes import ANY_SIZE
 from lockroute.files.doubts import warn

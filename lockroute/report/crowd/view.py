@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import ClassVar, NamedTuple
 
 from lockroute.core.plan import Undelivered
+from lockroute.core.sites import Site
 from lockroute.core.words import counted
-from lockroute.crowd import records
 from lockroute.crowd.plan import CrowdPlan, Leg
 from lockroute.report.crowd.charts import Axis, Occupancy
 from lockroute.report.network import Network, Place, Trip
@@ -123,7 +123,7 @@ class CrowdView(View):
             caption += f", {counted(len(hubs), 'transfer')}" if hubs else ", direct"
             facts = {"kind": "path", "parcels": parcels, "transfers_at": list(hubs)}
             trips.append(Trip(name, [self._rows[x] for x in places], caption, facts))
-        day = Place(records.Place("day"), "", {"kind": "day", "name": self.title})
+        day = Place(Site("day"), "", {"kind": "day", "name": self.title})
         sites = [
             Place(x, clipped(x.name or x.id), {"kind": "place", "id": x.id, "name": x.name})
             for x in self.result.instance.sites
