@@ -1,6 +1,6 @@
 """Records that lead from one site to another, and how they are validated."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import AliasChoices, Field
@@ -25,15 +25,3 @@ def check_ends(
                 faults.add(f"{label}, {word}", f"unknown {site} {getattr(record, field)!r}")
         if noun in ("parcel", "road") and record.origin == record.destination:
             faults.add(label, f"from and to are both {record.origin!r}")
-
-
-def checked_recipe(kinds: Mapping[str, Any], **given: Any) -> list[Any]:
-    """A generator's arguments, converted to their `kinds`."""
-    faults = Faults()
-    values = [faults.value(kinds[name], value, name) for name, value in given.items()]
-    faults.raise_any()
-    return values
-
-
-def count_between(low: int, high: int) -> Any:
-    return Annotated[int, Field(ge=low, le=high)]

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from pydantic import SkipValidation
 
+from lockroute.core.arguments import checked_options
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount, is_list
 from lockroute.core.travel import degrees, great_circle_km
@@ -18,14 +20,15 @@ from lockroute.files.doubts import warn
 from lockroute.files.trips import Station, Trip, TripLog, read_trips, skipped_in_words
 
 
+@checked_options
 def read_city(
     path: PathLike,
     *,
-    points: int | Sequence[Point] = 50,
-    share: float = 1.0,
-    parcels: float | None = None,
-    capacity: int | None = 400,
-    reach_km: float = 0.3,
+    points: SkipValidation[int | Sequence[Point]] = 50,
+    share: Positive = 1.0,
+    parcels: Amount | None = None,
+    capacity: Count | None = 400,
+    reach_km: Positive = 0.3,
 ) -> Network:
     """A network whose journeys are those of a bike-share export. Warns of the rows that it skips.
 
@@ -47,9 +50,6 @@ def read_city(
         if is_list(points)
         else faults.value(PositiveCount, points, "points")
     )
-    parcels = faults.value(Amount | None, parcels, "parcels")
-    capacity = faults.value(Count | None, capacity, "capacity")
-    reach_km = faults.value(Positive, reach_km, "reach_km")
     faults.raise_any()
 
     with blamed_on(path):

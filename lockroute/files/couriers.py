@@ -7,22 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from pydantic import SkipValidation
 
+from lockroute.core.arguments import checked, checked_options
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Count, PositiveCount
 from lockroute.crowd.matching.instance import Courier, Place
-from lockroute.crowd.records import checked_recipe
 from lockroute.files.disk import PathLike
 from lockroute.files.doubts import warn
 from lockroute.files.trips import Trip, read_trips, skipped_in_words
-
-_KINDS = {
-    "day": dt.date | None,
-    "max_places": PositiveCount | None,
-    "max_detour_km": Amount,
-    "max_capacity": PositiveCount,
-    "seed": Count,
-}
 
 
 class Crowd(NamedTuple):
@@ -33,14 +26,15 @@ class Crowd(NamedTuple):
     skipped: Mapping[str, int]
 
 
+@checked_options
 def read_couriers(
     path: PathLike,
     *,
-    day: dt.date | str | None = None,
-    max_places: int | None = None,
-    max_detour_km: float = 0.5,
-    max_capacity: int = 1,
-    seed: int = 0,
+    day: SkipValidation[dt.date | str | None] = None,
+    max_places: PositiveCount | None = None,
+    max_detour_km: Amount = 0.5,
+    max_capacity: PositiveCount = 1,
+    seed: Count = 0,
 ) -> Crowd:
     """A courier for each trip of a bike-share export. Warns of the rows that it skips.
 
@@ -51,14 +45,7 @@ def read_couriers(
         max_detour_km: What every courier accepts.
         max_capacity: Each courier has room for 1 to this many parcels, drawn from `seed`.
     """
-    day, max_places, max_detour_km, max_capacity, seed = checked_recipe(
-        _KINDS,
-        day=day,
-        max_places=max_places,
-        max_detour_km=max_detour_km,
-        max_capacity=max_capacity,
-        seed=seed,
-    )
+    day = checked(dt.date | None, day, "day")
     log, name = read_trips(path), Path(path).name
     day = day or Counter(trip.start.date() for trip in log.trips).most_common(1)[0][0]
     located = {station.id for station in log.stations.values() if station.lat is not None}

@@ -1,10 +1,12 @@
 """Random districts that resemble the example of Wang, Bi and Chen (2020)."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
-from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount
+from lockroute.core.arguments import between, checked_options
+from lockroute.core.fields import Amount, Count, Positive, PositiveCount
 from lockroute.core.sites import Depot
 from lockroute.mobile.instance import MAX_POINTS, District, Fleet, Point
 
@@ -16,30 +18,22 @@ _SPEED = 36.5
 _MOST_MINUTES_TO_A_CORNER = 60
 
 
+@checked_options
 def generate(
     *,
-    points: int = 31,
-    region_metres: float | None = None,
-    walk_limit: float = 400.0,
-    lockers: int | None = None,
-    seed: int = 0,
+    points: Annotated[Count, between(1, MAX_POINTS)] = 31,
+    region_metres: Positive | None = None,
+    walk_limit: Amount = 400.0,
+    lockers: PositiveCount | None = None,
+    seed: Count = 0,
 ) -> District:
     """Points at random in a square around the depot, with 25 parcels each on average.
 
     By default the square grows with the number of points, and `lockers` are as many as needed.
     With that, every district has a plan.
     """
-    faults = Faults()
-    points = faults.value(PositiveCount, points, "points")
-    if points is not None and points > MAX_POINTS:
-        faults.add("points", f"{points:,} is above the limit of {MAX_POINTS:,}")
-    side = faults.value(Positive | None, region_metres, "region_metres")
-    walk_limit = faults.value(Amount, walk_limit, "walk_limit")
-    lockers = faults.value(PositiveCount | None, lockers, "lockers")
-    seed = faults.value(Count, seed, "seed")
-    faults.raise_any()
-
-    rng, side = np.random.default_rng(seed), side or round(_SIDE_PER_ROOT_POINT * points**0.5)
+    rng = np.random.default_rng(seed)
+    side = region_metres or round(_SIDE_PER_ROOT_POINT * points**0.5)
     places = rng.uniform(0, side, (points, 2)).round(1).tolist()
     demands = np.ceil(rng.gamma(1.5, 16.5, points)).astype(int).tolist()
     opens = 10 * rng.integers(2, 40, points)

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lockroute.core.arguments import checked_options
 from lockroute.core.budget import Budget
 from lockroute.core.errors import InputError
-from lockroute.core.fields import Amount, Faults
+from lockroute.core.fields import Amount
 from lockroute.core.milp import Model, solve_mip_with_bound
 from lockroute.core.plan import Plan
 from lockroute.mobile.arrays import Arrays, arrays_of
@@ -23,7 +24,8 @@ _RULES_OF_LOADING = {
 }
 
 
-def load(district: District, plan: Plan, *, seconds: float | None = None) -> Plan:
+@checked_options
+def load(district: District, plan: Plan, *, seconds: Amount | None = None) -> Plan:
     """The plan's cover and routes, with loads and times that keep every rule.
 
     Whatever loads and times the plan has are ignored. Loads are as even as the rules allow.
@@ -32,9 +34,6 @@ def load(district: District, plan: Plan, *, seconds: float | None = None) -> Pla
         NoPlanError: No loading exists, or none was found within `seconds`.
         InputError: The cover or the routes break a rule that no loading can mend.
     """
-    faults = Faults()
-    seconds = faults.value(Amount | None, seconds, "seconds")
-    faults.raise_any()
     return loaded(district, plan, Budget(seconds))
 
 

@@ -5,17 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from lockroute.core.arguments import checked_options
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Count, Faults, Share
 from lockroute.mobile.instance import District
 
 
+@checked_options
 def for_fleet_sizing(
     district: District,
     history: Mapping[str, Iterable[int]],
     *,
-    quantile: float = 0.85,
-    purchase_cost: float | None = None,
+    quantile: Share = 0.85,
+    purchase_cost: Amount | None = None,
 ) -> District:
     """The district on a busy day, with as many lockers as needed. Its plan has a route for each.
 
@@ -29,8 +31,6 @@ def for_fleet_sizing(
     if not hasattr(history, "items"):
         raise InputError("history: should give the demands of past days for each point's id")
     faults, known, demands = Faults(), {point.id for point in district.points}, {}
-    quantile = faults.value(Share, quantile, "quantile")
-    price = faults.value(Amount | None, purchase_cost, "purchase_cost")
     for name, past in history.items():
         where = f"history of {str(name)!r}"
         demands[str(name)] = faults.value(tuple[Count, ...], past, where)
@@ -43,6 +43,6 @@ def for_fleet_sizing(
         else point
         for point in district.points
     ]
-    price = district.fleet.purchase_cost if price is None else price
+    price = district.fleet.purchase_cost if purchase_cost is None else purchase_cost
     fleet = replace(district.fleet, count=None, purchase_cost=price)
     return replace(district, points=points, fleet=fleet)

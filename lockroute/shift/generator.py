@@ -1,10 +1,11 @@
 """Random shifts, by the recipe in section 5.1 of Orenstein, Raviv and Sadan (2019)."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
-from lockroute.core.fields import Count, Faults, Positive, PositiveCount
+from lockroute.core.arguments import between, checked_options
+from lockroute.core.fields import Count, Positive
 from lockroute.core.sites import Depot
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.instance import LIMITS, Locker, Parcel, Shift, Van
@@ -21,33 +22,22 @@ NUM_ACCEPTED = {"none": (1, 1, 1), "low": (1, 1, 2), "high": (1, 2, 3)}
 NUM_NEIGHBOURS = 5
 
 
+@checked_options
 def generate(
     *,
-    lockers: int = 49,
-    parcels: int | None = None,
+    lockers: Annotated[Count, between(1, LIMITS["lockers"])] = 49,
+    parcels: Annotated[Count, between(0, LIMITS["parcels"])] | None = None,
     flexibility: Flexibility = "high",
     alternatives: Alternatives = "scattered",
-    region_km: float = 50.0,
-    seed: int = 0,
+    region_km: Positive = 50.0,
+    seed: Count = 0,
 ) -> Shift:
     """Lockers at random in a square around the depot, with 20 parcels each by default.
 
     A parcel's further lockers are anywhere, or among the five nearest to its first. With one
     seed, the levels of flexibility differ in nothing else.
     """
-    faults = Faults()
-    lockers = faults.value(PositiveCount, lockers, "lockers")
-    count = faults.value(Count, 20 * (lockers or 0) if parcels is None else parcels, "parcels")
-    for name, given in ("lockers", lockers), ("parcels", count):
-        if given is not None and given > LIMITS[name]:
-            faults.add(name, f"{given:,} is above the limit of {LIMITS[name]:,}")
-    faults.value(Flexibility, flexibility, "flexibility")
-    faults.value(Alternatives, alternatives, "alternatives")
-    region_km = faults.value(Positive, region_km, "region_km")
-    seed = faults.value(Count, seed, "seed")
-    faults.raise_any()
-
-    rng = np.random.default_rng(seed)
+    rng, count = np.random.default_rng(seed), 20 * lockers if parcels is None else parcels
     points = rng.uniform(0, region_km, (lockers, 2)).round(3)
     free = np.rint(rng.triangular(0.1, 0.5, 0.75, (lockers, 3)) * COMPARTMENTS).astype(int).tolist()
     sizes = rng.choice(len(SIZES), count, p=SIZE_SHARES).tolist()

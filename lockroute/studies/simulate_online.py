@@ -7,7 +7,7 @@ from typing import Any
 from lockroute.core.errors import InputWarning
 from lockroute.crowd.online.instance import Network
 from lockroute.crowd.online.scenario import check_factors, network_at, policy_at
-from lockroute.crowd.online.simulation import checked_options, split_flows
+from lockroute.crowd.online.simulation import checked_run, split_flows
 from lockroute.crowd.online.simulation import simulate as simulate
 from lockroute.crowd.online.table import ValueTable
 from lockroute.crowd.online.terms import terms_of
@@ -49,7 +49,7 @@ def experiment(
     split_flows(network, terms_of(network, policy_at(cases[0]), table))  # Warns, and only once.
     for case in _each_level_once(cases):  # So that a mistake shows now, and not an hour on.
         policy_at(case)
-        checked_options(network_at(network, case), days, warm_up, detours, case["seed"])
+        checked_run(network_at(network, case), days, warm_up, detours, case["seed"])
     common = {"network": network, "days": days, "warm_up": warm_up, "table": table}
     return run(
         _run_case,

@@ -8,8 +8,9 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 
 from lockroute.api import solve
+from lockroute.core.arguments import checked
 from lockroute.core.errors import InputError
-from lockroute.core.fields import Faults, PositiveCount
+from lockroute.core.fields import PositiveCount
 from lockroute.core.plan import Plan
 from lockroute.core.recipe import Chain, Recipe, describe, resolve
 from lockroute.core.solver import Request
@@ -81,9 +82,8 @@ def simulate(
         penalty_growth=penalty_growth,
         collection=collection,  # type: ignore[arg-type]
     ).completed(network)
-    faults, problem = Faults(), problem_of(network)
-    replications = faults.value(PositiveCount, replications, "replications")
-    faults.raise_any()
+    replications = checked(PositiveCount, replications, "replications")
+    problem = problem_of(network)
     if seconds is None and iterations is None:
         seconds = _SHARE_OF_A_SOLVE * problem.default_seconds(network)
     asked = Request(seconds=seconds, iterations=iterations, seed=seed)

@@ -68,7 +68,7 @@ def test_replanning_takes_pins_and_may_replace_its_own_plan(cli, day):
         (["solve", "day.json", "--seconds", "nan"], "seconds"),
         (["solve", "day.json", "--pin", "A"], "need --start-from"),
         (["check", "day.json", "day.json"], "where a plan is expected"),
-        (["generate", "--lockers", 10**6], "above the limit"),
+        (["generate", "--lockers", 10**6], "lockers: should be from 1 to 5,000"),
     ],
 )
 def test_bad_input_exits_with_2_and_says_why(cli, day, args, message):

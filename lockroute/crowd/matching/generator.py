@@ -2,9 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
+from pydantic import SkipValidation
 
+from lockroute.core.arguments import between, checked, checked_options
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Count, PositiveCount
 from lockroute.core.travel import straight_km
@@ -18,34 +21,23 @@ from lockroute.crowd.matching.instance import (
     Parcel,
     Place,
 )
-from lockroute.crowd.records import checked_recipe, count_between
 
-_KINDS = {
-    "places": count_between(2, MAX_PLACES),
-    "couriers": count_between(0, MAX_COURIERS),
-    "parcels": count_between(0, MAX_PARCELS),
-    "origins": PositiveCount,
-    "hubs": Count,
-    "hub_capacity": Count | None,
-    "max_capacity": PositiveCount,
-    "max_detour_km": Amount,
-    "seed": Count,
-}
 _SPREAD_KM = 1.6  # Of places around the centre, which gives rides of a few kilometres.
 _PEAKS = 8.25 * 60, 17.5 * 60
 
 
+@checked_options
 def generate(
     *,
-    places: int | Sequence[Place] = 100,
-    couriers: int | Sequence[Courier] = 500,
-    parcels: int = 300,
-    origins: int = 2,
-    hubs: int = 8,
-    hub_capacity: int | None = None,
-    max_capacity: int = 1,
-    max_detour_km: float = 0.5,
-    seed: int = 0,
+    places: SkipValidation[int | Sequence[Place]] = 100,
+    couriers: SkipValidation[int | Sequence[Courier]] = 500,
+    parcels: Annotated[Count, between(0, MAX_PARCELS)] = 300,
+    origins: PositiveCount = 2,
+    hubs: Count = 8,
+    hub_capacity: Count | None = None,
+    max_capacity: PositiveCount = 1,
+    max_detour_km: Amount = 0.5,
+    seed: Count = 0,
 ) -> Matching:
     """A town whose commuters ride in to work and out again, or else the given places and couriers.
 
@@ -53,26 +45,17 @@ def generate(
     waits are those of the paper's Table 1. Made-up couriers have room for 1 to `max_capacity`
     parcels. With one seed, capacities and detours change nothing else.
     """
-    parcels, origins, hubs, hub_capacity, max_capacity, max_detour_km, seed = checked_recipe(
-        _KINDS,
-        parcels=parcels,
-        origins=origins,
-        hubs=hubs,
-        hub_capacity=hub_capacity,
-        max_capacity=max_capacity,
-        max_detour_km=max_detour_km,
-        seed=seed,
-    )
     of_town, of_trips, rng = np.random.default_rng(seed).spawn(3)
     if not isinstance(places, Sequence):
-        points = of_town.normal(0, _SPREAD_KM, (*checked_recipe(_KINDS, places=places), 2))
+        count = checked(Annotated[Count, between(2, MAX_PLACES)], places, "places")
+        points = of_town.normal(0, _SPREAD_KM, (count, 2))
         places = [Place(f"S{n}", x=x, y=y) for n, (x, y) in enumerate(points.round(3).tolist(), 1)]
     places = Matching(places=places, couriers=(), parcels=()).places
     if origins + hubs > len(places) or len(places) < 2:
         raise InputError(f"{len(places)} places are too few for {origins} origins and {hubs} hubs")
     km = straight_km(places)
     if not isinstance(couriers, Sequence):
-        (count,) = checked_recipe(_KINDS, couriers=couriers)
+        count = checked(Annotated[Count, between(0, MAX_COURIERS)], couriers, "couriers")
         couriers = _commuters(places, count, max_detour_km, max_capacity, of_trips)
     traffic = Counter(end for x in couriers for end in (x.origin, x.destination))
     busiest = sorted(range(len(places)), key=lambda place: -traffic[places[place].id])

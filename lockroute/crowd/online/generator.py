@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
-from lockroute.core.fields import Amount, Count, Faults, Positive, PositiveCount
+from lockroute.core.arguments import between, checked_options
+from lockroute.core.fields import Amount, Count, Positive
 from lockroute.core.types import Bools, Floats, Ints
 from lockroute.crowd.online.instance import LIMITS, Flow, Journey, Network, Point
 from lockroute.crowd.online.journeys import points_passed
@@ -14,37 +16,25 @@ WORK_SHARE = 0.3  # Of the points.
 WORK_WEIGHT = 3.5  # What a work point sends, to a home point's 1. In all, 60% of the parcels.
 COMMUTING_SHARE = 0.7  # Of the trips: half to work, and half back.
 TRIPS_PER_POINT = 60
-TRIP_SCALE = (
-    0.15  # Trips get rarer by a factor of e with each such share of the side of the region.
-)
+TRIP_SCALE = 0.15  # Trips get rarer by a factor of e with each such share of the region's side.
 REACH = 0.25  # How far a courier strays from her line, in mean spacings of the points.
 
 
+@checked_options
 def generate(
     *,
-    points: int = 50,
-    couriers: float = 8000,
-    parcels: float = 16000,
-    capacity: int | None = 400,
-    region_km: float = 30.0,
-    seed: int = 0,
+    points: Annotated[Count, between(2, LIMITS["points"])] = 50,
+    couriers: Amount = 8000,
+    parcels: Amount = 16000,
+    capacity: Count | None = 400,
+    region_km: Positive = 30.0,
+    seed: Count = 0,
 ) -> Network:
     """A city with `couriers` and `parcels` a day, and the rewards and times of the thesis.
 
     Work points (W) lie towards the centre, and send most parcels, to anywhere. Most trips go
     between them and home points (H). With one seed, cities differ only in the other arguments.
     """
-    faults = Faults()
-    points = faults.value(PositiveCount, points, "points")
-    if points is not None and not 2 <= points <= LIMITS["points"]:
-        faults.add("points", f"should be from 2 to {LIMITS['points']}, not {points}")
-    couriers = faults.value(Amount, couriers, "couriers")
-    parcels = faults.value(Amount, parcels, "parcels")
-    capacity = faults.value(Count | None, capacity, "capacity")
-    region_km = faults.value(Positive, region_km, "region_km")
-    seed = faults.value(Count, seed, "seed")
-    faults.raise_any()
-
     rng = np.random.default_rng(seed)
     num_work = round(WORK_SHARE * points)
     work = rng.triangular(0, 0.5, 1, (num_work, 2))

@@ -5,7 +5,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from lockroute.core.fields import Faults, Latitude, Longitude, Number, Positive
+from lockroute.core.arguments import checked_options
+from lockroute.core.fields import (
+    Faults,
+    Latitude,
+    Longitude,
+    Number,
+    Positive,
+)
 from lockroute.core.travel import EARTH_RADIUS_KM, degrees, planar
 from lockroute.core.types import Floats
 from lockroute.crowd.online.instance import MAX_JOURNEY_POINTS, Journey, Point
@@ -14,13 +21,14 @@ _IN_DEGREES = list[tuple[Latitude, Longitude, Latitude, Longitude]]
 _IN_KM = list[tuple[Number, Number, Number, Number]]
 
 
+@checked_options
 def estimate_journeys(
     points: Sequence[Point],
     trips: Iterable[Sequence[float]],
     *,
-    days: float = 1.0,
-    share: float = 1.0,
-    reach_km: float = 0.3,
+    days: Positive = 1.0,
+    share: Positive = 1.0,
+    reach_km: Positive = 0.3,
 ) -> tuple[Journey, ...]:
     """The journeys and their rates in a log of trips, the most frequent first.
 
@@ -33,8 +41,6 @@ def estimate_journeys(
     """
     faults = Faults()
     points = faults.records(Point, points, "points")
-    days, share = faults.value(Positive, days, "days"), faults.value(Positive, share, "share")
-    reach_km = faults.value(Positive, reach_km, "reach_km")
     in_degrees = degrees(points) if points else None
     places = planar(points) if in_degrees is None and points else in_degrees
     if places is None:

@@ -53,7 +53,7 @@ def simulate(
     """
     policy = policy_of(policy)
     terms = terms_of(network, policy, table)
-    days, warm_up, detours, seed = checked_options(network, days, warm_up, detours, seed)
+    days, warm_up, detours, seed = checked_run(network, days, warm_up, detours, seed)
     served, stranded = split_flows(network, terms)
     budget = Budget()
     with interruptible(budget):
@@ -96,7 +96,7 @@ def run_days(
         yield world
 
 
-def checked_options(
+def checked_run(
     network: Network, days: int, warm_up: int | None, detours: bool, seed: int
 ) -> tuple[int, int, bool, int]:
     faults = Faults()

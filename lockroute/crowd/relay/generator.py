@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 
+from lockroute.core.arguments import between, checked_options
 from lockroute.core.fields import Amount, Count
 from lockroute.core.types import Ints
-from lockroute.crowd.records import checked_recipe, count_between
 from lockroute.crowd.relay.instance import (
     MAX_DRIVERS,
     MAX_NODES,
@@ -22,45 +23,27 @@ from lockroute.crowd.relay.instance import (
 )
 from lockroute.crowd.relay.network import Network
 
-_KINDS = {
-    "nodes": count_between(4, MAX_NODES),
-    "drivers": count_between(0, MAX_DRIVERS),
-    "parcels": count_between(0, MAX_PARCELS),
-    "periods": count_between(4, MAX_PERIOD),
-    "lockers": Count,
-    "max_detour": Amount,
-    "seed": Count,
-}
 _LOCKER_SHARE = 0.8
 _CAPACITY = 5
 _BLOCK_KM = 2.0  # The mean length of a road, for drawing.
 
 
+@checked_options
 def generate(
     *,
-    nodes: int = 25,
-    drivers: int = 15,
-    parcels: int = 15,
-    periods: int = 48,
-    lockers: int = 5,
-    max_detour: float = 0.1,
-    seed: int = 0,
+    nodes: Annotated[Count, between(4, MAX_NODES)] = 25,
+    drivers: Annotated[Count, between(0, MAX_DRIVERS)] = 15,
+    parcels: Annotated[Count, between(0, MAX_PARCELS)] = 15,
+    periods: Annotated[Count, between(4, MAX_PERIOD)] = 48,
+    lockers: Count = 5,
+    max_detour: Amount = 0.1,
+    seed: Count = 0,
 ) -> Relay:
     """A grid of two-way roads of 1 to 3 km, each kilometre a period, with the costs of Table 5.1.
 
     Four nodes in five have `lockers` compartments, and parcels travel between those. A window is
     one to three times as long as its trip. With one seed, `lockers` changes nothing else.
     """
-    nodes, drivers, parcels, periods, lockers, max_detour, seed = checked_recipe(
-        _KINDS,
-        nodes=nodes,
-        drivers=drivers,
-        parcels=parcels,
-        periods=periods,
-        lockers=lockers,
-        max_detour=max_detour,
-        seed=seed,
-    )
     of_grid, of_drivers, of_parcels = np.random.default_rng(seed).spawn(3)
     width, names = math.ceil(math.sqrt(nodes)), [f"N{n + 1}" for n in range(nodes)]
     equipped = of_grid.permutation(nodes)[: math.ceil(_LOCKER_SHARE * nodes)]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from lockroute.core import solver
+from lockroute.core.arguments import checked_options
 from lockroute.core.clock import CLOCK
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.fields import MAX_NUMBER, Amount, Faults
@@ -127,14 +128,11 @@ def solve_again(shift: Shift, request: solver.Request, wishes: Wishes) -> Replan
     return Replanned(**vars(result) | fields, changes=changes_between(shift, earlier, plan))
 
 
+@checked_options
 def carry_over(
-    shift: Shift, plan: Plan, *, factor: float = 2.0, increase: float = 0.0
+    shift: Shift, plan: Plan, *, factor: Amount = 2.0, increase: Amount = 0.0
 ) -> tuple[Parcel, ...]:
     """The parcels that a plan leaves behind, with penalties times `factor`, plus `increase`."""
-    faults = Faults()
-    factor = faults.value(Amount, factor, "factor")
-    increase = faults.value(Amount, increase, "increase")
-    faults.raise_any()
     delivered = {x for route in plan.routes for stop in route.stops for x in stop.parcels}
     return tuple(
         replace(parcel, penalty=min(parcel.penalty * factor + increase, MAX_NUMBER))

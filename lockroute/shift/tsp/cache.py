@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from lockroute.core.arguments import checked
 from lockroute.core.budget import Budget
-from lockroute.core.fields import Amount, Faults
+from lockroute.core.fields import Amount
 from lockroute.core.types import Floats
 from lockroute.shift.tsp.engines import TspEngine, shortest_cycles
 from lockroute.shift.tsp.packing import joined, pack, packed_rows, unpack
@@ -25,9 +26,7 @@ class TspCache:
     """
 
     def __init__(self, megabytes: float = 64) -> None:
-        faults = Faults()
-        self.megabytes: float = faults.value(Amount, megabytes, "TspCache, megabytes")
-        faults.raise_any()
+        self.megabytes: float = checked(Amount, megabytes, "TspCache, megabytes")
         self.hits = self.misses = self._bytes = 0
         self._tours: OrderedDict[bytes, bytes] = OrderedDict()
         self._lock = threading.Lock()
