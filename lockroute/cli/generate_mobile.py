@@ -1,12 +1,10 @@
 """`lockroute generate mobile`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from lockroute.cli.generated import put_out
-from lockroute.cli.paths import PATH, check_outputs
+from lockroute.cli.generated import generator
 
 
 @click.command("mobile")
@@ -18,12 +16,9 @@ from lockroute.cli.paths import PATH, check_outputs
 )
 @click.option("--walk-limit", default=400.0, help="In metres. With 0, every point is visited.")
 @click.option("--lockers", type=int, help="The size of the fleet.  [default: as many as needed]")
-@click.option("--seed", default=0, help="The source of every random choice.")
-@click.option("--out", type=PATH, help="Where to write the district.  [default: standard output]")
-def generate_mobile(out: Path | None, **recipe: Any) -> None:
+@generator("district", "points")
+def generate_mobile(**recipe: Any) -> object:
     """Make a random district for mobile lockers, like the example of Wang, Bi and Chen (2020)."""
-    import lockroute.mobile
+    from lockroute import mobile
 
-    check_outputs([out])
-    district = lockroute.mobile.generate(**recipe)
-    put_out(district, out, f"{len(district.points)} points")
+    return mobile.generate(**recipe)

@@ -1,13 +1,11 @@
 """The options that say how to read INPUT. They are passed to `lockroute.read` by name."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
+from lockroute.cli.options import together
 from lockroute.cli.paths import PATH
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _pairs(values: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -28,7 +26,7 @@ def _selection(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -
     return wanted or None
 
 
-_OPTIONS = [
+input_options = together(
     *(
         click.option(f"--{name}", type=PATH, metavar="FILE", help=f"The {what}, if not in INPUT.")
         for name, what in [
@@ -77,10 +75,4 @@ _OPTIONS = [
         type=click.Choice(["nearest", "tenths", "none"]),
         help="Of VRPLIB distances.  [default: nearest, unless coordinates have decimals]",
     ),
-]
-
-
-def input_options(command: F) -> F:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+)

@@ -4,17 +4,16 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from lockroute.cli.paths import PATH, check_outputs
-from lockroute.core.errors import InputError
+from lockroute.cli.options import together
+from lockroute.cli.paths import PATH, check_outputs, write_each
 
 if TYPE_CHECKING:
     from lockroute.core.result import Result
 
-F = TypeVar("F", bound=Callable[..., Any])
 
 OUTPUTS = {
     "out": "Where to write the plan, as JSON.",
@@ -23,11 +22,7 @@ OUTPUTS = {
     "geojson": "Where to write the routes and sites for a GIS, as .geojson.",
 }
 
-
-def output_options(command: F) -> F:
-    for name, purpose in reversed(OUTPUTS.items()):
-        command = click.option(f"--{name}", type=PATH, help=purpose)(command)
-    return command
+output_options = together(*(click.option(f"--{x}", type=PATH, help=y) for x, y in OUTPUTS.items()))
 
 
 def prepare_outputs(
@@ -48,7 +43,6 @@ def prepare_outputs(
 
 
 def write_outputs(paths: Mapping[str, Path | None], result: "Result") -> None:
-    """Writes every file that can be written, and only then raises for those that cannot."""
     import lockroute
 
     writers: dict[str, Callable[[Path], None]] = {
@@ -57,16 +51,7 @@ def write_outputs(paths: Mapping[str, Path | None], result: "Result") -> None:
         "manifest": result.write_manifest,
         "geojson": result.write_geojson,
     }
-    faults = []
-    for name, path in _wanted(paths).items():
-        try:
-            writers[name](path)
-        except InputError as error:
-            faults.append(str(error))
-        except Exception as error:  # Such as a full disk under a library's temporary files.
-            faults.append(f"{path}: cannot be written: {error!r}")
-    if faults:
-        raise InputError(faults)
+    write_each({path: writers[name] for name, path in paths.items()})
 
 
 def _is_table_of(folder: Path, path: Path) -> bool:

@@ -1,6 +1,6 @@
 """The files that commands are given."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from lockroute.core.plan import Plan
 
 PATH = click.Path(path_type=Path, readable=False)
+Writers = Mapping[Path | None, Callable[[Path], None]]
+"""What writes each file. None stands for those that were not asked for."""
 
 
 def read_instance(path: Path, **options: Any) -> Any:
@@ -42,3 +44,18 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -
         if path.resolve() in taken and (path.is_file() or not path.exists()):
             raise InputError(f"would overwrite {taken[path.resolve()]}", str(path))
         taken[path.resolve()] = "another output"
+
+
+def write_each(writers: Writers) -> None:
+    """Writes every file that can be written, and only then raises for those that cannot."""
+    faults = []
+    for path, write in writers.items():
+        try:
+            if path is not None:
+                write(path)
+        except InputError as error:
+            faults.append(str(error))
+        except Exception as error:  # Such as a full disk under a library's temporary files.
+            faults.append(f"{path}: cannot be written: {error!r}")
+    if faults:
+        raise InputError(faults)

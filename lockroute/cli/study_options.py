@@ -3,19 +3,18 @@
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
+from lockroute.cli.options import F, together
 from lockroute.cli.paths import PATH
 from lockroute.core.errors import InputError
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 
 def runner_options(store_default: str = "none") -> Callable[[F], F]:
     """Adds `jobs`, `scheduler`, `store` and `retry`, named as the study calls take them."""
-    options = [
+    return together(
         click.option("--jobs", type=int, help="Runs at once; -1 for all cores.  [default: 1]"),
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
         click.option(
@@ -24,35 +23,20 @@ def runner_options(store_default: str = "none") -> Callable[[F], F]:
             help=f"Where finished runs are kept, to resume from.  [default: {store_default}]",
         ),
         click.option("--retry", is_flag=True, help="Repeat the runs that are stored as failed."),
-    ]
-
-    def decorate(command: F) -> F:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
+    )
 
 
 def wants_bar() -> bool:
     return sys.stderr.isatty()
 
 
-def design_options(command: F) -> F:
-    """Adds what `compare` and `tune` share: `sources`, the limit of a run, and where runs go."""
-    decorators: list[Callable[[F], F]] = [
-        click.argument(
-            "sources", metavar="STUDY.toml | INPUT...", type=PATH, nargs=-1, required=True
-        ),
-        click.option("--seconds", type=float, help="For each run.  [default: as for solve]"),
-        click.option(
-            "--iterations", type=int, help="A limit in place of time, for repeatable runs."
-        ),
-        runner_options(store_default="STUDY.runs.jsonl, or beside --out"),
-    ]
-    for decorate in reversed(decorators):
-        command = decorate(command)
-    return command
+# What `compare` and `tune` share: `sources`, the limit of a run, and where runs go.
+design_options = together(
+    click.argument("sources", metavar="STUDY.toml | INPUT...", type=PATH, nargs=-1, required=True),
+    click.option("--seconds", type=float, help="For each run.  [default: as for solve]"),
+    click.option("--iterations", type=int, help="A limit in place of time, for repeatable runs."),
+    runner_options(store_default="STUDY.runs.jsonl, or beside --out"),
+)
 
 
 def study_of(sources: Sequence[Path], out: Path | None, options: dict[str, Any]) -> Any:

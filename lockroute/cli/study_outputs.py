@@ -1,13 +1,13 @@
 """The files that studies write."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from lockroute.cli.console import EXIT_INVALID
-from lockroute.cli.paths import check_outputs
+from lockroute.cli.paths import Writers, check_outputs, write_each
 from lockroute.core.errors import InputError
 
 
@@ -32,19 +32,11 @@ def prepare(
         check_picture(plots)
 
 
-def conclude(
-    result: Any, writers: Mapping[Path | None, Callable[[Path], None]], has_failed: bool = False
-) -> None:
-    """Prints the result and writes each file that can be written, before any fault is raised."""
-    faults = []
-    for path, write in writers.items():
-        try:
-            if path is not None:
-                write(path)
-        except InputError as error:
-            faults.append(str(error))
-    click.echo(result)
-    if faults:
-        raise InputError(faults)
+def conclude(result: Any, writers: Writers, has_failed: bool = False) -> None:
+    """Prints the result, even if a file cannot be written."""
+    try:
+        write_each(writers)
+    finally:
+        click.echo(result)
     if has_failed:
         raise SystemExit(EXIT_INVALID)

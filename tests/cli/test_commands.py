@@ -20,6 +20,7 @@ def day(tmp_path, monkeypatch):
 def test_generate_solve_and_check(cli, day):
     assert cli("generate", "--lockers", 8, "--out", day).exit_code == 0
     assert cli("generate", "--lockers", 8).stdout == day.read_text()
+    assert cli("generate", "shift", "--lockers", 8).stdout == day.read_text()
     solved = cli("solve", day, "--iterations", 200, "--out", "plan.json")
     assert solved.exit_code == 0
     assert "of 160 parcels delivered" in solved.stdout
@@ -68,6 +69,8 @@ def test_replanning_takes_pins_and_may_replace_its_own_plan(cli, day):
         (["solve", "day.json", "--seconds", "nan"], "seconds"),
         (["solve", "day.json", "--pin", "A"], "need --start-from"),
         (["check", "day.json", "day.json"], "where a plan is expected"),
+        (["generate", "--seed", 1, "relay"], "put the options after the word relay"),
+        (["generate", "matching", "--day", "2021-01-13"], "--day needs --trips"),
         (["generate", "--lockers", 10**6], "lockers: should be from 1 to 5,000"),
     ],
 )

@@ -1,0 +1,31 @@
+"""`lockroute generate shift`."""
+
+from typing import Any
+
+import click
+
+from lockroute.cli.generated import generator
+
+
+@click.command("shift")
+@click.option("--lockers", default=49, help="Besides the depot.")
+@click.option("--parcels", type=int, help="[default: 20 for each locker]")
+@click.option(
+    "--flexibility",
+    type=click.Choice(["none", "low", "high"]),
+    default="high",
+    help="Low: a third of the parcels accept two lockers. High: a third each accept 1, 2 and 3.",
+)
+@click.option(
+    "--alternatives",
+    type=click.Choice(["scattered", "neighbouring"]),
+    default="scattered",
+    help="Whether a parcel's further lockers are anywhere, or near its first.",
+)
+@click.option("--region-km", default=50.0, help="The side of the square that the lockers are in.")
+@generator("shift", "lockers", "parcels")
+def generate_shift(**recipe: Any) -> object:
+    """Make a random shift, by the recipe of Orenstein, Raviv and Sadan (2019)."""
+    from lockroute import shift
+
+    return shift.generate(**recipe)
