@@ -71,9 +71,9 @@ def speed(options):
     for size in 10, 20, 40:
         times = decision_times(city, POLICIES["local"], random_journeys(20, size, size), rng)
         rows.append((f"Offer, local, a journey of {size} points", times))
-    online.simulate(city, days=1)
+    lockroute.simulate(city, days=1)
     for name, policy in POLICIES.items():
-        seconds = timed(online.simulate, city, days=options.days, policy=policy)
+        seconds = timed(lockroute.simulate, city, days=options.days, policy=policy)
         rows.append((f"{options.days} days, {name}", f"{seconds:.1f} s"))
     print_table(["Task", "CPU time"], rows)
 
@@ -84,7 +84,7 @@ def prediction(options):
     rows = []
     for network, days in (six, 100 * options.days), (online.generate(), options.days):
         points = [replace(point, capacity=None) for point in network.points]
-        outcome = online.simulate(replace(network, points=points, **free), days=days)
+        outcome = lockroute.simulate(replace(network, points=points, **free), days=days)
         simulated = f"{outcome.cost_with_delay:.4f} ± {outcome.cost_margin:.4f}"
         rows.append((network.name, days, f"{outcome.predicted_cost:.4f}", simulated))
     print_table(["Network", "Days", "Predicted", "Simulated"], rows)
@@ -93,7 +93,7 @@ def prediction(options):
 def policies(options):
     city, columns = online.generate(), {}
     for name, policy in (POLICIES | {"local, inflation 100": Local(inflation=100)}).items():
-        outcome = online.simulate(city, days=options.days, policy=policy)
+        outcome = lockroute.simulate(city, days=options.days, policy=policy)
         columns[name] = [getattr(outcome, figure) for figure in LABELS]
         if name in THESIS:
             columns[f"{name}, thesis"] = THESIS[name]
@@ -109,7 +109,7 @@ def gridlock(options):
     for couriers in 4000, 2000, 1000:
         city = online.generate(couriers=couriers)
         for name, policy in POLICIES.items():
-            outcomes[name] = outcome = online.simulate(city, days=options.days, policy=policy)
+            outcomes[name] = outcome = lockroute.simulate(city, days=options.days, policy=policy)
             figures = (spelt(x, getattr(outcome, x)) for x in ("rejected_share", "cost_per_parcel"))
             state = "stable" if outcome.is_stable else "not stable"
             state = "gridlock" if outcome.is_gridlocked else state

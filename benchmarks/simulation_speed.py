@@ -5,7 +5,6 @@ import time
 from dataclasses import replace
 
 import lockroute
-from lockroute import studies
 
 PAPERS_COMPARTMENTS = {"small": 24, "medium": 24, "large": 12}
 
@@ -23,7 +22,7 @@ def main():
     print("| Lockers | Seconds | CPU seconds | Left at the depot |\n|---|--:|--:|--:|")
     for name, network in ("As in the paper", roomy), ("Too small for the demand", cramped):
         began, worked = time.perf_counter(), time.process_time()
-        result = studies.simulate(network, shifts=shifts, arrivals=800, flexibility="high")
+        result = lockroute.simulate(network, shifts=shifts, arrivals=800, flexibility="high")
         seconds, cpu = time.perf_counter() - began, time.process_time() - worked
         print(f"| {name} | {seconds:.1f} | {cpu:.1f} | {result.measures['waiting']:,} |")
 

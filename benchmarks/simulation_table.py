@@ -9,7 +9,6 @@ import time
 from dataclasses import replace
 
 import lockroute
-from lockroute import studies
 
 SCENARIOS = [(400, "none"), (400, "high"), (800, "none"), (800, "high")]
 COMPARTMENTS_FOR_400 = {"small": 12, "medium": 12, "large": 6}
@@ -57,7 +56,7 @@ def main():
     figures, region_km = options.pop("figures"), options.pop("region_km")
     began = time.perf_counter()
     results = [
-        studies.simulate(
+        lockroute.simulate(
             network(arrivals, region_km),
             arrivals=arrivals,
             flexibility=flexibility,

@@ -17,7 +17,7 @@ print(f"{overflow.total()} parcels were left behind at {len(overflow)} full lock
 
 district = mobile.District(
     name="Overflow",
-    depot=mobile.Depot(x=shift.depot.x, y=shift.depot.y),
+    depot=lockroute.Depot(x=shift.depot.x, y=shift.depot.y),
     points=[mobile.Point(x.id, overflow[x.id], (60, 480), x=x.x, y=x.y) for x in shift.lockers],
     fleet=mobile.Fleet(capacity=64, fixed_cost=16.5, cost_per_minute=0.35, shift_minutes=600),
     walk_limit=0.5,  # A shift's coordinates are kilometres, and so are these two.

@@ -3,14 +3,13 @@
 from matplotlib import pyplot
 
 import lockroute
-from lockroute import studies
 
 network = lockroute.shift.generate(lockers=20)
 figure, (depot, *service) = pyplot.subplots(1, 3, figsize=(14, 4), layout="constrained")
 
 for flexibility, ax in zip(["none", "high"], service, strict=True):
     # With one seed, both scenarios see the same parcels.
-    week = studies.simulate(
+    week = lockroute.simulate(
         network, shifts=21, arrivals=240, flexibility=flexibility, iterations=300, replications=3
     )
     print(week, end="\n\n")

@@ -1,6 +1,6 @@
 """`lockroute simulate` on an online network."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -8,13 +8,10 @@ from typing import Any
 
 import click
 
-from lockroute.cli.paths import PATH, read_plan
+from lockroute.cli.paths import PATH, Writers, read_plan
 from lockroute.cli.study_options import runner_options, wants_bar
 from lockroute.cli.study_outputs import conclude, prepare
 from lockroute.core.errors import InputError
-from lockroute.core.version import __version__
-
-_Writers = dict[Path | None, Callable[[Path], None]]
 
 _PANELS = ("delivered", "rejected"), ("same_day_share", "three_day_share"), ("in_transit",)
 _SHOWN = "delivered_per_day", "delivery_hours", "rejected_share", "cost_per_parcel", "is_stable"
@@ -30,15 +27,15 @@ _SHOWN = "delivered_per_day", "delivery_hours", "rejected_share", "cost_per_parc
 )
 @click.option("--inflation", type=float, help="Of a parcel's values, for each day.  [default: 1]")
 @click.option("--warm-up", type=int, help="Days left out.  [default: a tenth, and at most 5]")
-@click.option("--values", type=PATH, metavar="PLAN", help="A saved value table to decide by.")
+@click.option("--table", type=PATH, metavar="PLAN", help="A saved value table to decide by.")
 @click.option("--detours", is_flag=True, help="Count time lost on the way past other points.")
 @click.option(
     "--set",
     "settings",
     multiple=True,
     metavar="NAME=LEVEL,...",
-    help="Changes a factor, such as couriers=2000 or capacity=unlimited. With several levels, "
-    "every combination is run. May be repeated.",
+    help="Changes a factor, such as couriers=2000 or compartments=unlimited. With several "
+    "levels, every combination is run. May be repeated.",
 )
 @click.option("--seed", default=0, help="Policies with one seed see the same arrivals.")
 @click.option("--out", type=PATH, help="Where to write the summary, as JSON.")
@@ -47,9 +44,9 @@ _SHOWN = "delivered_per_day", "delivery_hours", "rejected_share", "cost_per_parc
 @runner_options()
 def command(network: Any, source: Path, /, settings: Sequence[str], **options: Any) -> None:
     """Parcels and couriers arrive at random, and a policy makes each courier an offer."""
-    out, rows, plots, values = map(options.pop, ["out", "rows", "plots", "values"])
-    prepare([source, values], store=options["store"], json=out, csv=rows, plots=plots)
-    options["table"] = None if values is None else read_plan(values)
+    out, rows, plots, table = map(options.pop, ["out", "rows", "plots", "table"])
+    prepare([source, table], store=options["store"], json=out, csv=rows, plots=plots)
+    options["table"] = None if table is None else read_plan(table)
     flags = {name: options.pop(name) for name in ("policy", "inflation", "seed")}
     factors = {name: [x] for name, x in flags.items() if x is not None} | _factors(settings)
     if all(len(levels) == 1 for levels in factors.values()):
@@ -71,7 +68,6 @@ def _run_once(
     from lockroute.crowd.online.scenario import check_factors, network_at, policy_at
     from lockroute.crowd.online.simulation import simulate
     from lockroute.report.study_plots import write_picture
-    from lockroute.studies.progress import listening
     from lockroute.studies.table import Table
 
     del options["jobs"]  # One run is one job.
@@ -79,17 +75,14 @@ def _run_once(
         raise InputError(f"--{name} is for experiments: --set several levels" for name in given)
     check_factors(list(levels), [levels["policy"]])
     network, policy = network_at(network, levels), policy_at(levels)
-    with listening(wants_bar(), "days") as progress:
-        outcome = simulate(
-            network, policy=policy, seed=levels["seed"], progress=progress, **options
-        )
+    outcome = simulate(network, policy=policy, seed=levels["seed"], progress=wants_bar(), **options)
     days = Table(
         {"day": day + 1} | {name: series[day] for name, series in outcome.daily.items()}
         for day in range(outcome.days)
     )
     panels = [lambda ax, names=names: outcome.plot(*names, ax=ax) for names in _PANELS]
-    writers: _Writers = {
-        out: partial(_write_json, outcome.as_dict()),
+    writers: Writers = {
+        out: outcome.write,
         rows: days.write_csv,
         plots: lambda path: write_picture(path, *panels),
     }
@@ -99,13 +92,17 @@ def _run_once(
 def _run_all(
     network: Any, factors: dict[str, list[Any]], out: Path | None, rows: Path | None, **options: Any
 ) -> None:
+    from lockroute.files.simulations import write_summary
     from lockroute.studies.simulate_online import experiment
     from lockroute.studies.table import Table
 
     runs = experiment(network, factors, progress=wants_bar(), **options)
     varied = [name for name, levels in factors.items() if len(levels) > 1]
     shown = [name for name in (*varied, *_SHOWN, "error") if name in runs.columns]
-    writers: _Writers = {out: partial(_write_json, {"runs": list(runs)}), rows: runs.write_csv}
+    writers: Writers = {
+        out: partial(write_summary, "online", {"runs": list(runs)}),
+        rows: runs.write_csv,
+    }
     brief = Table({name: run[name] for name in shown} for run in runs)
     conclude(brief, writers, has_failed=bool(runs.failures))
 
@@ -125,11 +122,3 @@ def _level(text: str) -> object:
         with suppress(ValueError):
             return kind(text)
     return None if text.strip() == "unlimited" else text.strip()
-
-
-def _write_json(document: dict[str, Any], path: Path) -> None:
-    from lockroute.files import disk, jsontext
-    from lockroute.studies.shift_simulation import FORMAT
-
-    head = {"format": FORMAT, "problem": "online", "version": __version__}
-    disk.write_bytes(path, jsontext.render(head | document))

@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING
 from lockroute.core.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from lockroute.core.sites import Depot as Depot
     from lockroute.files.district import from_tables as from_tables
     from lockroute.mobile.auto import Auto as Auto
-    from lockroute.mobile.check import DistributionPoint as DistributionPoint
     from lockroute.mobile.check import distribution_points as distribution_points
     from lockroute.mobile.generator import generate as generate
     from lockroute.mobile.genetic.outer import Genetic as Genetic

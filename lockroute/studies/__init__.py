@@ -1,4 +1,4 @@
-"""Many runs at once: simulations, comparisons, tuning, and experiments of your own."""
+"""Many runs at once: comparisons, tuning, and experiments of your own."""
 
 from typing import TYPE_CHECKING
 
@@ -12,8 +12,6 @@ if TYPE_CHECKING:
     from lockroute.studies.experiment import grid as grid
     from lockroute.studies.experiment import run as run
     from lockroute.studies.experiment import stored_runs as stored_runs
-    from lockroute.studies.shift_simulation import ShiftSimulation as ShiftSimulation
-    from lockroute.studies.simulation import simulate as simulate
     from lockroute.studies.table import Table as Table
     from lockroute.studies.tuner import tune as tune
     from lockroute.studies.tuning import Tuning as Tuning

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from lockroute.core.errors import InputError, suggest
+from lockroute.core.listening import ProgressOption, listening
 from lockroute.core.solver import Request
 from lockroute.files.disk import PathLike
 from lockroute.kinds import problem_of
@@ -11,7 +12,6 @@ from lockroute.studies.comparison import RESULTS, Comparison
 from lockroute.studies.contenders import Contender, contenders
 from lockroute.studies.design import designed, seed_list
 from lockroute.studies.instances import named_instances
-from lockroute.studies.progress import ProgressOption, listening
 from lockroute.studies.runner import Runner
 from lockroute.studies.solving import solve_task
 from lockroute.studies.task import Row

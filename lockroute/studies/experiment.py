@@ -7,9 +7,9 @@ from typing import Any
 
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Faults, is_list
+from lockroute.core.listening import ProgressOption, listening
 from lockroute.files import runs
 from lockroute.files.disk import PathLike
-from lockroute.studies.progress import ProgressOption, listening
 from lockroute.studies.runner import Runner
 from lockroute.studies.table import Table
 from lockroute.studies.task import Task, plain

@@ -10,11 +10,11 @@ from typing import Any, Self
 
 from lockroute.core.extras import require
 from lockroute.core.fields import Faults, PositiveCount
+from lockroute.core.listening import Listener
 from lockroute.files import runs
 from lockroute.files.disk import PathLike
 from lockroute.studies.keys import Keys
 from lockroute.studies.local import run_locally
-from lockroute.studies.progress import Listener
 from lockroute.studies.task import Row, Task
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from lockroute.core.version import __version__
 from lockroute.core.words import counted, number
-from lockroute.files import jsontext
-from lockroute.files.disk import PathLike, write_bytes
+from lockroute.files.disk import PathLike
+from lockroute.files.simulations import write_summary
 from lockroute.report import study_plots
 from lockroute.report.text import amount
 from lockroute.studies.intervals import Estimate, estimate
@@ -15,8 +14,6 @@ from lockroute.studies.task import Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-FORMAT = "lockroute.simulation/1"
 
 _COUNT, _SHARE, _RATE = "{:,.0f}".format, "{:.2%}".format, "{:,.3f}".format
 _SHOWN: dict[str, tuple[str, Callable[[float], str]]] = {
@@ -70,17 +67,14 @@ class ShiftSimulation:
     def write(self, path: PathLike) -> None:
         """Writes the measures, their intervals, the settings and both tables as JSON."""
         document = {
-            "format": FORMAT,
-            "problem": "shift",
             "name": self.name,
-            "version": __version__,
             **self.measures,
             "intervals": self.intervals,
             "settings": self.settings,
             "replications": list(self.replications),
             "per_shift": list(self.shifts),
         }
-        write_bytes(path, jsontext.render(document))
+        write_summary("shift", document, path)
 
     def plot_depot(self, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
         """Draws the parcels at the depot as each shift begins. Needs matplotlib."""

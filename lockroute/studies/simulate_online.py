@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from lockroute.core.errors import InputWarning
+from lockroute.core.listening import ProgressOption
 from lockroute.crowd.online.instance import Network
+from lockroute.crowd.online.outcome import plain_fields
 from lockroute.crowd.online.scenario import check_factors, network_at, policy_at
 from lockroute.crowd.online.simulation import checked_run, split_flows
 from lockroute.crowd.online.simulation import simulate as simulate
@@ -13,7 +15,6 @@ from lockroute.crowd.online.table import ValueTable
 from lockroute.crowd.online.terms import terms_of
 from lockroute.files.disk import PathLike
 from lockroute.studies.experiment import grid, run
-from lockroute.studies.progress import ProgressOption
 from lockroute.studies.table import Table
 from lockroute.studies.task import Row
 
@@ -39,9 +40,9 @@ def experiment(
     Args:
         network: What the factors change.
         factors: A list of levels, or a single one, for any of `policy`, `inflation`, `reserve`,
-            `price`, `seed`, `couriers` and `parcels` (totals for a day), `capacity` (of every
+            `price`, `seed`, `couriers` and `parcels` (totals for a day), `compartments` (of every
             point), and the network's own rewards, costs and times.
-        days, warm_up, table, detours: As for `simulate`.
+        days, warm_up, table, detours: As for `lockroute.simulate`.
         store, jobs, scheduler, retry, progress: As for `lockroute.studies.run`.
     """
     cases = [_DEFAULTS | case for case in grid(**factors)]
@@ -87,5 +88,7 @@ def _run_case(
             seed=levels["seed"],
         )
     return {
-        name: x for name, x in outcome.as_dict().items() if name not in ("name", "is_interrupted")
+        name: x
+        for name, x in plain_fields(outcome).items()
+        if name not in ("name", "is_interrupted")
     }

@@ -11,6 +11,7 @@ from lockroute.api import solve
 from lockroute.core.arguments import checked
 from lockroute.core.errors import InputError
 from lockroute.core.fields import PositiveCount
+from lockroute.core.listening import Listener, ProgressOption, listening
 from lockroute.core.plan import Plan
 from lockroute.core.recipe import Chain, Recipe, describe, resolve
 from lockroute.core.solver import Request
@@ -23,7 +24,6 @@ from lockroute.shift.simulation.measures import Ledger
 from lockroute.shift.simulation.scenario import COLLECTION, Popularity, Scenario
 from lockroute.shift.simulation.world import operate
 from lockroute.shift.tsp.cache import TspCache
-from lockroute.studies.progress import Listener, ProgressOption, listening
 from lockroute.studies.runner import Runner
 from lockroute.studies.shift_simulation import ShiftSimulation
 from lockroute.studies.task import Row, Task

@@ -17,7 +17,10 @@ from lockroute.kinds import kind_of
 def simulate(instance: Any, **options: Any) -> Any:
     """Simulates days or weeks of operation. Printing what it returns gives a summary.
 
-    The options are those of the instance's kind: for a shift, see `simulate_shift.simulate`.
+    The options are those of the instance's kind:
+    `shifts`, `arrivals`, `flexibility` and more for a shift (docs/simulation.md), and `days`,
+    `policy` and more for an online network (docs/online.md). Both take `seed` and `progress`, and
+    both results have `measures` and `write(path)`.
 
     Raises:
         InputError: The instance has no simulation, or an option is not one of its own.

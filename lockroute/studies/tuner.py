@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from lockroute.core.extras import require
 from lockroute.core.fields import Count, Faults, Positive, PositiveCount
+from lockroute.core.listening import Listener, ProgressOption, listening
 from lockroute.core.recipe import Recipe
 from lockroute.core.solver import Request
 from lockroute.files.disk import PathLike
@@ -13,7 +14,6 @@ from lockroute.kinds import problem_of
 from lockroute.studies.cases import Track
 from lockroute.studies.design import designed
 from lockroute.studies.holdout import split
-from lockroute.studies.progress import Listener, ProgressOption, listening
 from lockroute.studies.runner import Runner
 from lockroute.studies.settings import Adjustable
 from lockroute.studies.tuning import Tuning

@@ -5,7 +5,8 @@ import math
 import random
 from functools import cache
 
-from lockroute.mobile import Depot, District, Fleet, Point
+from lockroute import Depot
+from lockroute.mobile import District, Fleet, Point
 
 
 def district(*points, count=None, shift_minutes=200, **settings):

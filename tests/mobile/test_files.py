@@ -37,7 +37,7 @@ def test_generates_solves_checks_and_reports_from_the_command_line(cli, tmp_path
 
 def test_degrees_mean_metres_and_give_geojson_with_walks(tmp_path):
     points = [mobile.Point(x, 2, lat=52 + i / 1000, lon=21, name="<b>") for i, x in enumerate("ab")]
-    case = replace(district(), depot=mobile.Depot(lat=51.99, lon=21), points=points, speed=200)
+    case = replace(district(), depot=lockroute.Depot(lat=51.99, lon=21), points=points, speed=200)
     assert lockroute.solve(replace(case, walk_limit=111), iterations=200).plan.cover["b"] == "b"
     result = lockroute.solve(replace(case, walk_limit=112), iterations=200)
     result.write_geojson(tmp_path / "plan.geojson")

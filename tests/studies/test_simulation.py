@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import lockroute
-from lockroute import InputError, Locker, Plan, studies
+from lockroute import InputError, Locker, Plan
 from lockroute.shift.simulation.demand import Demand
 from lockroute.shift.simulation.scenario import Scenario
 from lockroute.shift.simulation.world import operate
@@ -93,7 +93,7 @@ def test_the_measures_equal_a_count_parcel_by_parcel():
         "cost_per_parcel": (driving + 60 * vans) / len(done),
     }
 
-    measures = studies.simulate(network, iterations=10, **options).measures
+    measures = lockroute.simulate(network, iterations=10, **options).measures
 
     assert 0 < expected["first_shift_share"] < expected["second_shift_share"] < 1
     assert {name: measures[name] for name in expected} == pytest.approx(expected)
@@ -150,7 +150,7 @@ def test_observed_popularity_sends_parcels_where_the_sample_goes():
 def test_a_compartment_is_held_until_collection(collection, served):
     lockers = [Locker("A", {"small": 1}), Locker("B", {})]
     network = tiny(lockers=lockers, parcels=tiny().parcels[:1], vans=[van()])
-    result = studies.simulate(network, shifts=4, arrivals=20, collection=collection, iterations=5)
+    result = lockroute.simulate(network, shifts=4, arrivals=20, collection=collection, iterations=5)
     assert result.shifts.column("delivered") == served
     assert "cannot keep up" in str(result)
 
@@ -164,7 +164,7 @@ def test_one_method_object_plans_all_shifts_of_a_replication():
             self.calls += 1
             return Plan() if self.calls % 2 else lockroute.solve(shift, iterations=5).plan
 
-    result = studies.simulate(
+    result = lockroute.simulate(
         tiny(), method=EverySecondTime(), shifts=3, arrivals=5, replications=2
     )
     assert result.shifts.column("vans") == [0, 1, 0] * 2
@@ -172,7 +172,7 @@ def test_one_method_object_plans_all_shifts_of_a_replication():
 
 def test_tours_and_petals_are_kept_from_shift_to_shift():
     network = lockroute.shift.generate(lockers=5)
-    result = studies.simulate(network, method="petal+tabu", shifts=3, arrivals=40, iterations=2)
+    result = lockroute.simulate(network, method="petal+tabu", shifts=3, arrivals=40, iterations=2)
     first, *later = result.shifts.column("tours_solved")
     assert sum(later) < first / 2
     assert all(result.shifts.column("tours_reused"))
@@ -181,8 +181,8 @@ def test_tours_and_petals_are_kept_from_shift_to_shift():
 def test_replications_give_intervals_and_are_stored(tmp_path):
     heard = []
     options = {"shifts": 2, "arrivals": 4, "iterations": 5, "store": tmp_path / "runs"}
-    studies.simulate(tiny(), replications=2, **options)
-    result = studies.simulate(
+    lockroute.simulate(tiny(), replications=2, **options)
+    result = lockroute.simulate(
         tiny(), replications=4, progress=lambda *x: heard.append(x), **options
     )
 
@@ -209,7 +209,7 @@ def test_the_command_writes_a_summary_rows_and_plots(cli, tmp_path):
 
 
 def test_without_arrivals_the_shares_have_no_value():
-    result = studies.simulate(tiny(), shifts=2, arrivals=0, iterations=1)
+    result = lockroute.simulate(tiny(), shifts=2, arrivals=0, iterations=1)
     assert (result.measures["arrived"], result.measures["cost_per_parcel"]) == (0, None)
     assert "Parcels arrived" in str(result)
 
@@ -229,7 +229,7 @@ def test_without_arrivals_the_shares_have_no_value():
 )
 def test_a_faulty_scenario_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
-        studies.simulate(tiny(), **options)
+        lockroute.simulate(tiny(), **options)
 
 
 def test_an_option_of_another_kind_is_refused_by_name(cli, tmp_path, monkeypatch):
@@ -247,6 +247,6 @@ def test_an_option_of_another_kind_is_refused_by_name(cli, tmp_path, monkeypatch
     assert outcome.exit_code == 2
     assert outcome.stderr == "Error: --moons is for lunar instances, not for shift ones\n"
     with pytest.raises(InputError, match="moons is for lunar"):
-        studies.simulate(tiny(), moons=2)
+        lockroute.simulate(tiny(), moons=2)
     with pytest.raises(InputError, match="cannot simulate a Plan"):
-        studies.simulate(Plan())
+        lockroute.simulate(Plan())

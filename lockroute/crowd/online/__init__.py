@@ -14,11 +14,9 @@ if TYPE_CHECKING:
     from lockroute.crowd.online.instance import Network as Network
     from lockroute.crowd.online.instance import Point as Point
     from lockroute.crowd.online.journeys import estimate_journeys as estimate_journeys
-    from lockroute.crowd.online.outcome import Outcome as Outcome
     from lockroute.crowd.online.policies import Greedy as Greedy
     from lockroute.crowd.online.policies import Guarded as Guarded
     from lockroute.crowd.online.policies import Local as Local
-    from lockroute.crowd.online.simulation import simulate as simulate
     from lockroute.crowd.online.table import ValueTable as ValueTable
     from lockroute.files.cities import read_city as read_city
     from lockroute.studies.simulate_online import experiment as experiment

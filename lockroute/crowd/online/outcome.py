@@ -13,9 +13,21 @@ from lockroute.crowd.online.policies import Policy, name_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from lockroute.files.disk import PathLike
+
 _SIGNIFICANCE = 0.01
 _GRIDLOCK_SHARE = 0.1
 _PILING_SHARE = 0.01
+_NOT_MEASURES = (
+    "name",
+    "policy",
+    "days",
+    "warm_up",
+    "seed",
+    "is_interrupted",
+    "undeliverable",
+    "daily",
+)
 
 LABELS = {
     "delivery_hours": "Delivery time (hours)",
@@ -89,12 +101,16 @@ class Outcome:
     daily: Mapping[str, Sequence[float | None]]
     """Series with an entry for each day, the warm-up included."""
 
-    def as_dict(self) -> dict[str, Any]:
-        """Plain values, as `lockroute simulate --out` writes them."""
-        plain = {"name": self.name, "policy": name_of(self.policy), **asdict(self.policy)}
-        plain |= {x.name: getattr(self, x.name) for x in fields(self) if x.name not in plain}
-        flows = [{"from": flow.origin, "to": flow.destination} for flow in self.undeliverable]
-        return plain | {"undeliverable": flows, "daily": dict(self.daily)}
+    @property
+    def measures(self) -> dict[str, Any]:
+        """The figures by name."""
+        return {x.name: getattr(self, x.name) for x in fields(self) if x.name not in _NOT_MEASURES}
+
+    def write(self, path: "PathLike") -> None:
+        """Writes the settings, the measures and the daily series as JSON."""
+        from lockroute.files.simulations import write_summary
+
+        write_summary("online", plain_fields(self), path)
 
     def plot(self, *series: str, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
         """Draws series of `daily` on `ax`, or on a new figure. `label` tells runs apart there."""
@@ -138,6 +154,13 @@ class Outcome:
 
     def __repr__(self) -> str:
         return f"<Outcome: {self.days} days, {self.delivered} of {self.arrived} parcels delivered>"
+
+
+def plain_fields(outcome: Outcome) -> dict[str, Any]:
+    plain = {"name": outcome.name, "policy": name_of(outcome.policy), **asdict(outcome.policy)}
+    plain |= {name: value for name, value in vars(outcome).items() if name not in plain}
+    flows = [{"from": flow.origin, "to": flow.destination} for flow in outcome.undeliverable]
+    return plain | {"undeliverable": flows, "daily": dict(outcome.daily)}
 
 
 def spelt(name: str, value: float | None) -> str:

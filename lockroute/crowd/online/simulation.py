@@ -1,13 +1,14 @@
 """The discrete-event simulation of Tenzer (2018), chapters 2 and 4."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from lockroute.core.budget import Budget, interruptible
 from lockroute.core.errors import InputWarning
 from lockroute.core.fields import Count, Faults, PositiveCount
+from lockroute.core.listening import ProgressOption, listening
 from lockroute.crowd.online.desk import new_desk
 from lockroute.crowd.online.events import advance
 from lockroute.crowd.online.instance import Flow, Network
@@ -32,7 +33,7 @@ def simulate(
     table: ValueTable | None = None,
     detours: bool = False,
     seed: int = 0,
-    progress: Callable[[int, int], None] | None = None,
+    progress: ProgressOption = None,
 ) -> Outcome:
     """Runs a network from empty lockers. Ctrl-C ends the run, and keeps the days so far.
 
@@ -46,7 +47,7 @@ def simulate(
             as `travel_minutes` from pick-up to drop, plus the courier's stops, even if the points
             that she passes between them make it longer. That is what the programme assumes.
         seed: The source of the arrivals, which are the same under every policy.
-        progress: Told the days done, and the days in all.
+        progress: True for a bar, or a function that is told the days done and the days in all.
 
     Warns:
         InputWarning: Names the flows that cannot be delivered. Their parcels are rejected.
@@ -56,11 +57,10 @@ def simulate(
     days, warm_up, detours, seed = checked_run(network, days, warm_up, detours, seed)
     served, stranded = split_flows(network, terms)
     budget = Budget()
-    with interruptible(budget):
+    with interruptible(budget), listening(progress, "days") as listener:
         for done, world in enumerate(run_days(network, terms, days, detours, seed), 1):
             tallies = world.tallies[:done]
-            if progress is not None:
-                progress(done, days)
+            listener(done, days)
             if budget.is_spent():
                 break
     return outcome_of(

@@ -4,14 +4,15 @@ import json
 import pytest
 
 import lockroute
-from lockroute.crowd.online import experiment, generate, simulate
+from lockroute import simulate
+from lockroute.crowd.online import experiment, generate
 
 
 def test_a_table_is_solved_checked_and_simulated_with(cli, six, six_path, tmp_path):
     table, out, rows, plots = (tmp_path / x for x in ("t.json", "s.json", "d.csv", "p.svg"))
     assert cli("solve", six_path, "--out", table).exit_code == 0
     assert cli("check", six_path, table).exit_code == 0
-    files = "--values", table, "--out", out, "--rows", rows, "--plots", plots
+    files = "--table", table, "--out", out, "--rows", rows, "--plots", plots
     result = cli("simulate", six_path, "--days", 8, "--policy", "greedy", "--seed", 2, *files)
     assert result.exit_code == 0
     summary, outcome = json.loads(out.read_text()), simulate(six, days=8, policy="greedy", seed=2)
@@ -19,17 +20,25 @@ def test_a_table_is_solved_checked_and_simulated_with(cli, six, six_path, tmp_pa
     assert summary["arrived"] == sum(summary[x] for x in ("delivered", "rejected", "in_transit"))
     assert summary["cost_per_parcel"] == outcome.cost_per_parcel
     assert summary["delivery_hours"] == outcome.delivery_hours
+    assert outcome.measures.items() <= summary.items()
     days = list(csv.DictReader(rows.read_text().splitlines()))
     assert [int(day["delivered"]) for day in days] == outcome.daily["delivered"]
     assert "delivered within three days" in plots.read_text()
 
 
 def test_several_levels_make_an_experiment(cli, six, six_path, tmp_path):
-    levels = "--set", "policy=greedy,guarded", "--set", "capacity=5,unlimited", "--set", "price=2"
+    levels = (
+        "--set",
+        "policy=greedy,guarded",
+        "--set",
+        "compartments=5,unlimited",
+        "--set",
+        "price=2",
+    )
     result = cli("simulate", six_path, "--days", 4, *levels, "--out", tmp_path / "runs.json")
     assert result.exit_code == 0
     runs = json.loads((tmp_path / "runs.json").read_text())["runs"]
-    assert [(x["policy"], x["capacity"], x["rejected"] > 0) for x in runs] == [
+    assert [(x["policy"], x["compartments"], x["rejected"] > 0) for x in runs] == [
         ("greedy", 5, True),
         ("greedy", None, False),
         ("guarded", 5, True),

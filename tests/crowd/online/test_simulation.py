@@ -6,7 +6,8 @@ import pytest
 from scipy.stats import linregress
 
 import lockroute
-from lockroute.crowd.online import Flow, Greedy, Guarded, Journey, Local, generate, simulate, world
+from lockroute import simulate
+from lockroute.crowd.online import Flow, Greedy, Guarded, Journey, Local, generate, world
 from lockroute.crowd.online.desk import new_desk
 from lockroute.crowd.online.events import advance
 from lockroute.crowd.online.inference import trend
@@ -116,7 +117,7 @@ def test_the_local_policy_is_cheaper_for_the_same_arrivals():
 
 
 def test_guards_keep_a_network_going_that_would_gridlock():
-    city = generate(points=20, couriers=200, parcels=3000, capacity=100)
+    city = generate(points=20, couriers=200, parcels=3000, compartments=100)
     local, guarded = (simulate(city, days=30, policy=name) for name in ("local", "guarded"))
     assert local.is_gridlocked
     assert local.is_stable is False

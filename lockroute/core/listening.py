@@ -1,4 +1,4 @@
-"""How a study tells how far it is."""
+"""How a study or a simulation tells how far it is."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
