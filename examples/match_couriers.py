@@ -5,7 +5,7 @@ from dataclasses import replace
 import lockroute
 from lockroute.crowd import matching
 
-day = matching.generate(places=40, couriers=150, parcels=90, hubs=5, hub_capacity=4)
+day = matching.generate(places=40, couriers=150, parcels=90, hubs=5, compartments=4)
 result = lockroute.solve(day)
 print(result)
 

@@ -10,10 +10,11 @@ print(result, end="\n\n")
 lockroute.write(result, "values.json")
 
 # A service loads the table once, and asks for an offer whenever a courier nears a locker.
-dispatcher = online.Dispatcher(city, lockroute.read("values.json"), online.Local(inflation=1.5))
+table = lockroute.read("values.json")
+dispatcher = online.Dispatcher(city, policy=online.Local(inflation=1.5), table=table)
 offer = dispatcher.offer(
     journey=["W01", "H13", "H16", "H20"],
-    waiting=[Waiting(f"{n:03}", to=("H16", "H20")[n % 2], hours=18) for n in range(24)],
+    waiting=[Waiting(f"{n:03}", destination=("H16", "H20")[n % 2], hours=18) for n in range(24)],
     free={"W01": 120, "H13": 200, "H16": 10, "H20": 60},
 )
 for point, parcels in offer.drops.items():

@@ -17,7 +17,7 @@ from lockroute.cli.paths import PATH
 @click.option("--parcels", default=300, help="Each for a random place.")
 @click.option("--origins", default=2, help="The busiest places, where parcels start.")
 @click.option("--hubs", default=8, help="The next busiest, where parcels can change hands.")
-@click.option("--hub-capacity", type=int, help="Compartments at a hub.  [default: no limit]")
+@click.option("--compartments", type=int, help="At each hub.  [default: no limit]")
 @click.option("--max-capacity", default=1, help="Couriers have room for 1 to this many parcels.")
 @click.option("--max-detour-km", default=0.5, help="What every courier accepts.")
 @generator("day", "couriers", "parcels")
@@ -28,6 +28,6 @@ def generate_matching(trips: Path | None, day: str | None, **options: Any) -> ob
     refuse_misplaced(trips, with_trips={"day"}, without={"couriers"})
     if trips is not None:
         habits = {x: options[x] for x in ("max_detour_km", "max_capacity", "seed")}
-        crowd = matching.read_couriers(trips, day=day, max_places=options["places"], **habits)
+        crowd = matching.read_couriers(trips, day=day, places=options["places"], **habits)
         options |= {"places": crowd.places, "couriers": crowd.couriers}
     return matching.generate(**{name: x for name, x in options.items() if x is not None})

@@ -13,7 +13,7 @@ _RANDOM_ONLY, _LOG_ONLY = {"couriers", "region_km", "seed"}, {"share", "reach_km
 
 @click.command("online")
 @click.option("--points", default=50, help="How many lockers.")
-@click.option("--capacity", default=400, help="The compartments of each.")
+@click.option("--compartments", default=400, help="At each.")
 @click.option(
     "--parcels", type=float, help="A day.  [default: 16000; with --trips, one for each courier]"
 )

@@ -27,7 +27,7 @@ def read_city(
     points: SkipValidation[int | Sequence[Point]] = 50,
     share: Positive = 1.0,
     parcels: Amount | None = None,
-    capacity: Count | None = 400,
+    compartments: Count | None = 400,
     reach_km: Positive = 0.3,
 ) -> Network:
     """A network whose journeys are those of a bike-share export. Warns of the rows that it skips.
@@ -41,7 +41,7 @@ def read_city(
             stations that are out of each other's reach.
         share: How many couriers there are for each logged trip.
         parcels: How many are sent a day. By default, one for each courier.
-        capacity: Of the lockers that are placed.
+        compartments: Of the lockers that are placed.
         reach_km: A trip passes the points this near to the straight line between its ends.
     """
     faults = Faults()
@@ -56,7 +56,7 @@ def read_city(
         log = read_trips(path)
         trips = _located(log, Path(path).name)
     if isinstance(points, int):
-        points = _placed(log, trips, points, capacity, reach_km)
+        points = _placed(log, trips, points, compartments, reach_km)
     if len(points) < 2 or (places := degrees(points)) is None:
         raise InputError("points: there must be two or more, all with lat and lon")
     ends = np.array([[_position(log.stations[end]) for end in trip[:2]] for trip in trips])
@@ -85,14 +85,14 @@ def _located(log: TripLog, name: str) -> list[Trip]:
 
 
 def _placed(
-    log: TripLog, trips: Sequence[Trip], count: int, capacity: int | None, reach_km: float
+    log: TripLog, trips: Sequence[Trip], count: int, compartments: int | None, reach_km: float
 ) -> list[Point]:
     chosen: list[Station] = []
     for name, _ in Counter(end for trip in trips for end in trip[:2]).most_common():
         station, others = log.stations[name], np.reshape(list(map(_position, chosen)), (-1, 2))
         if len(chosen) < count and all(great_circle_km(*_position(station), *others.T) > reach_km):
             chosen.append(station)
-    return [Point(x.id, capacity, name=x.name, lat=x.lat, lon=x.lon) for x in chosen]
+    return [Point(x.id, compartments, name=x.name, lat=x.lat, lon=x.lon) for x in chosen]
 
 
 def _is_work(places: Floats, morning_trips: Floats) -> Bools:

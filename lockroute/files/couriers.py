@@ -31,7 +31,7 @@ def read_couriers(
     path: PathLike,
     *,
     day: SkipValidation[dt.date | str | None] = None,
-    max_places: PositiveCount | None = None,
+    places: PositiveCount | None = None,
     max_detour_km: Amount = 0.5,
     max_capacity: PositiveCount = 1,
     seed: Count = 0,
@@ -41,7 +41,7 @@ def read_couriers(
     Args:
         path: A CSV file or workbook, with start times, stations and their coordinates.
         day: Whose trips to take. By default the day with the most.
-        max_places: Keeps only this many stations, the busiest.
+        places: Keeps only this many stations, the busiest.
         max_detour_km: What every courier accepts.
         max_capacity: Each courier has room for 1 to this many parcels, drawn from `seed`.
     """
@@ -59,7 +59,7 @@ def read_couriers(
     trips = keep([x for x in trips if x.start.date() == day], f"not on {day}")
     trips = keep([x for x in trips if x.origin != x.destination], "ending where they began")
     trips = keep([x for x in trips if located.issuperset(x[:2])], "without coordinates")
-    busiest = dict(Counter(end for trip in trips for end in trip[:2]).most_common(max_places))
+    busiest = dict(Counter(end for trip in trips for end in trip[:2]).most_common(places))
     trips = keep([x for x in trips if busiest.keys() >= set(x[:2])], "at quieter stations")
     if not trips:
         raise InputError(f"has no usable trip: {skipped_in_words(skipped)}", name)
@@ -78,5 +78,5 @@ def read_couriers(
         for n, (x, room) in enumerate(zip(trips, rooms, strict=True), 1)
     ]
     stations = (log.stations[station] for station in sorted(busiest))
-    places = [Place(x.id, name=x.name, lat=x.lat, lon=x.lon) for x in stations]
-    return Crowd(places, couriers, skipped)
+    sites = [Place(x.id, name=x.name, lat=x.lat, lon=x.lon) for x in stations]
+    return Crowd(sites, couriers, skipped)

@@ -70,9 +70,13 @@ def test_names_stay_text_and_geojson_follows_the_parcel(tmp_path):
         (
             "matching",
             generate_matching,
-            "--places 30 --couriers 100 --parcels 60 --hubs 4 --hub-capacity 3",
+            "--places 30 --couriers 100 --parcels 60 --hubs 4 --compartments 3",
         ),
-        ("relay", generate_relay, "--nodes 16 --drivers 30 --parcels 15 --periods 16 --lockers 1"),
+        (
+            "relay",
+            generate_relay,
+            "--nodes 16 --drivers 30 --parcels 15 --periods 16 --compartments 1",
+        ),
     ],
 )
 def test_the_bundled_instances_are_the_generators(name, command, options):

@@ -30,7 +30,7 @@ def log(tmp_path):
 
 def test_every_row_is_a_courier_or_is_counted(log):
     with pytest.warns(lockroute.InputWarning, match="skipped 7 rows"):
-        crowd = matching.read_couriers(log, max_places=2)
+        crowd = matching.read_couriers(log, places=2)
     assert [(x.origin, x.depart) for x in crowd.couriers] == [("8", 420), ("007", 510.5)]
     assert [(x.id, x.lat) for x in crowd.places] == [("007", 50), ("8", 50)]
     assert list(crowd.skipped.values()) == [1] * 7

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from lockroute.core.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from lockroute.crowd.matching.generation import ColumnGeneration as ColumnGeneration
+    from lockroute.crowd.matching.generation import Auto as Auto
     from lockroute.crowd.matching.generator import generate as generate
     from lockroute.crowd.matching.instance import Courier as Courier
     from lockroute.crowd.matching.instance import Hub as Hub

@@ -29,7 +29,7 @@ _MAX_LISTED = 30_000  # A MIP with more columns proves little in any reasonable 
 
 
 @dataclass(frozen=True, kw_only=True)
-class ColumnGeneration(Params):
+class Auto(Params):
     """The method of Stokkink, Cordeau and Geroliminis (2024). An iteration is a round of pricing.
 
     It stops once the plan is proven to be within `gap` of the best.
@@ -37,10 +37,10 @@ class ColumnGeneration(Params):
 
     gap: Share = 0.0
 
-    def construct(self, instance: Matching, run: Run) -> Plan:
+    def construct(self, instance: Matching, run: Run, /) -> Plan:
         return self._solve(graph_of(instance), [], run)
 
-    def improve(self, instance: Matching, plan: Plan, run: Run) -> Plan:
+    def improve(self, instance: Matching, plan: Plan, run: Run, /) -> Plan:
         return self._solve(graph_of(instance), to_choice(graph_of(instance), plan), run)
 
     def _solve(self, graph: Graph, start: Choice, run: Run) -> Plan:

@@ -34,16 +34,16 @@ def generate(
     parcels: Annotated[Count, between(0, MAX_PARCELS)] = 300,
     origins: PositiveCount = 2,
     hubs: Count = 8,
-    hub_capacity: Count | None = None,
+    compartments: Count | None = None,
     max_capacity: PositiveCount = 1,
     max_detour_km: Amount = 0.5,
     seed: Count = 0,
 ) -> Matching:
     """A town whose commuters ride in to work and out again, or else the given places and couriers.
 
-    Parcels start at the `origins` busiest places, and the next busiest are hubs. Pay, revenue and
-    waits are those of the paper's Table 1. Made-up couriers have room for 1 to `max_capacity`
-    parcels. With one seed, capacities and detours change nothing else.
+    Parcels start at the `origins` busiest places, and the next busiest are hubs, each with
+    `compartments`. Pay, revenue and waits are those of the paper's Table 1. Made-up couriers have
+    room for 1 to `max_capacity` parcels. With one seed, room and detours change nothing else.
     """
     of_town, of_trips, rng = np.random.default_rng(seed).spawn(3)
     if not isinstance(places, Sequence):
@@ -66,7 +66,7 @@ def generate(
         name=f"matching-{len(couriers)}-{parcels}",
         places=places,
         hubs=[
-            Hub(places[place].id, capacity=hub_capacity, min_wait=1, max_wait=600)
+            Hub(places[place].id, capacity=compartments, min_wait=1, max_wait=600)
             for place in busiest[origins : origins + hubs]
         ],
         couriers=couriers,

@@ -23,7 +23,7 @@ class Myopic(Params):
     The plan's profit is the paper's B1. Less `plan.stranded_pay`, it is B2.
     """
 
-    def construct(self, instance: Matching, run: Run) -> Plan:
+    def construct(self, instance: Matching, run: Run, /) -> Plan:
         graph = graph_of(instance)
         day, segments_of = _Day(graph), defaultdict(list)
         for segment, courier in enumerate(graph.courier.tolist()):

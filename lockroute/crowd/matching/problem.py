@@ -23,7 +23,7 @@ from lockroute.crowd.summary import closing_lines, gap_in_words, time_to_explain
 class MatchingProblem(Problem):
     name = "matching"
     methods: ClassVar = {
-        "auto": "lockroute.crowd.matching.generation:ColumnGeneration",
+        "auto": "lockroute.crowd.matching.generation:Auto",
         "myopic": "lockroute.crowd.matching.myopic:Myopic",
     }
     first_method = "auto"
@@ -53,10 +53,10 @@ class MatchingProblem(Problem):
         return replace(plan, undelivered=left)
 
     def bound(self, instance: Matching, plan: Plan, budget: Budget) -> Plan:
-        from lockroute.crowd.matching.generation import ColumnGeneration
+        from lockroute.crowd.matching.generation import Auto
 
         run = Run(budget=budget, rng=np.random.default_rng(0))
-        plan = ColumnGeneration().improve(instance, plan, run)
+        plan = Auto().improve(instance, plan, run)
         return replace(plan, lower_bound=run.lower_bound)
 
     def summary(self, result: Result) -> str:

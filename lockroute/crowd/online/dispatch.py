@@ -28,7 +28,7 @@ class Waiting(NamedTuple):
     """A parcel in a locker: its id, its destination, and the hours since it was sent."""
 
     id: str
-    to: str
+    destination: str
     hours: float = 0.0
 
 
@@ -54,12 +54,12 @@ class Dispatcher:
 
     Args:
         network: Gives the points, rewards and capacities.
-        table: A saved value table. By default it is computed from the network.
         policy: `"greedy"`, `"local"`, `"guarded"`, or a policy object.
+        table: A saved value table. By default it is computed from the network.
     """
 
     def __init__(
-        self, network: Network, table: ValueTable | None = None, policy: str | Policy = "local"
+        self, network: Network, *, policy: str | Policy = "local", table: ValueTable | None = None
     ) -> None:
         self._terms = terms_of(network, policy_of(policy), table)
         self._network = network

@@ -26,7 +26,7 @@ def generate(
     points: Annotated[Count, between(2, LIMITS["points"])] = 50,
     couriers: Amount = 8000,
     parcels: Amount = 16000,
-    capacity: Count | None = 400,
+    compartments: Count | None = 400,
     region_km: Positive = 30.0,
     seed: Count = 0,
 ) -> Network:
@@ -47,7 +47,7 @@ def generate(
     return city(
         f"city-{points}-{seed}",
         [
-            Point(name, capacity, x=x, y=y)
+            Point(name, compartments, x=x, y=y)
             for name, (x, y) in zip(ids, (places * region_km).round(3).tolist(), strict=True)
         ],
         [

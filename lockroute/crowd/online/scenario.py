@@ -21,7 +21,16 @@ _OF_NETWORK = (
     "handling_minutes",
     "collection_hours",
 )
-FACTORS = "policy", "inflation", *_GUARDS, "seed", "couriers", "parcels", "capacity", *_OF_NETWORK
+FACTORS = (
+    "policy",
+    "inflation",
+    *_GUARDS,
+    "seed",
+    "couriers",
+    "parcels",
+    "compartments",
+    *_OF_NETWORK,
+)
 
 
 def check_factors(names: Sequence[str], policies: Sequence[str | Policy]) -> None:
@@ -39,16 +48,16 @@ def policy_at(levels: Mapping[str, Any]) -> Policy:
 
 
 def network_at(network: Network, levels: Mapping[str, Any]) -> Network:
-    """`couriers` and `parcels` are totals for a day, and `capacity` is that of every point."""
+    """`couriers` and `parcels` are totals for a day, and `compartments` is that of every point."""
     changes = {name: levels[name] for name in _OF_NETWORK if name in levels}
     faults = Faults()
     if "couriers" in levels:
         changes["journeys"] = _scaled(network.journeys, levels["couriers"], "couriers", faults)
     if "parcels" in levels:
         changes["flows"] = _scaled(network.flows, levels["parcels"], "parcels", faults)
-    if "capacity" in levels:
-        capacity = faults.value(Count | None, levels["capacity"], "capacity")
-        changes["points"] = [replace(point, capacity=capacity) for point in network.points]
+    if "compartments" in levels:
+        compartments = faults.value(Count | None, levels["compartments"], "compartments")
+        changes["points"] = [replace(point, capacity=compartments) for point in network.points]
     faults.raise_any()
     return replace(network, **changes) if changes else network
 

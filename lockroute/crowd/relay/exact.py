@@ -45,11 +45,11 @@ class _Whole(Params):
     solver: Solver = "cbc"
     _model: ClassVar[str]
 
-    def construct(self, instance: Relay, run: Run) -> Plan:
+    def construct(self, instance: Relay, run: Run, /) -> Plan:
         network = network_of(instance)
         return self._solve(network, greedy(network, *network.everyone, run.budget), run)
 
-    def improve(self, instance: Relay, plan: Plan, run: Run) -> Plan:
+    def improve(self, instance: Relay, plan: Plan, run: Run, /) -> Plan:
         network = network_of(instance)
         return self._solve(network, to_solution(network, plan_for("relay", plan)), run)
 
@@ -90,10 +90,10 @@ class Rolling(Params):
 
     windows: PositiveCount = tunable(6, 1, 24)
     lookahead: PositiveCount = tunable(2, 1, 4)
-    model: Literal["time-space", "arc"] = "time-space"
+    formulation: Literal["time-space", "arc"] = "time-space"
     solver: Solver = "cbc"
 
-    def construct(self, instance: Relay, run: Run) -> Plan:
+    def construct(self, instance: Relay, run: Run, /) -> Plan:
         network, fixed = network_of(instance), Solution()
         trips = [*network.drivers, *network.parcels]
         opens = min((trip.earliest for trip in trips), default=0)
@@ -111,7 +111,7 @@ class Rolling(Params):
             direct = greedy(network, idle, waiting, budget)
             start = Solution(fixed.routes | direct.routes, fixed.rides | direct.rides)
             scope = reach(network, sorted(idle), waiting, fixed, budget)
-            fixed = _solve(network, self, self.model, scope, fixed, start, budget).solution
+            fixed = _solve(network, self, self.formulation, scope, fixed, start, budget).solution
             run.report(sum(fixed.cost_parts(network).values()), iterations=1)
         return to_plan(network, fixed)
 

@@ -35,14 +35,14 @@ def generate(
     drivers: Annotated[Count, between(0, MAX_DRIVERS)] = 15,
     parcels: Annotated[Count, between(0, MAX_PARCELS)] = 15,
     periods: Annotated[Count, between(4, MAX_PERIOD)] = 48,
-    lockers: Count = 5,
+    compartments: Count = 5,
     max_detour: Amount = 0.1,
     seed: Count = 0,
 ) -> Relay:
     """A grid of two-way roads of 1 to 3 km, each kilometre a period, with the costs of Table 5.1.
 
-    Four nodes in five have `lockers` compartments, and parcels travel between those. A window is
-    one to three times as long as its trip. With one seed, `lockers` changes nothing else.
+    Four nodes in five have `compartments` each, and parcels travel between those. A window is
+    one to three times as long as its trip. With one seed, `compartments` changes nothing else.
     """
     of_grid, of_drivers, of_parcels = np.random.default_rng(seed).spawn(3)
     width, names = math.ceil(math.sqrt(nodes)), [f"N{n + 1}" for n in range(nodes)]
@@ -55,7 +55,10 @@ def generate(
         max_detour=max_detour,
         nodes=[
             Node(
-                x, lockers * (n in equipped), x=_BLOCK_KM * (n % width), y=_BLOCK_KM * (n // width)
+                x,
+                compartments * (n in equipped),
+                x=_BLOCK_KM * (n % width),
+                y=_BLOCK_KM * (n // width),
             )
             for n, x in enumerate(names)
         ],

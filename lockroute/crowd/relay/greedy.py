@@ -22,7 +22,7 @@ from lockroute.crowd.relay.solution import Ride, Solution, Visits, driven
 class Greedy(Params):
     """In each round, a driver takes at most one more parcel, straight to its destination."""
 
-    def construct(self, instance: Relay, run: Run) -> Plan:
+    def construct(self, instance: Relay, run: Run, /) -> Plan:
         network = network_of(instance)
         return to_plan(network, greedy(network, *network.everyone, run.budget))
 

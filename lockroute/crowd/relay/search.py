@@ -32,18 +32,18 @@ class Auto(Params):
     """Starts from `Greedy`. Takes a few related parcels out, and gives each its cheapest path.
 
     Each driver chooses among their `ways` shortest ways, and those straight through a parcel's
-    trip. `temperature` is a share of what a parcel usually saves.
+    trip. `start_temperature` is a share of what a parcel usually saves.
     """
 
     ways: PositiveCount = tunable(30, 5, 200, log=True)
     max_removed: PositiveCount = tunable(5, 2, 15)
-    temperature: Amount = tunable(0.1, 0.005, 0.5, log=True)
+    start_temperature: Amount = tunable(0.1, 0.005, 0.5, log=True)
 
-    def construct(self, instance: Relay, run: Run) -> Plan:
+    def construct(self, instance: Relay, run: Run, /) -> Plan:
         network = network_of(instance)
         return self._improved(network, greedy(network, *network.everyone, run.budget), run)
 
-    def improve(self, instance: Relay, plan: Plan, run: Run) -> Plan:
+    def improve(self, instance: Relay, plan: Plan, run: Run, /) -> Plan:
         network = network_of(instance)
         return self._improved(network, to_solution(network, plan_for("relay", plan)), run)
 
@@ -94,7 +94,7 @@ class _Search:
                 return best
             idle += 1
             cooled = max(run.budget.used(run.iterations), idle / patience)
-            self._step(self.rng.choice(parcels), self.params.temperature * 0.01**cooled)
+            self._step(self.rng.choice(parcels), self.params.start_temperature * 0.01**cooled)
             run.report(iterations=1)
 
     def _step(self, seed: int, temperature: float) -> None:

@@ -14,7 +14,7 @@ RELAY_TEAM = [courier("early", "AB", 0), courier("late", "BD", 20)]
 
 @pytest.fixture(scope="module")
 def town():
-    return matching.generate(places=30, couriers=120, parcels=80, hubs=5, hub_capacity=2)
+    return matching.generate(places=30, couriers=120, parcels=80, hubs=5, compartments=2)
 
 
 @pytest.mark.parametrize("seed", range(50))

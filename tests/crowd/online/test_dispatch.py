@@ -29,7 +29,8 @@ class Case:
         ]
 
     def offer(self, policy):
-        dispatcher = Dispatcher(self.network, ValueTable(values=self.values.tolist()), policy)
+        table = ValueTable(values=self.values.tolist())
+        dispatcher = Dispatcher(self.network, policy=policy, table=table)
         capacity = self.space + sum(point != self.journey[0] for point in self.aboard)
         return dispatcher.offer(
             self.journey, self.waiting, self.free, aboard=self.aboard, capacity=capacity
@@ -37,7 +38,7 @@ class Case:
 
     def gain(self, parcel, drop, inflation):
         network = self.network
-        i, j, d = (network.index[point] for point in (self.journey[0], drop, parcel.to))
+        i, j, d = (network.index[point] for point in (self.journey[0], drop, parcel.destination))
         progress = inflation ** (parcel.hours / 24) * (self.values[i, d] - self.values[j, d])
         delay = network.delay_cost_per_day * network.travel[i, j] / 1440
         return progress - network.rewards[i, j] - delay
@@ -49,7 +50,9 @@ class Case:
         stops = [self.network.stop_reward * (drop not in self.aboard) for drop in ahead]
         picks = np.eye(len(gains), len(gains) + len(ahead)).reshape(count, len(ahead), -1)
         stops_at = np.eye(len(gains) + len(ahead))[len(gains) :]
-        passing = np.array([[x.to != drop for drop in ahead] for x in self.waiting])[:, :, None]
+        passing = np.array([[x.destination != drop for drop in ahead] for x in self.waiting])[
+            :, :, None
+        ]
         free = np.array([self.free[drop] for drop in ahead])
         rows = [
             LinearConstraint(picks.sum(axis=1), ub=1),
@@ -162,4 +165,4 @@ def test_bad_calls_are_refused(six, change, message):
 
 def test_the_table_of_another_network_is_refused(six):
     with pytest.raises(lockroute.InputError, match="table: values should have 6 rows"):
-        Dispatcher(six, lockroute.solve(line()).plan)
+        Dispatcher(six, table=lockroute.solve(line()).plan)

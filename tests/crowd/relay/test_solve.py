@@ -44,7 +44,9 @@ def test_time_space_equals_brute_force_and_no_method_beats_it(seed):
 @pytest.mark.parametrize("lockers", [0, 6])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_models_agree_when_reuse_makes_no_difference(seed, lockers):
-    day = relay.generate(nodes=9, drivers=10, parcels=6, periods=10, lockers=lockers, seed=seed)
+    day = relay.generate(
+        nodes=9, drivers=10, parcels=6, periods=10, compartments=lockers, seed=seed
+    )
     arc, exact = solved(day, "arc(solver=highs)"), solved(day, "time-space")
     assert arc.cost == arc.lower_bound == pytest.approx(exact.cost)
 
@@ -116,7 +118,7 @@ def test_an_empty_day_costs_its_fallbacks(method, empty):
 
 @pytest.mark.parametrize("lockers", [0, 1])
 def test_auto_is_repeatable_and_beats_greedy(lockers):
-    day = relay.generate(nodes=16, drivers=30, parcels=20, periods=14, lockers=lockers)
+    day = relay.generate(nodes=16, drivers=30, parcels=20, periods=14, compartments=lockers)
     first, second = (lockroute.solve(day, iterations=60, seed=3) for _ in range(2))
     assert first.plan == second.plan
     assert first.cost < solved(day, "greedy").cost
