@@ -12,7 +12,7 @@ print(result)
 relayed = max(result.plan.paths, key=lambda path: len(path.legs))
 print(f"\nParcel {relayed.parcel}:")
 for leg in relayed.legs:
-    print(f"  minute {leg.depart:.0f}: {leg.courier} from {leg.origin} to {leg.destination}")
+    print(f"  minute {leg.departure:.0f}: {leg.courier} from {leg.origin} to {leg.destination}")
 
 print(f"\nWithout hubs: {lockroute.solve(replace(day, hubs=())).profit:.2f}")
 print(f"Without planning ahead: {lockroute.solve(day, 'myopic').profit:.2f}")

@@ -21,8 +21,8 @@ class Leg(Checked):
     origin: Origin
     destination: Destination
     _: KW_ONLY
-    depart: Total | None = None
-    arrive: Total | None = None
+    departure: Total | None = None
+    arrival: Total | None = None
     pay: Total | None = None
 
 
@@ -31,8 +31,8 @@ class Call(Checked):
     """A driver's time at a node."""
 
     node: Id
-    arrive: Count
-    depart: Count
+    arrival: Count
+    departure: Count
 
 
 if TYPE_CHECKING:

@@ -137,8 +137,8 @@ class Audit:
             detour = f"{ride.detour_km:.4g} km, and accepts {limit:.4g}"
             yield Violation("detour", f"{who} makes a detour of {detour}")
         for place, stated, actual in (
-            (leg.origin, leg.depart, ride.depart),
-            (leg.destination, leg.arrive, ride.arrive),
+            (leg.origin, leg.departure, ride.depart),
+            (leg.destination, leg.arrival, ride.arrive),
         ):
             if stated is not None and abs(stated - actual) > _STATED_SLACK:
                 times = f"{number(actual)}, not at {number(stated)}"

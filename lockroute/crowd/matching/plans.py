@@ -57,7 +57,7 @@ def _leg(graph: Graph, segment: int) -> Leg:
         graph.instance.couriers[graph.courier[segment]].id,
         places[graph.origin[segment]].id,
         places[graph.destination[segment]].id,
-        depart=float(graph.depart[segment]),
-        arrive=float(graph.arrive[segment]),
+        departure=float(graph.depart[segment]),
+        arrival=float(graph.arrive[segment]),
         pay=round(float(graph.pay[segment]), 9),
     )

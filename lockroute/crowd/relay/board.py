@@ -110,9 +110,9 @@ class Board:
             size, latest = len(way.nodes), trip.latest - way.periods[-1]
             low, high = [trip.earliest] * size, [latest] * size
             room, first, last = [network.capacity[driver]] * size, math.inf, -math.inf
-            for node, arrive, depart in (visit for visits in promised for visit in visits):
+            for node, arrival, departure in (visit for visits in promised for visit in visits):
                 at = position[node]
-                since, until = arrive - way.periods[at], depart - way.periods[at]
+                since, until = arrival - way.periods[at], departure - way.periods[at]
                 low[at], high[at] = max(low[at], until), min(high[at], since)
                 first, last = min(first, since), max(last, until)
             for node, _ in roads:
@@ -127,18 +127,18 @@ class Board:
 def promises(solution: Solution, parcel: int) -> Chain:
     """Only as much waiting as its hand-overs need."""
     rides = [list(solution.visits(ride)) for ride in solution.rides[parcel]]
-    rides[0][0] = rides[0][0]._replace(arrive=rides[0][0].depart)
-    rides[-1][-1] = rides[-1][-1]._replace(depart=rides[-1][-1].arrive)
+    rides[0][0] = rides[0][0]._replace(arrival=rides[0][0].departure)
+    rides[-1][-1] = rides[-1][-1]._replace(departure=rides[-1][-1].arrival)
     for before, after in pairwise(rides):
         drop, pickup = before[-1], after[0]
-        until = min(drop.depart, max(drop.arrive, pickup.arrive))
-        before[-1] = drop._replace(depart=until)
-        after[0] = Visit(pickup.node, max(pickup.arrive, until), pickup.depart)
+        until = min(drop.departure, max(drop.arrival, pickup.arrival))
+        before[-1] = drop._replace(departure=until)
+        after[0] = Visit(pickup.node, max(pickup.arrival, until), pickup.departure)
     pairs = zip(solution.rides[parcel], rides, strict=True)
     return tuple(Promise(ride.driver, tuple(visits)) for ride, visits in pairs)
 
 
 def _stays(chain: Sequence[Promise]) -> Iterator[tuple[int, tuple[int, int]]]:
     for before, after in pairwise(chain):
-        if before.visits[-1].depart < after.visits[0].arrive:
-            yield after.visits[0].node, (before.visits[-1].depart, after.visits[0].arrive)
+        if before.visits[-1].departure < after.visits[0].arrival:
+            yield after.visits[0].node, (before.visits[-1].departure, after.visits[0].arrival)

@@ -63,12 +63,14 @@ class Audit:
             yield Violation("route_ends", f"{who} does not drive {ends}")
             return
         yield from _repeats(who, [stop.node for stop in stops])
-        if stops[0].depart < driver.earliest or stops[-1].arrive > driver.latest:
-            yield _outside(who, stops[0].depart, stops[-1].arrive, driver.earliest, driver.latest)
+        if stops[0].departure < driver.earliest or stops[-1].arrival > driver.latest:
+            yield _outside(
+                who, stops[0].departure, stops[-1].arrival, driver.earliest, driver.latest
+            )
         for stop in stops:
             is_end = stop.node in (driver.origin, driver.destination)
-            if stop.depart < stop.arrive or (is_end and stop.depart != stop.arrive):
-                times = f"from {stop.arrive} to {stop.depart}"
+            if stop.departure < stop.arrival or (is_end and stop.departure != stop.arrival):
+                times = f"from {stop.arrival} to {stop.departure}"
                 yield Violation("wrong_time", f"{who} cannot be at {stop.node!r} {times}")
         km = 0.0
         for here, there in pairwise(stops):
@@ -77,11 +79,13 @@ class Audit:
                 yield Violation("no_road", f"{who} drives {way}, where there is no road")
                 continue
             km += road.km
-            if there.arrive - here.depart != road.periods:
-                times = f"{counted(there.arrive - here.depart, 'period')} {way}, not {road.periods}"
+            if there.arrival - here.departure != road.periods:
+                times = (
+                    f"{counted(there.arrival - here.departure, 'period')} {way}, not {road.periods}"
+                )
                 yield Violation("wrong_time", f"{who} takes {times}")
         costs, shortest = self.instance.costs, self._least("km", driver.origin, driver.destination)
-        waited = sum(stop.depart - stop.arrive for stop in stops) * self.instance.period_minutes
+        waited = sum(stop.departure - stop.arrival for stop in stops) * self.instance.period_minutes
         excess = max(0.0, km - shortest * (1 + self.instance.max_detour))
         self.cost += costs.per_waiting_hour * waited / 60 + costs.per_excess_km * excess
 
@@ -102,11 +106,11 @@ class Audit:
             if not ride:
                 way = f"from {leg.origin!r} to {leg.destination!r}"
                 yield Violation("not_on_route", f"{leg.courier!r} does not drive {way} for {who}")
-            elif leg.depart not in (None, ride[0].depart) or leg.arrive not in (
+            elif leg.departure not in (None, ride[0].departure) or leg.arrival not in (
                 None,
-                ride[-1].arrive,
+                ride[-1].arrival,
             ):
-                times = f"from {ride[0].depart} to {ride[-1].arrive}, not at the times stated"
+                times = f"from {ride[0].departure} to {ride[-1].arrival}, not at the times stated"
                 yield Violation("wrong_time", f"{leg.courier!r} carries {who} {times}")
             for here, there in pairwise(ride):
                 self.loads[leg.courier, here.node] += 1
@@ -116,14 +120,14 @@ class Audit:
             return
         self.cost += self.instance.costs.per_transfer * (len(rides) - 1)
         yield from _repeats(who, [rides[0][0].node, *(x.node for ride in rides for x in ride[1:])])
-        start, end = rides[0][0].depart, rides[-1][-1].arrive
+        start, end = rides[0][0].departure, rides[-1][-1].arrival
         if start < parcel.earliest or end > parcel.latest:
             yield _outside(who, start, end, parcel.earliest, parcel.latest)
         for (*_, drop), (pickup, *_) in pairwise(rides):
-            if pickup.depart < drop.arrive:
-                times = f"at {pickup.depart}, but gets there at {drop.arrive}"
+            if pickup.departure < drop.arrival:
+                times = f"at {pickup.departure}, but gets there at {drop.arrival}"
                 yield Violation("missed_transfer", f"{who} leaves {drop.node!r} {times}")
-            self.stays[drop.node].append((drop.depart, pickup.arrive))
+            self.stays[drop.node].append((drop.departure, pickup.arrival))
 
     def room_faults(self) -> Iterator[Violation]:
         for (name, node), load in self.loads.items():

@@ -120,7 +120,7 @@ class Formulation(ABC):
         for parcel, rides in solution.rides.items():
             stretches += [(parcel, ride.driver, solution.visits(ride)) for ride in rides]
         wanted = {
-            (parcel, driver, numbers[here.node, there.node]): here.depart
+            (parcel, driver, numbers[here.node, there.node]): here.departure
             for parcel, driver, visits in stretches
             for here, there in pairwise(visits)
         }

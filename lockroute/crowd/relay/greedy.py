@@ -83,12 +83,12 @@ def _extended(
     nodes = [visit.node for visit in settled]
     for way in network.ways_through(nodes, trip.origin, trip.destination, own.destination):
         pickup, drop = way.nodes.index(trip.origin), way.nodes.index(trip.destination)
-        now = settled[-1].arrive - way.periods[done - 1]
+        now = settled[-1].arrival - way.periods[done - 1]
         start = max(now, trip.earliest - way.periods[pickup])
         if start + way.periods[drop] > trip.latest or start + way.periods[-1] > own.latest:
             continue
         # A driver who has yet to set out leaves later, and any other waits where they are.
-        starts = [x.depart - t for x, t in zip(settled[:-1], way.periods, strict=False)]
+        starts = [x.departure - t for x, t in zip(settled[:-1], way.periods, strict=False)]
         starts += [start] * (len(way.nodes) - done)
         cost = network.excess_cost(driver, way.km[-1])
         cost += network.per_period_waited * (starts[-1] - starts[0])

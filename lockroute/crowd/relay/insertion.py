@@ -161,16 +161,16 @@ class Insertion:
     ) -> tuple[tuple[int, int] | None, float]:
         """The cheapest, if there is any, and the periods that the driver before waits for it."""
         periods = option.way.periods[at]
-        depart = start + periods
+        departure = start + periods
         if label.before is None:
-            return (depart, depart), 0
-        soonest = option.low[at - 1] + periods if at else depart
+            return (departure, departure), 0
+        soonest = option.low[at - 1] + periods if at else departure
         free_from = int(max(soonest, min(option.first, start) + periods))
         if free_from <= label.free_until:
             meeting = max(label.time, free_from)
             return (meeting, meeting), 0
-        if self.board.has_compartment(label.node, label.time, depart):
-            return (label.time, depart), 0
+        if self.board.has_compartment(label.node, label.time, departure):
+            return (label.time, departure), 0
         if self.board.has_compartment(label.node, int(label.free_until), free_from):
             return (int(label.free_until), free_from), 0
         low, high = max(int(label.free_until), soonest), min(label.stay_until, free_from)
@@ -185,11 +185,11 @@ class Insertion:
 def _chain(label: _Label) -> Chain:
     chain, until = [], label.time
     while label.before is not None and label.option is not None:
-        way, visits, arrive = label.option.way, [], label.handover[1]
+        way, visits, arrival = label.option.way, [], label.handover[1]
         for road in range(label.board, label.alight):
             start = max(label.start, label.option.low[road])
-            visits.append(Visit(way.nodes[road], arrive, start + way.periods[road]))
-            arrive = start + way.periods[road + 1]
-        chain.append(Promise(label.driver, (*visits, Visit(label.node, arrive, until))))
+            visits.append(Visit(way.nodes[road], arrival, start + way.periods[road]))
+            arrival = start + way.periods[road + 1]
+        chain.append(Promise(label.driver, (*visits, Visit(label.node, arrival, until))))
         label, until = label.before, label.handover[0]
     return tuple(reversed(chain))

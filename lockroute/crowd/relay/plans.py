@@ -13,7 +13,7 @@ def to_plan(network: Network, solution: Solution) -> CrowdPlan:
 
     def leg(ride: Ride) -> Leg:
         (first, *_, last), driver = solution.visits(ride), instance.drivers[ride.driver].id
-        times = {"depart": first.depart, "arrive": last.arrive}
+        times = {"departure": first.departure, "arrival": last.arrival}
         return Leg(driver, names[first.node], names[last.node], **times)
 
     return CrowdPlan(
@@ -43,7 +43,9 @@ def to_solution(network: Network, plan: CrowdPlan) -> Solution:
     }
     busy = {leg.courier for path in plan.paths for leg in path.legs}
     routes = {
-        drivers[drive.driver]: tuple(Visit(index[x.node], x.arrive, x.depart) for x in drive.stops)
+        drivers[drive.driver]: tuple(
+            Visit(index[x.node], x.arrival, x.departure) for x in drive.stops
+        )
         for drive in plan.drivers or ()
         if drive.driver in busy
     }

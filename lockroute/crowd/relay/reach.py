@@ -126,7 +126,7 @@ def _km_by_way_of(network: Network, roads: Ints, origin: int, goal: int) -> Floa
 
 def _lanes_on(network: Network, driver: int, route: Visits) -> Lanes:
     roads = [network.road_numbers[here.node, there.node] for here, there in pairwise(route)]
-    times = [visit.depart for visit in route[:-1]]
+    times = [visit.departure for visit in route[:-1]]
     return _table(LANE, driver, roads, times, times, 0.0)
 
 
@@ -134,7 +134,7 @@ def _fixed_hauls(network: Network, lanes: Lanes, fixed: Solution) -> Hauls:
     keys = zip(lanes["driver"].tolist(), network.tail[lanes["road"]].tolist(), strict=True)
     lane_from = {key: lane for lane, key in enumerate(keys)}
     hauls = [
-        (parcel, lane_from[ride.driver, visit.node], visit.depart, visit.depart)
+        (parcel, lane_from[ride.driver, visit.node], visit.departure, visit.departure)
         for parcel, rides in fixed.rides.items()
         for ride in rides
         for visit in fixed.visits(ride)[:-1]

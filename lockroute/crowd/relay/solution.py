@@ -10,8 +10,8 @@ from lockroute.crowd.relay.network import Network, Way
 
 class Visit(NamedTuple):
     node: int
-    arrive: int
-    depart: int
+    arrival: int
+    departure: int
 
 
 Visits: TypeAlias = tuple[Visit, ...]
@@ -40,7 +40,7 @@ class Solution:
     def stays(self, parcel: int) -> Iterator[tuple[int, int, int]]:
         """The node of each stay in a locker, from one driver's leaving to the next one's coming."""
         for before, after in pairwise(self.rides[parcel]):
-            start, end = self.visits(before)[-1].depart, self.visits(after)[0].arrive
+            start, end = self.visits(before)[-1].departure, self.visits(after)[0].arrival
             if start < end:
                 yield after.origin, start, end
 
@@ -49,7 +49,9 @@ class Solution:
         carried = sum(
             km_of(network, self.visits(x)) for rides in self.rides.values() for x in rides
         )
-        waited = sum(visit.depart - visit.arrive for route in routes.values() for visit in route)
+        waited = sum(
+            visit.departure - visit.arrival for route in routes.values() for visit in route
+        )
         left = (x for n, x in enumerate(network.instance.parcels) if n not in self.rides)
         return {
             "carrying": costs.per_carried_km * carried,

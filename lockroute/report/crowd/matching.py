@@ -13,9 +13,9 @@ class MatchingView(CrowdView):
     carrier, left_title, time = "courier", "Not delivered", TimeOfDay(0)
 
     def ride(self, leg: Leg) -> Ride:
-        assert leg.depart is not None
-        assert leg.arrive is not None
-        times = leg.depart, leg.arrive
+        assert leg.departure is not None
+        assert leg.arrival is not None
+        times = leg.departure, leg.arrival
         return Ride(leg, (leg.origin, leg.destination), *times, *times)
 
     @cached_property

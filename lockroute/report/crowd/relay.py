@@ -30,7 +30,8 @@ class RelayView(CrowdView):
         stops = self.routes[leg.courier]
         nodes = [stop.node for stop in stops]
         first, last = nodes.index(leg.origin), nodes.index(leg.destination)
-        periods = stops[first].depart, stops[last].arrive, stops[first].arrive, stops[last].depart
+        start, end = stops[first], stops[last]
+        periods = start.departure, end.arrival, start.arrival, end.departure
         minutes = (self.result.instance.period_minutes * period for period in periods)
         return Ride(leg, nodes[first : last + 1], *minutes)
 
@@ -73,16 +74,11 @@ class RelayView(CrowdView):
         ]
 
     def manifest_sheets(self) -> list[Sheet]:
-        columns = "driver", "node", "arrive", "depart"
-        rows: list[Row] = [
-            dict(
-                zip(
-                    columns,
-                    (driver, x.node, self.clock(x.arrive), self.clock(x.depart)),
-                    strict=True,
-                )
-            )
+        columns = "driver", "node", "arrival", "departure"
+        cells = (
+            (driver, x.node, self.clock(x.arrival), self.clock(x.departure))
             for driver, stops in self.routes.items()
             for x in stops
-        ]
+        )
+        rows: list[Row] = [dict(zip(columns, each, strict=True)) for each in cells]
         return [*super().manifest_sheets(), Sheet("Drivers", columns, rows)]

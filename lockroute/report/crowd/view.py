@@ -18,7 +18,7 @@ from lockroute.report.sheets import Row, Sheet
 from lockroute.report.text import TimeOfDay, clipped, percent
 from lockroute.report.view import Figure, View
 
-_LEG_COLUMNS = "parcel", "leg", "courier", "from", "to", "depart", "arrive"
+_LEG_COLUMNS = "parcel", "leg", "courier", "from", "to", "departure", "arrival"
 _LEFT_COLUMNS = "parcel", "reason", "remedy"
 
 
@@ -30,8 +30,8 @@ class Ride(NamedTuple):
 
     leg: Leg
     places: Sequence[str]
-    depart: float
-    arrive: float
+    departure: float
+    arrival: float
     present_from: float
     present_until: float
 
@@ -76,12 +76,12 @@ class CrowdView(View):
     def journeys(self) -> dict[str, list[Ride]]:
         """By parcel, in order of departure."""
         found = {path.parcel: list(map(self.ride, path.legs)) for path in self.plan.paths}
-        return dict(sorted(found.items(), key=lambda item: item[1][0].depart))
+        return dict(sorted(found.items(), key=lambda item: item[1][0].departure))
 
     @cached_property
     def axis(self) -> Axis:
         rides = [ride for journey in self.journeys.values() for ride in journey]
-        return Axis(min(ride.depart for ride in rides), max(ride.arrive for ride in rides))
+        return Axis(min(ride.departure for ride in rides), max(ride.arrival for ride in rides))
 
     @cached_property
     def occupancies(self) -> list[Occupancy]:
@@ -176,9 +176,9 @@ class CrowdView(View):
 
     def _leg_rows(self) -> Iterator[Row]:
         for parcel, rides in self.journeys.items():
-            for number, (leg, _, depart, arrive, *_) in enumerate(rides, 1):
+            for number, (leg, _, departure, arrival, *_) in enumerate(rides, 1):
                 cells = parcel, number, leg.courier, leg.origin, leg.destination
-                times = self.time(depart), self.time(arrive)
+                times = self.time(departure), self.time(arrival)
                 yield dict(zip(_LEG_COLUMNS, (*cells, *times), strict=True))
 
     def _left_rows(self) -> Iterator[Row]:

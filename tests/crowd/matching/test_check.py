@@ -35,7 +35,7 @@ def test_a_valid_plan_gets_its_profit():
         ("courier_overfull", {}, plan(P="cAD", Q="cAD")),
         ("several_segments", {}, plan(P="cAD", Q="cAB bBD")),
         ("wrong_profit", {}, plan(cost=-7, P="cAD")),
-        ("wrong_time", {}, CrowdPlan(paths=[ParcelPath("P", [Leg("c", "A", "D", depart=8)])])),
+        ("wrong_time", {}, CrowdPlan(paths=[ParcelPath("P", [Leg("c", "A", "D", departure=8)])])),
         ("not_a_hub", {"hubs": ()}, plan(P="aAB bBD")),
         ("wait_too_short", {"hubs": [Hub("B", min_wait=16)]}, plan(P="aAB bBD")),
         ("wait_too_long", {"hubs": [Hub("B", max_wait=14)]}, plan(P="aAB bBD")),

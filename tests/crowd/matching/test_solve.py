@@ -29,7 +29,7 @@ def test_auto_equals_brute_force_and_proves_it(seed):
 def test_a_hub_joins_two_couriers():
     result = lockroute.solve(line(RELAY_TEAM, [parcel("P", "AD")]))
     (path,) = result.plan.paths
-    assert [(x.courier, x.depart, x.arrive, x.pay) for x in path.legs] == [
+    assert [(x.courier, x.departure, x.arrival, x.pay) for x in path.legs] == [
         ("early", 0, 5, 2),
         ("late", 20, 30, 3),
     ]
