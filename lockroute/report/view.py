@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from lockroute.core.result import Result
+from lockroute.core.summary import (
+    NO_GAP,
+)
 from lockroute.report.network import Network
 from lockroute.report.sheets import Sheet
+from lockroute.report.text import amount, percent
 
 
 class Figure(NamedTuple):
@@ -33,9 +37,10 @@ class View(ABC):
     def figures(self) -> list[Figure]: ...
 
     @property
-    @abstractmethod
     def alerts(self) -> list[str]:
         """What a reader must not miss."""
+        stopped = "The search was interrupted. This is the best plan that it had found."
+        return [stopped] if self.result.is_interrupted else []
 
     @property
     @abstractmethod
@@ -48,3 +53,16 @@ class View(ABC):
     @abstractmethod
     def manifest_sheets(self) -> list[Sheet]:
         """The manifest as the sheets of a workbook."""
+
+    def _cost(self, *, with_zeros: bool = True) -> Figure:
+        costs = self.result.plan.cost_parts.items()
+        parts = (f"{name}\xa0{amount(cost)}" for name, cost in costs if cost or with_zeros)
+        return Figure("Cost", amount(self.result.cost), " + ".join(parts))
+
+    def _gap(self) -> list[Figure]:
+        """There is none unless a bound is proven."""
+        gap, lower, upper = self.result.gap, self.result.lower_bound, self.result.upper_bound
+        if gap is None or lower is None:
+            return []
+        limit = f"costs under {amount(lower)}" if upper is None else f"earns over {amount(upper)}"
+        return [Figure("Gap", "Optimal" if gap < NO_GAP else percent(gap, 1), f"no plan {limit}")]

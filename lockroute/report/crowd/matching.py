@@ -42,5 +42,5 @@ class MatchingView(CrowdView):
         return [
             *self._counts(len(self.result.instance.couriers)),
             Figure("Profit", amount(revenue - pay), parts),
-            *self._gap(f"no plan earns over {amount(self.result.upper_bound or 0)}"),
+            *self._gap(),
         ]

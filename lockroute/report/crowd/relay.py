@@ -10,7 +10,7 @@ from lockroute.crowd.relay.network import network_of
 from lockroute.crowd.relay.problem import without_fallback
 from lockroute.report.crowd.view import CrowdView, Ride
 from lockroute.report.sheets import Row, Sheet
-from lockroute.report.text import TimeOfDay, amount, clipped
+from lockroute.report.text import TimeOfDay, clipped
 from lockroute.report.view import Figure
 
 _MAX_DRIVERS_NAMED = 5
@@ -66,12 +66,8 @@ class RelayView(CrowdView):
 
     @property
     def figures(self) -> list[Figure]:
-        parts = (f"{x}\xa0{amount(cost)}" for x, cost in self.plan.cost_parts.items() if cost)
-        return [
-            *self._counts(len(self.result.instance.drivers)),
-            Figure("Cost", amount(self.result.cost), " + ".join(parts)),
-            *self._gap(f"no plan costs under {amount(self.result.lower_bound or 0)}"),
-        ]
+        counts = self._counts(len(self.result.instance.drivers))
+        return [*counts, self._cost(with_zeros=False), *self._gap()]
 
     def manifest_sheets(self) -> list[Sheet]:
         columns = "driver", "node", "arrival", "departure"

@@ -9,6 +9,9 @@ from typing import ClassVar, NamedTuple
 
 from lockroute.core.plan import Undelivered
 from lockroute.core.sites import Site
+from lockroute.core.summary import (
+    by_reason,
+)
 from lockroute.core.words import counted
 from lockroute.crowd.plan import CrowdPlan, Leg
 from lockroute.report.crowd.charts import Axis, Occupancy
@@ -67,11 +70,6 @@ class CrowdView(View):
     def title(self) -> str:
         return self.result.instance.name or "Crowd-shipping plan"
 
-    @property
-    def alerts(self) -> list[str]:
-        stopped = "The search was interrupted. This is the best plan that it had found."
-        return [stopped] if self.result.is_interrupted else []
-
     @cached_property
     def journeys(self) -> dict[str, list[Ride]]:
         """By parcel, in order of departure."""
@@ -99,10 +97,8 @@ class CrowdView(View):
 
     @property
     def left_by_reason(self) -> list[tuple[str, list[Undelivered]]]:
-        groups = defaultdict(list)
-        for left in self.plan.undelivered:
-            groups[left.reason.replace("_", " ").capitalize()].append(left)
-        return sorted(groups.items(), key=lambda item: -len(item[1]))
+        groups = by_reason(self.plan.undelivered)
+        return [(reason.replace("_", " ").capitalize(), left) for reason, left in groups]
 
     @cached_property
     def network(self) -> Network:
@@ -161,14 +157,6 @@ class CrowdView(View):
             Figure("Handed on", f"{relayed:,}", f"in {transfers}"),
             Figure(f"{self.carrier.capitalize()}s", f"{busy:,}", f"of {num_carriers:,}"),
         ]
-
-    def _gap(self, bound: str) -> list[Figure]:
-        gap = self.result.gap
-        return (
-            []
-            if gap is None
-            else [Figure("Gap", percent(gap, 1) if gap > 1e-9 else "Optimal", bound)]
-        )
 
     @cached_property
     def _rows(self) -> dict[str, int]:

@@ -28,10 +28,6 @@ class MobileView(View):
         return self.day.district.name or "Mobile lockers"
 
     @property
-    def alerts(self) -> list[str]:
-        return ["The search was interrupted before its time was up."] * self.result.is_interrupted
-
-    @property
     def figures(self) -> list[Figure]:
         day, district, rounds = self.day, self.day.district, self.day.rounds
         parcels = sum(each.num_parcels for each in rounds)
@@ -39,7 +35,6 @@ class MobileView(View):
         walked = sum(day.points[name].mobile_demand for name in day.walks)
         count, longest = district.fleet.count, max(day.walks.values(), default=0.0)
         driving = duration(sum(each.driving_minutes for each in rounds))
-        parts = (f"{name}\xa0{amount(x)}" for name, x in self.result.plan.cost_parts.items())
         return [
             Figure("Parcels", f"{parcels:,}", f"and {fixed:,} in fixed lockers" if fixed else ""),
             Figure(
@@ -53,7 +48,7 @@ class MobileView(View):
                 amount(round(longest) if longest >= 100 else longest),
                 f"{percent(walked, parcels)} of the parcels need a walk",
             ),
-            Figure("Cost", amount(self.result.cost), " + ".join(parts)),
+            self._cost(),
         ]
 
     @cached_property

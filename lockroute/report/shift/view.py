@@ -10,7 +10,7 @@ from lockroute.report.sheets import Sheet
 from lockroute.report.shift import manifest
 from lockroute.report.shift.day import Day, Fill, Round
 from lockroute.report.shift.network import network
-from lockroute.report.text import amount, clipped, duration, percent
+from lockroute.report.text import clipped, duration, percent
 from lockroute.report.timeline import Lane, Span, Timeline
 from lockroute.report.view import Figure, View
 from lockroute.shift.explain import Reason
@@ -68,19 +68,16 @@ class ShiftView(View):
                 f"Replanned: {changes.kept_share:.1%} of the parcels keep their van. "
                 f"Newly loaded: {len(changes.added)}. Routes that change: {vans or 'none'}."
             )
-        if self.result.is_interrupted:
-            alerts.append("The search was interrupted. This is the best plan that it had found.")
-        return alerts
+        return alerts + super().alerts
 
     @property
     def figures(self) -> list[Figure]:
-        day, result, rounds = self.day, self.result, self.day.rounds
+        day, rounds = self.day, self.day.rounds
         delivered, parcels = sum(each.num_parcels for each in rounds), len(day.shift.parcels)
         cells, stops = sum(x.num_cells for x in rounds), sum(len(x.visits) for x in rounds)
         driving = duration(sum(each.driving_minutes for each in rounds))
         end = day.time(max(each.end for each in rounds)) if rounds else "none"
-        parts = " + ".join(f"{x}\xa0{amount(cost)}" for x, cost in result.plan.cost_parts.items())
-        figures = [
+        return [
             Figure("Delivered", f"{delivered:,}", f"{percent(delivered, parcels)} of {parcels:,}"),
             Figure("Left behind", f"{len(day.left_behind):,}", "for a later shift"),
             Figure("Vans", f"{len(rounds):,}", f"{percent(delivered, cells)} of their cells used"),
@@ -88,12 +85,9 @@ class ShiftView(View):
             Figure(
                 "Last van back" + ("" if day.time.is_known else " after"), end, f"{driving} driven"
             ),
-            Figure("Cost", amount(result.cost), parts),
+            self._cost(),
+            *self._gap(),
         ]
-        if result.lower_bound is not None and result.gap is not None:
-            gap = "Optimal" if result.gap < 1e-9 else percent(result.gap, 1)
-            figures.append(Figure("Gap", gap, f"no plan costs under {amount(result.lower_bound)}"))
-        return figures
 
     @property
     def timeline(self) -> Timeline:
