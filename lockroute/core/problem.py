@@ -1,5 +1,6 @@
 """What a problem package provides, so that one `solve` and one `check` serve them all."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -34,11 +35,11 @@ class Problem(ABC):
         """A valid plan with its cost, as close as can be to one from outside."""
 
     @abstractmethod
-    def objective(self, instance: Any, plan: Plan) -> float:
-        """Ranks valid plans, the lowest first."""
-
-    @abstractmethod
     def summary(self, result: "Result") -> str: ...
+
+    def objective(self, instance: Any, plan: Plan) -> float:
+        """Ranks plans, the lowest first."""
+        return math.inf if plan.cost is None else plan.cost
 
     def finish(self, instance: Any, plan: Plan, budget: Budget) -> Plan:
         """The last touches to the best plan."""

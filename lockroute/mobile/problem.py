@@ -4,7 +4,6 @@ A method that finds no valid plan returns its least faulty one, without a cost. 
 last, so that any other start can still win, and `finish` raises if none did.
 """
 
-import math
 from contextlib import suppress
 from typing import ClassVar
 
@@ -49,9 +48,6 @@ class MobileProblem(Problem):
         arrays = arrays_of(instance)
         own = to_plan(arrays, to_draft(arrays, plan))
         return own if own.cost is not None else _rescued(instance, plan, Budget()) or own
-
-    def objective(self, instance: District, plan: Plan) -> float:
-        return math.inf if plan.cost is None else plan.cost
 
     def finish(self, instance: District, plan: Plan, budget: Budget) -> Plan:
         if verdict := check(instance, plan):

@@ -2,6 +2,7 @@
 
 from lockroute.core.plan import Plan, route_names
 from lockroute.core.result import Result
+from lockroute.core.summary import cost_line, effort_line
 from lockroute.core.words import counted, number, some_of
 from lockroute.mobile.check import cover_of
 from lockroute.mobile.instance import District
@@ -12,11 +13,10 @@ _MAX_ROUTES_SHOWN = 30
 def summary(result: Result) -> str:
     district, plan, cover = result.instance, result.plan, cover_of(result.plan)
     parcels = sum(route.num_parcels for route in plan.routes)
-    parts = " + ".join(f"{name} {number(cost)}" for name, cost in plan.cost_parts.items())
     lines = [
         f"{district.name or 'District'}: {counted(len(plan.routes), 'mobile locker')}, "
         f"{counted(len(set(cover.values())), 'distribution point')}, {counted(parcels, 'parcel')}",
-        f"Cost {number(result.cost)} = {parts}",
+        cost_line(result),
     ]
     if walks := walk_lengths(district, plan):
         lines.append(
@@ -25,10 +25,7 @@ def summary(result: Result) -> str:
         )
     if fixed := sum(point.demand for point in district.points) - parcels:
         lines.append(f"Fixed lockers take another {counted(fixed, 'parcel')}")
-    ending = "interrupted after" if result.is_interrupted else "in"
-    effort = f"{result.iterations:,} iterations {ending} {result.seconds:.1f} s"
-    lines += [*_table(plan), "", f"Method {plan.method}, seed {plan.seed}: {effort}."]
-    return "\n".join(lines)
+    return "\n".join([*lines, *_table(plan), "", effort_line(result)])
 
 
 def walk_lengths(district: District, plan: Plan) -> dict[str, float]:

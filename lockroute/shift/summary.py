@@ -1,9 +1,8 @@
 """A shift's result in a screenful of text."""
 
-from collections import defaultdict
-
-from lockroute.core.plan import Route, Undelivered, route_names
+from lockroute.core.plan import Route, route_names
 from lockroute.core.result import Result
+from lockroute.core.summary import bound_lines, cost_line, effort_line, undelivered_lines
 from lockroute.core.words import counted, number, some_of
 from lockroute.shift.instance import Shift
 
@@ -13,28 +12,23 @@ _MAX_ROUTES_SHOWN = 30
 def summary(result: Result) -> str:
     shift, plan = result.instance, result.plan
     delivered = sum(route.num_parcels for route in plan.routes)
-    parts = " + ".join(f"{name} {number(cost)}" for name, cost in plan.cost_parts.items())
     stops = sum(len(route.stops) for route in plan.routes)
     lines = [
         f"{shift.name or 'Shift'}: {counted(len(plan.routes), 'van')}, "
         f"{stops} of {counted(len(shift.lockers), 'locker')}, "
         f"{delivered} of {counted(len(shift.parcels), 'parcel')} delivered",
-        f"Cost {number(result.cost)} = {parts}",
+        cost_line(result),
+        *bound_lines(result),
+        *_route_lines(list(plan.routes)),
+        *undelivered_lines(result, "Left behind"),
     ]
-    if result.lower_bound is not None and result.gap is not None:
-        verdict = "the plan is optimal" if result.gap < 1e-9 else f"gap {result.gap:.2%}"
-        lines.append(f"Lower bound {number(result.lower_bound)}: {verdict}")
-    lines += _route_lines(list(plan.routes))
-    lines += _undelivered_lines(list(plan.undelivered))
     if result.missing:
         lines += ["", f"REQUIRED, BUT NOT DELIVERED: {some_of(result.missing, 50)}"]
     proven = "proven optimal" if plan.loading_optimal else "not proven optimal"
-    ending = "interrupted after" if result.is_interrupted else "in"
     lines += [
         "",
         f"Travel times: {travel_source(shift)}.",
-        f"Method {plan.method}, seed {plan.seed}: {result.iterations:,} iterations {ending} "
-        f"{result.seconds:.1f} s. The loading is {proven}.",
+        f"{effort_line(result)} The loading is {proven}.",
     ]
     return "\n".join(lines)
 
@@ -60,17 +54,4 @@ def _route_lines(routes: list[Route]) -> list[str]:
         )
     if len(routes) > _MAX_ROUTES_SHOWN:
         lines.append(f"and {len(routes) - _MAX_ROUTES_SHOWN} more")
-    return lines
-
-
-def _undelivered_lines(undelivered: list[Undelivered]) -> list[str]:
-    by_reason = defaultdict(list)
-    for left in undelivered:
-        by_reason[left.reason].append(left)
-    lines = ["", f"Left behind: {counted(len(undelivered), 'parcel')}"] if undelivered else []
-    for reason, parcels in sorted(by_reason.items(), key=lambda item: -len(item[1])):
-        example = (
-            f"{'such as ' if len(parcels) > 1 else ''}{parcels[0].parcel}: {parcels[0].remedy}"
-        )
-        lines.append(f"{len(parcels):7}  {reason.replace('_', ' ')} ({example})")
     return lines

@@ -10,6 +10,9 @@ from lockroute.core.method import Run
 from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
 from lockroute.core.result import Result
+from lockroute.core.summary import (
+    bound_lines,
+)
 from lockroute.core.verdict import Verdict
 from lockroute.core.words import counted, number
 from lockroute.crowd.matching.check import check
@@ -17,7 +20,7 @@ from lockroute.crowd.matching.instance import Matching
 from lockroute.crowd.matching.plans import to_choice, to_plan
 from lockroute.crowd.matching.segments import graph_of
 from lockroute.crowd.plan import plan_for
-from lockroute.crowd.summary import closing_lines, gap_in_words, time_to_explain
+from lockroute.crowd.summary import closing_lines, time_to_explain
 
 
 class MatchingProblem(Problem):
@@ -41,10 +44,6 @@ class MatchingProblem(Problem):
 
     def adopt(self, instance: Matching, plan: Plan) -> Plan:
         return to_plan(graph_of(instance), to_choice(graph_of(instance), plan))
-
-    def objective(self, instance: Matching, plan: Plan) -> float:
-        assert plan.cost is not None
-        return plan.cost
 
     def finish(self, instance: Matching, plan: Plan, budget: Budget) -> Plan:
         from lockroute.crowd.matching.explain import explain
@@ -72,6 +71,4 @@ class MatchingProblem(Problem):
         if plan.stranded:
             rest, stranded = revenue - pay - plan.stranded_pay, len(plan.stranded)
             lines.append(f"Profit {number(rest)} after paying for {stranded} left at hubs")
-        if result.upper_bound is not None and result.gap is not None:
-            lines.append(f"Upper bound {number(result.upper_bound)}: {gap_in_words(result.gap)}")
-        return "\n".join(lines + closing_lines(result, "Not delivered"))
+        return "\n".join(lines + bound_lines(result) + closing_lines(result, "Not delivered"))

@@ -30,9 +30,6 @@ class OnlineProblem(Problem):
         check(instance, plan)  # Raises for the plan of another problem.
         return tabulated(instance, expected_costs(instance))
 
-    def objective(self, instance: Network, plan: Plan) -> float:
-        return plan.cost or 0.0
-
     def bound(self, instance: Network, plan: Plan, budget: Budget) -> Plan:
         """Every valid table is the optimum."""
         return replace(plan, lower_bound=plan.cost)

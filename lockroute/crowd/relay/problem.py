@@ -12,15 +12,19 @@ from lockroute.core.method import Run
 from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
 from lockroute.core.result import Result
+from lockroute.core.summary import (
+    bound_lines,
+    cost_line,
+)
 from lockroute.core.verdict import Verdict
-from lockroute.core.words import counted, number, some_of
+from lockroute.core.words import counted, some_of
 from lockroute.crowd.plan import plan_for
 from lockroute.crowd.relay.check import check
 from lockroute.crowd.relay.explain import explain, stuck_drivers
 from lockroute.crowd.relay.instance import Relay
 from lockroute.crowd.relay.network import network_of
 from lockroute.crowd.relay.plans import salvaged, to_solution
-from lockroute.crowd.summary import closing_lines, gap_in_words, time_to_explain
+from lockroute.crowd.summary import closing_lines, time_to_explain
 
 _MAX_DRIVERS_NAMED = 20
 
@@ -70,15 +74,13 @@ class RelayProblem(Problem):
     def summary(self, result: Result) -> str:
         instance, plan = result.instance, plan_for(self.name, result.plan)
         drivers = {leg.courier for path in plan.paths for leg in path.legs}
-        parts = " + ".join(f"{name} {number(cost)}" for name, cost in plan.cost_parts.items())
         lines = [
             f"{instance.name or 'Relay'}: {len(plan.paths)} of "
             f"{counted(len(instance.parcels), 'parcel')} carried by {len(drivers)} of "
             f"{counted(len(instance.drivers), 'driver')}",
-            f"Cost {number(result.cost)} = {parts}",
+            cost_line(result),
+            *bound_lines(result),
         ]
-        if result.lower_bound is not None and result.gap is not None:
-            lines.append(f"Lower bound {number(result.lower_bound)}: {gap_in_words(result.gap)}")
         if lost := without_fallback(result):
             lines.append(f"Undelivered, for lack of a fallback: {some_of(lost, 50)}")
         stuck = stuck_drivers(network_of(instance))
