@@ -1,5 +1,6 @@
 """The JSON formats: from a parsed document to an object, and back."""
 
+import pkgutil
 import re
 from collections.abc import Callable
 from importlib import import_module
@@ -7,6 +8,7 @@ from typing import Any
 
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.plan import Plan
+from lockroute.files.codecs.fields import build_instance
 from lockroute.files.parameters import Parameters, read_parameters, write_parameters
 from lockroute.kinds import kind_of, kind_of_plan, kinds
 
@@ -22,7 +24,7 @@ def from_document(document: Any) -> Any:
         return read_parameters(fields)
     if name == "plan":
         return _plan_codec(fields.get).read_plan(fields)
-    return import_module(kinds()[name].codec).read_instance(fields)
+    return build_instance(pkgutil.resolve_name(kinds()[name].instance), fields)
 
 
 def to_document(item: object) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from lockroute.core.fields import Amount, Checked, Count, Id, Number
 from lockroute.core.plan import Plan, Route, Stop, Total
-from lockroute.files.codecs.fields import build_instance, build_plan, fields_of
+from lockroute.files.codecs.fields import build_plan, fields_of
 from lockroute.mobile.instance import VEHICLE, District
 
 
@@ -37,10 +37,6 @@ class _Plan:
     version: str | None = None
     cover: Mapping[Id, Id]
     routes: tuple[_Route, ...]
-
-
-def read_instance(fields: dict[str, Any]) -> District:
-    return build_instance(District, fields)
 
 
 def write_instance(district: District) -> dict[str, Any]:

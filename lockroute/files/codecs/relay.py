@@ -6,25 +6,9 @@ from lockroute.crowd.relay.instance import Relay
 from lockroute.files.codecs.crowd import file_fields
 from lockroute.files.codecs.crowd import read_plan as read_plan
 from lockroute.files.codecs.crowd import write_plan as write_plan
-from lockroute.files.codecs.fields import build_instance
-
-
-def read_instance(fields: dict[str, Any]) -> Relay:
-    return build_instance(Relay, fields)
 
 
 def write_instance(instance: Relay) -> dict[str, Any]:
-    return file_fields(
-        instance,
-        {
-            "period_minutes",
-            "max_detour",
-            "costs",
-            "lockers",
-            "capacity",
-            "per_carried_km",
-            "per_transfer",
-            "per_waiting_hour",
-            "per_excess_km",
-        },
-    )
+    rates = "per_carried_km", "per_transfer", "per_waiting_hour", "per_excess_km"
+    always = {"period_minutes", "max_detour", "costs", "lockers", "capacity", *rates}
+    return file_fields(instance, always)

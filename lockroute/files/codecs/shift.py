@@ -3,12 +3,8 @@
 from typing import Any
 
 from lockroute.core.plan import Plan, Route, Undelivered
-from lockroute.files.codecs.fields import build_instance, build_plan, fields_of
+from lockroute.files.codecs.fields import build_plan, fields_of
 from lockroute.shift.instance import Shift
-
-
-def read_instance(fields: dict[str, Any]) -> Shift:
-    return build_instance(Shift, fields)
 
 
 def write_instance(shift: Shift) -> dict[str, Any]:
