@@ -61,7 +61,8 @@ def solve(
     )
     problem = problem_of(instance)
     if start_from is not None and problem.name == "shift":
-        from lockroute.shift.replanning.replan import Wishes, solve_again
+        from lockroute.shift.replanning.replan import solve_again
+        from lockroute.shift.replanning.wishes import Wishes
 
         return solve_again(instance, request, Wishes())
     return solver.solve(problem, instance, request)

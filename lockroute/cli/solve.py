@@ -94,7 +94,8 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
 
 def _replanned(instance: Any, search: dict[str, Any], wishes: dict[str, Any]) -> "Result":
     from lockroute.core.solver import Request
-    from lockroute.shift.replanning.replan import Wishes, solve_again
+    from lockroute.shift.replanning.replan import solve_again
+    from lockroute.shift.replanning.wishes import Wishes
 
     if search["start_from"] is None:
         raise InputError("--pin, --freeze, --unavailable and --move-cost need --start-from")

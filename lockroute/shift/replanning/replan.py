@@ -1,37 +1,24 @@
 """`replan`, and `carry_over` for what it leaves behind."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 
 from lockroute.core import solver
 from lockroute.core.arguments import checked_options
 from lockroute.core.clock import CLOCK
-from lockroute.core.errors import InputError, suggest
-from lockroute.core.fields import MAX_NUMBER, Amount, Faults
+from lockroute.core.errors import InputError
+from lockroute.core.fields import MAX_NUMBER, Amount
 from lockroute.core.method import Progress
-from lockroute.core.plan import Plan, Route
-from lockroute.core.recipe import Recipe, describe, resolve
-from lockroute.shift.check import check
+from lockroute.core.plan import Plan
+from lockroute.core.recipe import Recipe
 from lockroute.shift.commitments import Commitments, CommittedShift
 from lockroute.shift.instance import Parcel, Shift
-from lockroute.shift.plans import with_names
 from lockroute.shift.problem import ShiftProblem
 from lockroute.shift.replanning.changes import Replanned, changes_between
-from lockroute.shift.replanning.frozen import fields_without, refreshed, with_frozen
+from lockroute.shift.replanning.frozen import fields_without, with_frozen
 from lockroute.shift.replanning.names import named_like
-from lockroute.shift.replanning.pins import Pins, resolved, van_type, with_pins_held
-
-_MOVE_COST_IN_DELIVERIES = 3
-
-
-@dataclass(frozen=True, kw_only=True)
-class Wishes:
-    """The arguments of `replan` that `solve` does not have."""
-
-    pins: Pins = ()
-    frozen: Iterable[str] = ()
-    unavailable: Iterable[str] = ()
-    move_cost: float | None = None
+from lockroute.shift.replanning.pins import Pins, van_type, with_pins_held
+from lockroute.shift.replanning.wishes import Terms, Wishes, terms_of
 
 
 def replan(
@@ -79,53 +66,43 @@ def replan(
 
 
 def solve_again(shift: Shift, request: solver.Request, wishes: Wishes) -> Replanned:
-    started, problem, faults = CLOCK.now(), ShiftProblem(), Faults()
+    started, problem = CLOCK.now(), ShiftProblem()
     if not isinstance(shift, Shift) or request.start_from is None:
         raise InputError("replanning needs a shift, and a plan to start from")
-    is_unchanged = _still_fits(shift, request.start_from)
-    earlier = replace(request.start_from, routes=with_names(request.start_from.routes))
-    frozen = refreshed(shift, _routes_named(earlier, wishes.frozen, "frozen", faults))
-    idle = _routes_named(earlier, wishes.unavailable, "unavailable", faults)
-    barred = {str(route.name) for route in (*frozen, *idle)}
-    if len(barred) < len(frozen) + len(idle):
-        faults.add("frozen", "a van cannot be both frozen and unavailable")
-    pins = _free_pins(resolved(shift, earlier, wishes.pins, faults), frozen, barred, faults)
-    move_cost = faults.value(Amount | None, wishes.move_cost, "move_cost")
-    faults.raise_any()
-
-    refusals = _refusals(request, problem)
-    if refusals and (pins or move_cost or (barred and request.bound)):
-        raise InputError(refusals)
-    if move_cost is None:
-        is_changed = barred or pins or not is_unchanged
-        move_cost = _usual_move_cost(shift, earlier) if is_changed and not refusals else 0.0
-
-    rest, routes = shift, [route for route in earlier.routes if route.name not in barred]
-    start, vans = Plan(routes), {}
-    if pins or move_cost:
-        names = dict.fromkeys([*(str(route.name) for route in routes), *pins.values()])
-        vans = {name: van for name in names if (van := van_type(shift, earlier, name))}
-    if vans or barred:
-        homes = {
-            x: str(route.name) for route in routes for stop in route.stops for x in stop.parcels
-        }
-        commitments = Commitments(vans=vans, pins=pins, homes=homes, move_cost=move_cost)
-        fields = fields_without(shift, frozen, [route.van for route in idle])
-        rest = CommittedShift(**fields, commitments=commitments)
-        start = with_pins_held(rest, routes) if vans else start
-
+    terms = terms_of(shift, request.start_from, wishes, request)
+    rest, start, held = _left_to_plan(shift, terms)
     result = solver.solve(problem, rest, replace(request, start_from=start), started)
-    found = [
-        route if route.name in vans else replace(route, name=None) for route in result.plan.routes
-    ]
-    plan = with_frozen(shift, replace(result.plan, routes=found), frozen)
-    plan = replace(plan, routes=tuple(named_like(plan.routes, earlier.routes, barred)))
-    if barred:  # A bound holds only for the rest of the shift.
-        plan = replace(plan, lower_bound=None)
-    cost = solver.checked_cost(problem, shift, plan)
+    plan = _whole_plan(shift, result.plan, terms, held)
+    cost = result.cost if rest is shift else solver.checked_cost(problem, shift, plan)
     history = [replace(x, cost=x.cost + cost - result.cost) for x in result.convergence]
-    fields = {"instance": shift, "plan": plan, "cost": cost, "convergence": tuple(history)}
-    return Replanned(**vars(result) | fields, changes=changes_between(shift, earlier, plan))
+    whole = replace(result, instance=shift, plan=plan, cost=cost, convergence=tuple(history))
+    return Replanned(**vars(whole), changes=changes_between(shift, terms.earlier, plan))
+
+
+def _left_to_plan(shift: Shift, terms: Terms) -> tuple[Shift, Plan, Collection[str]]:
+    """The shift for the search, the plan to start from, and the vans that keep their names."""
+    routes = [route for route in terms.earlier.routes if route.name not in terms.barred]
+    vans = {}
+    if terms.pins or terms.move_cost:
+        names = dict.fromkeys([*(str(route.name) for route in routes), *terms.pins.values()])
+        vans = {name: van for name in names if (van := van_type(shift, terms.earlier, name))}
+    if not vans and not terms.barred:
+        return shift, Plan(routes), ()
+    homes = {x: str(route.name) for route in routes for stop in route.stops for x in stop.parcels}
+    rest = CommittedShift(
+        **fields_without(shift, terms.frozen, [route.van for route in terms.idle]),
+        commitments=Commitments(vans=vans, pins=terms.pins, homes=homes, move_cost=terms.move_cost),
+    )
+    return rest, with_pins_held(rest, routes) if vans else Plan(routes), vans
+
+
+def _whole_plan(shift: Shift, rest: Plan, terms: Terms, held: Collection[str]) -> Plan:
+    """With the frozen routes back in, and the vans named as before."""
+    found = [route if route.name in held else replace(route, name=None) for route in rest.routes]
+    plan = with_frozen(shift, replace(rest, routes=found), terms.frozen)
+    routes = tuple(named_like(plan.routes, terms.earlier.routes, terms.barred))
+    bound = None if terms.barred else plan.lower_bound  # It holds only for the rest of the shift.
+    return replace(plan, routes=routes, lower_bound=bound)
 
 
 @checked_options
@@ -139,53 +116,3 @@ def carry_over(
         for parcel in shift.parcels
         if parcel.id not in delivered
     )
-
-
-def _routes_named(plan: Plan, names: Iterable[str], where: str, faults: Faults) -> list[Route]:
-    by_name = {str(route.name): route for route in plan.routes}
-    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
-    for name in wanted:
-        if name not in by_name:
-            faults.add(where, f"the earlier plan has no van {name!r} {suggest(str(name), by_name)}")
-    return [by_name[name] for name in wanted if name in by_name]
-
-
-def _free_pins(
-    pins: dict[str, str], frozen: list[Route], barred: set[str], faults: Faults
-) -> dict[str, str]:
-    """The pins that no frozen route holds already."""
-    frozen_at = {stop.locker: route.name for route in frozen for stop in route.stops}
-    pins = {locker: van for locker, van in pins.items() if frozen_at.get(locker) != van}
-    for locker, van in pins.items():
-        if locker in frozen_at:
-            faults.add("pins", f"{locker!r} is on the frozen route of {frozen_at[locker]}")
-        elif van in barred:
-            faults.add("pins", f"{locker!r} cannot go to {van}, which is frozen or unavailable")
-    return pins
-
-
-def _refusals(request: solver.Request, problem: ShiftProblem) -> list[str]:
-    methods = [method for chain in resolve(request.method, problem) for method in chain]
-    unable = [x for x in methods if not getattr(x, "_honours_commitments", False)]
-    refusals = [
-        f"the method {describe([method], problem)} cannot honour pins or a move cost: use auto"
-        for method in unable
-    ]
-    if request.bound:
-        refusals.append("there is no bound with pins, a move cost, or frozen or unavailable vans")
-    return refusals
-
-
-def _still_fits(shift: Shift, plan: Plan) -> bool:
-    listed = {x for route in plan.routes for stop in route.stops for x in stop.parcels}
-    listed |= {left.parcel for left in plan.undelivered}
-    lists_all = plan.undelivered or plan.version  # One written by hand may have only routes.
-    has_new_parcels = lists_all and any(x.id not in listed for x in shift.parcels)
-    violations = check(shift, plan).violations
-    return not has_new_parcels and all(x.rule == "required_missing" for x in violations)
-
-
-def _usual_move_cost(shift: Shift, plan: Plan) -> float:
-    num_parcels = sum(route.num_parcels for route in plan.routes)
-    transport = check(replace(shift, parcels=()), Plan(plan.routes)).cost
-    return _MOVE_COST_IN_DELIVERIES * transport / num_parcels if num_parcels else 0.0

@@ -1,0 +1,116 @@
+"""What a planner asks of a new plan, and what that comes to for one shift and earlier plan."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from lockroute.core.errors import InputError, suggest
+from lockroute.core.fields import Amount, Faults
+from lockroute.core.plan import Plan, Route
+from lockroute.core.recipe import describe, resolve
+from lockroute.core.solver import Request
+from lockroute.shift.check import check
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import with_names
+from lockroute.shift.problem import ShiftProblem
+from lockroute.shift.replanning.frozen import refreshed
+from lockroute.shift.replanning.pins import Pins, resolved
+
+_MOVE_COST_IN_DELIVERIES = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wishes:
+    """The arguments of `replan` that `solve` does not have."""
+
+    pins: Pins = ()
+    frozen: Iterable[str] = ()
+    unavailable: Iterable[str] = ()
+    move_cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """Wishes that can hold. Every route of `earlier` has a name."""
+
+    earlier: Plan
+    frozen: list[Route]
+    idle: list[Route]
+    barred: set[str]
+    """The names of the frozen and the idle vans, which the search may not use."""
+    pins: dict[str, str]
+    move_cost: float
+
+
+def terms_of(shift: Shift, plan: Plan, wishes: Wishes, request: Request) -> Terms:
+    """Raises InputError for wishes that clash with the shift, the method or each other."""
+    is_unchanged, faults = _still_fits(shift, plan), Faults()
+    earlier = replace(plan, routes=with_names(plan.routes))
+    frozen = refreshed(shift, _routes_named(earlier, wishes.frozen, "frozen", faults))
+    idle = _routes_named(earlier, wishes.unavailable, "unavailable", faults)
+    barred = {str(route.name) for route in (*frozen, *idle)}
+    if len(barred) < len(frozen) + len(idle):
+        faults.add("frozen", "a van cannot be both frozen and unavailable")
+    pins = _free_pins(resolved(shift, earlier, wishes.pins, faults), frozen, barred, faults)
+    move_cost = faults.value(Amount | None, wishes.move_cost, "move_cost")
+    faults.raise_any()
+
+    refusals = _refusals(request)
+    if refusals and (pins or move_cost or (barred and request.bound)):
+        raise InputError(refusals)
+    if move_cost is None:
+        is_changed = barred or pins or not is_unchanged
+        move_cost = _usual_move_cost(shift, earlier) if is_changed and not refusals else 0.0
+    return Terms(
+        earlier=earlier, frozen=frozen, idle=idle, barred=barred, pins=pins, move_cost=move_cost
+    )
+
+
+def _routes_named(plan: Plan, names: Iterable[str], where: str, faults: Faults) -> list[Route]:
+    by_name = {str(route.name): route for route in plan.routes}
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in wanted:
+        if name not in by_name:
+            faults.add(where, f"the earlier plan has no van {name!r} {suggest(str(name), by_name)}")
+    return [by_name[name] for name in wanted if name in by_name]
+
+
+def _free_pins(
+    pins: dict[str, str], frozen: list[Route], barred: set[str], faults: Faults
+) -> dict[str, str]:
+    """The pins that no frozen route holds already."""
+    frozen_at = {stop.locker: route.name for route in frozen for stop in route.stops}
+    pins = {locker: van for locker, van in pins.items() if frozen_at.get(locker) != van}
+    for locker, van in pins.items():
+        if locker in frozen_at:
+            faults.add("pins", f"{locker!r} is on the frozen route of {frozen_at[locker]}")
+        elif van in barred:
+            faults.add("pins", f"{locker!r} cannot go to {van}, which is frozen or unavailable")
+    return pins
+
+
+def _refusals(request: Request) -> list[str]:
+    problem = ShiftProblem()
+    methods = [method for chain in resolve(request.method, problem) for method in chain]
+    unable = [x for x in methods if not getattr(x, "_honours_commitments", False)]
+    refusals = [
+        f"the method {describe([method], problem)} cannot honour pins or a move cost: use auto"
+        for method in unable
+    ]
+    if request.bound:
+        refusals.append("there is no bound with pins, a move cost, or frozen or unavailable vans")
+    return refusals
+
+
+def _still_fits(shift: Shift, plan: Plan) -> bool:
+    listed = {x for route in plan.routes for stop in route.stops for x in stop.parcels}
+    listed |= {left.parcel for left in plan.undelivered}
+    lists_all = plan.undelivered or plan.version  # One written by hand may have only routes.
+    has_new_parcels = lists_all and any(x.id not in listed for x in shift.parcels)
+    violations = check(shift, plan).violations
+    return not has_new_parcels and all(x.rule == "required_missing" for x in violations)
+
+
+def _usual_move_cost(shift: Shift, plan: Plan) -> float:
+    num_parcels = sum(route.num_parcels for route in plan.routes)
+    transport = check(replace(shift, parcels=()), Plan(plan.routes)).cost
+    return _MOVE_COST_IN_DELIVERIES * transport / num_parcels if num_parcels else 0.0
