@@ -62,7 +62,8 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
     """Plan routes and loads for INPUT, and print a summary.
 
     INPUT is a workbook, a folder of tables, or a JSON or VRPLIB file. Ctrl-C ends the search and
-    keeps the best plan so far.
+    keeps the best plan so far. The value table of an online network is always computed in full,
+    whatever the limit.
 
     Exits with 0 for a plan, 1 if required parcels are left behind, and 2 for bad input.
     """
