@@ -60,11 +60,8 @@ def solve(
         progress=progress,
     )
     problem = problem_of(instance)
-    if start_from is not None and problem.name == "shift":
-        from lockroute.shift.replanning.replan import solve_again
-        from lockroute.shift.replanning.wishes import Wishes
-
-        return solve_again(instance, request, Wishes())
+    if start_from is not None:
+        return problem.solve_from(instance, request)
     return solver.solve(problem, instance, request)
 
 

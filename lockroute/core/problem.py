@@ -12,6 +12,7 @@ from lockroute.core.verdict import Verdict
 
 if TYPE_CHECKING:
     from lockroute.core.result import Result
+    from lockroute.core.solver import Request
 
 
 class Problem(ABC):
@@ -40,6 +41,12 @@ class Problem(ABC):
     def objective(self, instance: Any, plan: Plan) -> float:
         """Ranks plans, the lowest first."""
         return math.inf if plan.cost is None else plan.cost
+
+    def solve_from(self, instance: Any, request: "Request") -> "Result":
+        """Serves a request that has a plan to start from. By default as any other."""
+        from lockroute.core.solver import solve
+
+        return solve(self, instance, request)
 
     def finish(self, instance: Any, plan: Plan, budget: Budget) -> Plan:
         """The last touches to the best plan."""

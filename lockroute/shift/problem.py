@@ -9,6 +9,7 @@ from lockroute.core.budget import Budget
 from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
 from lockroute.core.result import Result
+from lockroute.core.solver import Request
 from lockroute.core.verdict import Verdict
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.check import check
@@ -49,6 +50,13 @@ class ShiftProblem(Problem):
         proof = 0.04 + _PROOF_SECONDS_PER_OPTION * len(arrays_of(instance).option_site)
         proof *= max(1.0, math.sqrt(proof))
         return 2 * _write_up_seconds(instance) + min(proof, seconds / 10)
+
+    def solve_from(self, instance: Shift, request: Request) -> Result:
+        """Keeps parcels on their vans, if the shift has changed."""
+        from lockroute.shift.replanning.replan import solve_again
+        from lockroute.shift.replanning.wishes import Wishes
+
+        return solve_again(instance, request, Wishes())
 
     def adopt(self, instance: Shift, plan: Plan) -> Plan:
         from lockroute.shift.loading.loader import loaded
