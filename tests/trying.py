@@ -15,7 +15,7 @@ from lockroute.core import solver
 from lockroute.crowd.online import generator
 from lockroute.crowd.online import simulation as online
 from lockroute.shift.simulation.scenario import Scenario
-from lockroute.studies import runner, solving, task, tuner
+from lockroute.studies import comparing, runner, solving, task, tuner
 from tests.conftest import ROOT
 from tests.shifts import tiny
 
@@ -58,6 +58,7 @@ def results(monkeypatch):
     rewrite_arguments(runner, "run_locally", lambda tasks, jobs: (tasks, 1))
     # A study's hundreds of runs all plan one tiny shift.
     rewrite_arguments(solving, "solve", lambda x, *rest: (tiny() if type(x) is Shift else x, *rest))
+    rewrite_arguments(comparing, "seed_list", lambda seeds: (1,))
     rewrite_arguments(tuner, "_search", lambda race, trials, *rest: (race, 2, *rest))
     rewrite_arguments(Scenario, "completed", lambda x, network: (replace(x, shifts=2), network))
     rewrite_arguments(online, "run_days", lambda city, terms, days, *rest: (city, terms, 2, *rest))
