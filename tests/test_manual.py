@@ -70,8 +70,8 @@ def own(written, results, cli):
 
 
 @pytest.fixture
-def follow(results, written, cli, capsys):
-    """Does what a block of code says."""
+def follow(results, written, cli, capsys, server):  # noqa: F811
+    """Does what a block of code says. Every URL in it leads to the stand-in for OSRM."""
 
     def run_command(words):
         if re.search(NOT_RUN, " ".join(words)):
@@ -96,6 +96,7 @@ def follow(results, written, cli, capsys):
         assert written() >= pages.files_written_by(code)
 
     def follow(language, text, variables):
+        text = re.sub(r"https?://[\w.:-]+", server.url, text)
         match language:
             case "python":
                 run_python(text, variables)
@@ -123,9 +124,9 @@ def test_the_readme_works_with_nothing_but_a_clone(follow, results):
 
 
 @each_page([page for page in PAGES if page != README and pages.blocks(page)])
-def test_a_page_can_be_followed_from_top_to_bottom(page, follow, own, server):  # noqa: F811
+def test_a_page_can_be_followed_from_top_to_bottom(page, follow, own):
     for language, text in pages.blocks(page):
-        follow(language, re.sub(r"https?://[\w.:-]+", server.url, text), own)
+        follow(language, text, own)
 
 
 @each_page(PAGES)
