@@ -1,4 +1,7 @@
-"""Plans a day, and writes its report, manifest, GeoJSON and plots into the current folder."""
+"""Plans a day, and writes its report, manifest, GeoJSON and plots into the current folder.
+
+Needs the extra `plots`.
+"""
 
 from matplotlib import pyplot
 

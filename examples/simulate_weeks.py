@@ -1,4 +1,7 @@
-"""What is flexibility worth? Simulates a week of three shifts a day, without it and with it."""
+"""What is flexibility worth? Simulates a week of three shifts a day, without it and with it.
+
+Needs the extra `plots`.
+"""
 
 from matplotlib import pyplot
 

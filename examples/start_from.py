@@ -6,7 +6,7 @@ from pathlib import Path
 import lockroute
 
 shift = lockroute.read(Path(__file__).parents[1] / "instances" / "grid-20-200-high.json")
-morning = lockroute.solve(shift, "petal").plan
+morning = lockroute.solve(shift, "petal", seconds=10).plan
 
 broken = morning.routes[0].stops[0].locker
 lockers = [replace(x, free={}) if x.id == broken else x for x in shift.lockers]

@@ -1,6 +1,7 @@
 """Tunes tabu search in about two minutes, and plans a new day with the result.
 
 Stop it at any time: started again, it goes on from the runs in `tabu.runs.jsonl`.
+Needs the extra `tuning`.
 """
 
 import lockroute

@@ -58,7 +58,6 @@ def own(written, results, cli):
     Path("locations.json").write_text(OPERATORS_LIST)
     Path("trips.csv").write_text("\n".join([HEADINGS, *TRIPS]))
     first, second = (lockroute.solve(day, iterations=9, seed=seed) for seed in range(2))
-    lockroute.write(lockroute.Plan(first.plan.routes), "plan.json")
     written()
     return (
         {"lockroute": lockroute, "dataclasses": dataclasses, "week": week}

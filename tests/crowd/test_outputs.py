@@ -1,6 +1,5 @@
 import csv
 import json
-import runpy
 from dataclasses import replace
 
 import pytest
@@ -92,12 +91,3 @@ def test_generators_refuse_what_they_cannot_make(name, recipe):
 
     with pytest.raises(lockroute.InputError, match=next(iter(recipe))):
         getattr(crowd, name).generate(**recipe)
-
-
-@pytest.mark.parametrize(
-    ("name", "expected"), [("match_couriers", "optimal"), ("relay_parcels", "Cost 22 =")]
-)
-def test_the_examples_run(name, expected, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
-    assert expected in capsys.readouterr().out

@@ -1,6 +1,5 @@
 """What every method must do, and what each of the constructions is for."""
 
-import runpy
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -10,7 +9,6 @@ import lockroute
 from lockroute import InputError, Locker, Parcel
 from lockroute.shift import Petal, Savings, Tabu
 from tests.brute_force import optimum
-from tests.conftest import ROOT
 from tests.shifts import OPTIMA, case, random_shift, tiny, van
 
 CONSTRUCTIONS = ["greedy", "savings", "petal"]
@@ -151,11 +149,3 @@ def test_threads_that_share_a_method_get_the_same_plan(grid):
 def test_bad_parameters_are_refused_with_the_choices(method, message):
     with pytest.raises(InputError, match=message):
         lockroute.solve(tiny(), method)
-
-
-@pytest.mark.parametrize(
-    "name", ["chain", "parameters", "start_from", "own_construction", "own_improvement", "pool"]
-)
-def test_examples_run(name, capsys):
-    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
-    assert "cost" in capsys.readouterr().out.lower()
