@@ -87,6 +87,10 @@ class ShiftArrays:
         return np.diff(self.group_start)
 
     @cached_property
+    def group_mean_worth(self) -> Floats:
+        return np.bincount(self.parcel_group, self.worth) / self.group_count
+
+    @cached_property
     def parcel_group(self) -> Ints:
         return np.repeat(np.arange(len(self.group_size)), self.group_count)
 

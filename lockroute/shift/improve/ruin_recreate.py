@@ -28,13 +28,13 @@ class RuinRecreate(Params):
             are longer than they will end up, which would otherwise tell against vans.
     """
 
-    start_temperature: Positive = tunable(0.53, 0.1, 3.0, log=True)
-    end_temperature: Positive = tunable(0.094, 0.01, 0.3, log=True)
-    mean_removed: Positive = tunable(11.5, 3.0, 15.0)
-    longest_string: Positive = tunable(10.0, 2.0, 15.0)
+    start_temperature: Positive = tunable(0.5, 0.1, 3.0, log=True)
+    end_temperature: Positive = tunable(0.12, 0.01, 0.3, log=True)
+    mean_removed: Positive = tunable(9.0, 3.0, 15.0)
+    longest_string: Positive = tunable(9.0, 2.0, 15.0)
     blink: Share = tunable(0.02, 0.002, 0.2, log=True)
-    overflow_price: Positive = tunable(0.73, 0.1, 5.0, log=True)
-    van_rebate: Amount = tunable(8.9, 0.0, 15.0)
+    overflow_price: Positive = tunable(0.6, 0.1, 5.0, log=True)
+    van_rebate: Amount = tunable(9.0, 0.0, 15.0)
 
     _is_compiled: ClassVar = True
     _honours_commitments: ClassVar = True
@@ -48,7 +48,7 @@ class RuinRecreate(Params):
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(RuinRecreate):
-    """The default: builds routes by cheapest insertion, and improves them by ruin and recreate."""
+    """The default: sketches routes by savings, and improves them by ruin and recreate."""
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
         return self.improve(shift, Plan(), run)

@@ -7,7 +7,8 @@ its parcels leaves.
 
 A search that finds no free room has learnt that nothing reachable is cheaper than what it found.
 That stays true while parcels are delivered in order of falling worth, so it is kept as each
-node's `floor` for the rest of the sweep, and later searches stop early or pass the node by.
+node's `floor` for the rest of the sweep, and later searches stop early or pass the node by. Other
+nodes have the tally's `floor`, which is the lowest worth of all while every van around is full.
 
 When replanning, a chain takes no parcel to another van than its own. Such a parcel can still be
 dropped for a dearer one, and then looks for room itself.
@@ -20,6 +21,7 @@ from lockroute.shift.loading.hours import tight_stretch, time_route
 from lockroute.shift.loading.state import NONE, NOWHERE, State
 
 FREE = -1.0  # The price of free room: below any worth, so that it takes worthless parcels too.
+_MAX_NODES = 300  # Of one search, so that its cost does not grow with the city.
 
 
 @inlined
@@ -41,7 +43,7 @@ def room_for(holder: Record, size: int) -> int:
 
 @inlined
 def _floor(node: Record, tally: Record) -> float:
-    return float(node.floor) if node.priced_in == tally.sweep else FREE
+    return float(node.floor) if node.priced_in == tally.sweep else float(tally.floor)
 
 
 @kernel
@@ -87,7 +89,7 @@ def _enter(state: State, entering: int, parent: int, leaving: int, price: float)
 
 
 @kernel
-def find_chain(state: State, index: int, max_nodes: int) -> tuple[int, int, int]:
+def find_chain(state: State, index: int) -> tuple[int, int, int]:
     """The cheapest chain for a group's next parcel, by its last step: node, leaving, entering.
 
     The last parcel leaves that node and enters free room, or stays behind if `entering` is NONE.
@@ -110,7 +112,7 @@ def find_chain(state: State, index: int, max_nodes: int) -> tuple[int, int, int]
         least = min(least, _floor(nodes[state.reached[head]], tally))
 
     last, dropped, head = NONE, NONE, 0
-    while head < min(tally.num_reached, max_nodes) and price > least:
+    while head < min(tally.num_reached, _MAX_NODES) and price > least:
         parent = state.reached[head]
         head += 1
         if _floor(nodes[parent], tally) >= price:

@@ -37,6 +37,7 @@ def place(state: State, option: int, amount: int) -> None:
         route.load[level] += amount
 
     group, parcels = state.groups[chosen.group], state.parcels
+    site.worth += amount * group.mean_worth
     was_waiting = group.next < group.end
     before = parcels[group.next].rest if was_waiting else 0.0
     group.next += amount
@@ -76,38 +77,73 @@ def touch(state: State, index: int) -> None:
 @kernel
 def refresh(state: State, index: int, van_type: int, length: int) -> None:
     """Gives a route a van and a length, and recomputes all that follows from its stops."""
+    route, here = state.routes[index], 0
+    state.stops[index, length], route.stop_minutes = 0, 0.0
+    for level in range(state.rules.num_sizes):
+        route.load[level] = 0
+    for position in range(length):
+        there = state.stops[index, position]
+        _join(state, there, index, position)
+        state.legs[index, position], here = _leg(state, here, there), there
+    state.legs[index, length] = _leg(state, here, 0) if length else 0.0
+    state.tally.work += length
+    _settle(state, index, van_type, length)
+
+
+@inlined
+def insert(state: State, index: int, van_type: int, position: int, new: int) -> None:
+    """Adds one stop to a touched route, for less work than `refresh`."""
+    stops, legs, length = state.stops[index], state.legs[index], state.routes[index].length
+    for behind in range(length + 1, position, -1):
+        stops[behind], legs[behind] = stops[behind - 1], legs[behind - 1]
+        state.sites[stops[behind]].position = behind
+    stops[position] = new
+    legs[position] = _leg(state, stops[position - 1] if position else 0, new)
+    legs[position + 1] = _leg(state, new, stops[position + 1])
+    _join(state, new, index, position)
+    _settle(state, index, van_type, length + 1)
+
+
+@inlined
+def _leg(state: State, here: int, there: int) -> float:
+    return float(min(state.travel[here, there], state.rules.no_road))
+
+
+@inlined
+def _join(state: State, new: int, index: int, position: int) -> None:
+    site, route = state.sites[new], state.routes[index]
+    site.route, site.position = index, position
+    route.stop_minutes += site.stop_minutes
+    for level in range(state.rules.num_sizes):
+        route.load[level] += site.load[level]
+    if state.rules.move_cost and site.billed_route != index:
+        _bill(state, site, index)
+
+
+@kernel
+def _settle(state: State, index: int, van_type: int, length: int) -> None:
+    """Gives a route a van and a length, and from its legs its cost, room and times."""
     rules, tally, route, van = state.rules, state.tally, state.routes[index], state.vans[van_type]
     state.vans[route.van].num_free += route.length > 0
     van.num_free -= length > 0
     tally.num_routes += (length > 0) - (route.length > 0)
     route.van, route.length = van_type, length
-    state.stops[index, length] = 0
-    for level in range(rules.num_sizes):
-        route.load[level], route.room[level] = 0, van.room[level]
-
-    here, driving, standing = 0, 0.0, 0.0
-    for position in range(length):
-        there = state.stops[index, position]
-        site = state.sites[there]
-        site.route, site.position = index, position
-        for level in range(rules.num_sizes):
-            route.load[level] += site.load[level]
-        site.leg = min(state.travel[here, there], rules.no_road)
-        here, driving, standing = there, driving + site.leg, standing + site.stop_minutes
-        if rules.move_cost and site.billed_route != index:
-            _bill(state, site, index)
-    route.last_leg = min(state.travel[here, 0], rules.no_road) if length else 0.0
-    driving += route.last_leg
+    driving = 0.0
+    for position in range(length + 1):
+        driving += state.legs[index, position]
     cost = van.fixed_cost + van.cost_per_minute * driving if length else 0.0
     tally.transport += cost - route.cost
-    tally.work += length + 4
-    route.cost, route.spare_minutes = cost, van.shift_minutes + SLACK_MINUTES - driving - standing
+    tally.work += 4
+    route.cost = cost
+    route.spare_minutes = van.shift_minutes + SLACK_MINUTES - driving - route.stop_minutes
     route.room[0] = parcels_in(route.spare_minutes, rules.unload_minutes, van.room[0])
+    for level in range(1, rules.num_sizes):
+        route.room[level] = van.room[level]
     if rules.has_hours:
         time_route(state, index)
 
 
-@inlined
+@kernel
 def _bill(state: State, site: Record, route: int) -> None:
     for option in range(site.first_option, site.end_option):
         group = state.groups[state.options[option].group]

@@ -14,16 +14,16 @@ def _stay(site: Record, rules: Record) -> float:
 @kernel
 def time_route(state: State, index: int) -> None:
     """Sets each stop's earliest `departure` and its `deadline` for starting, as loaded now."""
-    rules, route = state.rules, state.routes[index]
+    rules, route, legs = state.rules, state.routes[index], state.legs[index]
     clock = 0.0
     for position in range(route.length):
         site = state.sites[state.stops[index, position]]
-        clock = site.departure = max(clock + site.leg, site.opens) + _stay(site, rules)
-    clock = state.vans[route.van].shift_minutes + SLACK_MINUTES - route.last_leg
+        clock = site.departure = max(clock + legs[position], site.opens) + _stay(site, rules)
+    clock = state.vans[route.van].shift_minutes + SLACK_MINUTES - legs[route.length]
     for position in range(route.length - 1, -1, -1):
         site = state.sites[state.stops[index, position]]
         site.deadline = min(clock, site.closes + SLACK_MINUTES) - _stay(site, rules)
-        clock = site.deadline - site.leg
+        clock = site.deadline - legs[position]
 
 
 @kernel
@@ -40,10 +40,10 @@ def tight_stretch(state: State, index: int, position: int, extra: float) -> tupl
 
     first, latest = position, site.deadline - extra
     while first > 0 and sites[stops[index, first]].opens <= latest:
-        latest -= sites[stops[index, first]].leg + _stay(sites[stops[index, first - 1]], rules)
+        latest -= state.legs[index, first] + _stay(sites[stops[index, first - 1]], rules)
         first -= 1
     end, clock = position + 1, site.departure + extra
     while end < state.routes[index].length and clock <= site.closes + SLACK_MINUTES:
         site = sites[stops[index, end]]
-        end, clock = end + 1, clock + site.leg + _stay(site, rules)
+        end, clock = end + 1, clock + state.legs[index, end] + _stay(site, rules)
     return first, end

@@ -7,68 +7,39 @@ is unless a van's limit on large parcels, or opening hours, cut across the locke
 import math
 
 from lockroute.core.heap import clear, is_empty, pop, push
-from lockroute.core.kernel import entry, inlined, kernel
-from lockroute.shift.loading.chains import apply_chain, find_chain, room_for
-from lockroute.shift.loading.edits import conclude, cost_of, move_cost, place, refresh, touch
+from lockroute.core.kernel import inlined, kernel
+from lockroute.shift.loading.chains import FREE, apply_chain, find_chain, room_for
+from lockroute.shift.loading.edits import cost_of, move_cost, place
 from lockroute.shift.loading.hours import tight_stretch, time_route
-from lockroute.shift.loading.state import NONE, NOWHERE, Indices, Snapshot, State
+from lockroute.shift.loading.state import NONE, NOWHERE, Indices, State
 
 
 @kernel
-def reload(state: State, nearby: Indices, num_nearby: int, limit: float, max_nodes: int) -> bool:
+def reload(state: State, nearby: Indices, num_nearby: int, limit: float) -> bool:
     """Loads the touched routes anew, and says whether the plan is valid and costs under `limit`.
 
-    The parcels that get a try are those just shed, and those waiting for a locker on the
-    `nearby` routes. It gives up, half done, as soon as the limit is out of reach.
+    The parcels that get a try are those just shed, and those waiting for a locker on a touched
+    route. If that leaves new room unused, those waiting on the other `nearby` routes follow.
     """
     tally = state.tally
     for slot in range(tally.num_touched):
-        index = state.touched[slot]
-        if not _shed(state, index):
+        if not _shed(state, state.touched[slot]):
             return False
-        for position in range(state.routes[index].former_length):
-            site = state.sites[state.former_stops[index, position]]
-            if site.route == NOWHERE and site.load[0]:
-                for option in range(site.first_option, site.end_option):
-                    if state.placed[option]:
-                        place(state, option, -state.placed[option])
-    for slot in range(tally.num_logged):
-        option = state.log[slot].option
-        if state.sites[state.options[option].site].route == NOWHERE and state.placed[option]:
-            place(state, option, -state.placed[option])
+    _empty_unvisited(state)
 
     clear(state.heap)
-    hope = 0.0  # The worth in the queue: no more than this can be gained.
-    for slot in range(tally.num_logged):
-        hope += _enqueue(state, state.options[state.log[slot].option].group)
-    for slot in range(num_nearby):
-        index = nearby[slot]
-        for position in range(state.routes[index].length):
-            site = state.sites[state.stops[index, position]]
-            for listed in range(site.first_option, site.first_option + site.num_waiting):
-                hope += _enqueue(state, state.options[state.waiting[listed]].group)
-
     tally.sweep += 1
-    while not is_empty(state.heap):
-        index = pop(state.heap)
-        group = state.groups[index]
-        group.is_queued = False
-        tally.work += 4
-        if cost_of(tally) - hope >= limit or group.next == group.end:
-            continue
-        hope -= group.hope
-        last, leaving, entering = find_chain(state, index, max_nodes)
-        if last == NONE and entering == NONE:
-            continue
-        before = group.next
-        if last == NONE and not state.rules.has_hours:
-            _place_many(state, entering)
-        else:
-            apply_chain(state, last, leaving, entering)
-        if group.next > before:
-            hope += _enqueue(state, index)
-            if entering == NONE:
-                hope += _enqueue(state, state.options[leaving].group)
+    for slot in range(tally.num_logged):
+        _enqueue(state, state.options[state.log[slot].option].group)
+    for slot in range(tally.num_touched):
+        _enqueue_route(state, state.touched[slot])
+    _deliver(state, nearby, num_nearby, limit)
+    if _has_new_room(state):
+        for slot in range(num_nearby):
+            if state.routes[nearby[slot]].touched_in != tally.change:
+                _enqueue_route(state, nearby[slot])
+        _deliver(state, nearby, num_nearby, limit)
+
     if state.rules.has_hours:
         for slot in range(tally.num_logged):
             index = state.sites[state.options[state.log[slot].option].site].route
@@ -78,16 +49,88 @@ def reload(state: State, nearby: Indices, num_nearby: int, limit: float, max_nod
 
 
 @inlined
-def _enqueue(state: State, index: int) -> float:
-    """Queues a group that has a parcel waiting, and returns the worth that this adds."""
+def _empty_unvisited(state: State) -> None:
+    for slot in range(state.tally.num_touched):
+        index = state.touched[slot]
+        for position in range(state.routes[index].former_length):
+            site = state.sites[state.former_stops[index, position]]
+            if site.route == NOWHERE and site.load[0]:
+                for option in range(site.first_option, site.end_option):
+                    if state.placed[option]:
+                        place(state, option, -state.placed[option])
+    for slot in range(state.tally.num_logged):
+        option = state.log[slot].option
+        if state.sites[state.options[option].site].route == NOWHERE and state.placed[option]:
+            place(state, option, -state.placed[option])
+
+
+@kernel
+def _deliver(state: State, nearby: Indices, num_nearby: int, limit: float) -> None:
+    """Tries the queue's parcels, the dearest first, for as long as `limit` is within reach."""
+    tally = state.tally
+    tally.floor = _least_price(state, nearby, num_nearby)
+    while not is_empty(state.heap):
+        index = pop(state.heap)
+        group = state.groups[index]
+        is_in_vain = cost_of(tally) - tally.hope >= limit or group.next == group.end
+        group.is_queued, tally.hope, tally.work = False, tally.hope - group.hope, tally.work + 4
+        if is_in_vain or state.parcels[group.next].worth <= tally.floor:
+            continue
+        last, leaving, entering = find_chain(state, index)
+        if last == NONE and entering == NONE:
+            continue
+        before = group.next
+        if last == NONE and not state.rules.has_hours:
+            _place_many(state, entering)
+        else:
+            apply_chain(state, last, leaving, entering)
+        if group.next > before:
+            _enqueue(state, index)
+            if entering == NONE:
+                _enqueue(state, state.options[leaving].group)
+            else:
+                tally.floor = _least_price(state, nearby, num_nearby)
+    tally.hope = 0.0
+
+
+@inlined
+def _least_price(state: State, nearby: Indices, num_nearby: int) -> float:
+    """Of a chain. If all vans are full, it must end by leaving some parcel behind."""
+    for slot in range(num_nearby):
+        route = state.routes[nearby[slot]]
+        if route.length and route.load[0] < route.room[0]:
+            return FREE
+    return float(state.rules.least_worth)
+
+
+@inlined
+def _has_new_room(state: State) -> bool:
+    gained = 0
+    for slot in range(state.tally.num_touched):
+        route = state.routes[state.touched[slot]]
+        gained += (route.room[0] - route.load[0] if route.length else 0) - route.former_spare
+    return gained > 0
+
+
+@kernel
+def _enqueue_route(state: State, index: int) -> None:
+    for position in range(state.routes[index].length):
+        site = state.sites[state.stops[index, position]]
+        for listed in range(site.first_option, site.first_option + site.num_waiting):
+            _enqueue(state, state.options[state.waiting[listed]].group)
+
+
+@inlined
+def _enqueue(state: State, index: int) -> None:
+    """Queues a group that has a parcel waiting."""
     group = state.groups[index]
     if group.next == group.end:
-        return 0.0
+        return
     if not group.is_queued:
         group.is_queued, group.hope = True, 0.0
         push(state.heap, -state.parcels[group.next].worth, index)
-    counted, group.hope = group.hope, state.parcels[group.next].rest
-    return float(group.hope - counted)
+    state.tally.hope += state.parcels[group.next].rest - group.hope
+    group.hope = state.parcels[group.next].rest
 
 
 @inlined
@@ -165,61 +208,3 @@ def _hand_over(state: State, option: int, most: int) -> int:
             place(state, other, amount)
             return amount
     return 0
-
-
-@entry
-def restore(state: State, snapshot: Snapshot, everywhere: Indices) -> bool:
-    """Takes over a snapshot's routes and loading, and improves that loading as far as chains do.
-
-    False, and no change, if a route is late even when empty. `everywhere` lists all routes.
-    """
-    conclude(state, True)
-    for site in state.sites:
-        site.route = NOWHERE
-    start = 0
-    for index in everywhere:
-        length = snapshot.lengths[index]
-        if length or state.routes[index].length or index <= state.rules.num_named:
-            touch(state, index)
-            for position in range(length):
-                state.stops[index, position] = snapshot.sites[start + position]
-            refresh(state, index, snapshot.vans[index], length)
-            start += length
-    for sign in (-1, 1):
-        for option in range(len(state.placed)):
-            if sign * (snapshot.placed[option] - state.placed[option]) > 0:
-                place(state, option, snapshot.placed[option] - state.placed[option])
-
-    state.tally.transport = state.tally.penalty = 0.0  # Clears the rounding errors of past sums.
-    for route in state.routes:
-        state.tally.transport += route.cost
-    for group in state.groups:
-        if group.next < group.end:
-            state.tally.penalty += state.parcels[group.next].rest
-    for option in range(len(state.placed) if state.rules.move_cost else 0):
-        group, site = state.groups[state.options[option].group], state.options[option].site
-        cost = move_cost(state, group, state.sites[site].billed_route)
-        state.tally.penalty += cost * state.placed[option]
-
-    is_valid = is_better = reload(state, everywhere, len(everywhere), math.inf, len(state.nodes))
-    conclude(state, is_valid)
-    while is_better:
-        limit = cost_of(state.tally) * (1 - 1e-12)
-        is_better = reload(state, everywhere, len(everywhere), limit, len(state.nodes))
-        conclude(state, is_better)
-    save(state, snapshot)
-    return is_valid
-
-
-@kernel
-def save(state: State, snapshot: Snapshot) -> None:
-    start = 0
-    for index in range(len(state.routes)):
-        route = state.routes[index]
-        snapshot.vans[index], snapshot.lengths[index] = route.van, route.length
-        for position in range(route.length):
-            snapshot.sites[start + position] = state.stops[index, position]
-        start += route.length
-    for option in range(len(state.placed)):
-        snapshot.placed[option] = state.placed[option]
-    state.tally.work += start + len(state.placed) // 16

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.loading.incremental import restore
-from lockroute.shift.loading.state import Index, new_state, to_snapshot
+from lockroute.shift.loading.snapshots import restore, to_snapshot
+from lockroute.shift.loading.state import Index, new_state
 from lockroute.shift.solution import Solution, Tour, unloaded
 
 

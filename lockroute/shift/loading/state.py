@@ -4,7 +4,6 @@ Route 0 is `NOWHERE`. A site that is taken off its route keeps its parcels there
 moving a locker costs nothing until a van turns out to be too full.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +12,8 @@ from numpy.typing import NDArray
 from lockroute.core.heap import new_heap
 from lockroute.core.records import layout, record, records
 from lockroute.core.types import Floats, Record, Records
-from lockroute.shift.arrays import NamedVan, ShiftArrays
+from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.instance import MAX_SIZES
-from lockroute.shift.solution import Solution, Tour
 
 NOWHERE = 0
 NONE = -1
@@ -34,7 +32,7 @@ SITE = layout(
     num_waiting=Index,  # Its options whose group has a parcel waiting; see `State.waiting`.
     pin=Index,  # The route that it must be on, if any.
     billed_route=Index,  # The route that its parcels' move costs are counted for.
-    leg=Real,  # The minutes from the stop before.
+    worth=Real,  # Of its load, taking each parcel at its group's mean.
     stop_minutes=Real,
     opens=Real,
     closes=Real,
@@ -47,7 +45,7 @@ ROUTE = layout(
     load=Nested,
     room=Nested,  # Entry 0 also counts the time left for unloading; negative if there is none.
     cost=Real,
-    last_leg=Real,
+    stop_minutes=Real,
     spare_minutes=Real,  # Of the shift, after driving and stops but before unloading.
     touched_in=Stamp,
     former_van=Index,
@@ -57,6 +55,7 @@ ROUTE = layout(
 VAN = layout(room=Nested, fixed_cost=Real, cost_per_minute=Real, shift_minutes=Real, num_free=Index)
 GROUP = layout(
     cheapest=Real,  # The worth of its last parcel delivered.
+    mean_worth=Real,
     hope=Real,  # While it is queued: the worth of its waiting parcels, as last counted.
     first_choice=Index,
     end_choice=Index,
@@ -86,6 +85,8 @@ TALLY = layout(
     penalty=Real,
     former_transport=Real,
     former_penalty=Real,
+    hope=Real,  # The worth of the queued parcels: no more than this can be gained.
+    floor=Real,  # No chain costs less; see `chains.py`.
     change=Stamp,  # Counters that stamp records, so that marks never need clearing.
     sweep=Stamp,
     search=Stamp,
@@ -99,6 +100,7 @@ RULES = layout(
     unload_minutes=Real,
     no_road=Real,  # Longer than any shift: lets a search pass through routes that lack a road.
     move_cost=Real,
+    least_worth=Real,
     num_named=Index,  # Routes 1 to this one are the vans of an earlier plan.
     num_sizes=Index,
     has_hours=Index,
@@ -113,6 +115,8 @@ class State(NamedTuple):
     routes: Records
     stops: Indices
     """`stops[r, :length]` are the sites of route `r`, and a 0 follows them."""
+    legs: Floats
+    """The minutes to each of `stops` from the one before, the last 0 included."""
     former_stops: Indices
     touched: Indices
     vans: Records
@@ -150,6 +154,7 @@ def new_state(arrays: ShiftArrays) -> State:
             unload_minutes=arrays.unload_minutes,
             no_road=2 * arrays.shift_minutes.max(initial=0) + 1,
             move_cost=arrays.move_cost,
+            least_worth=arrays.worth.min(initial=np.inf),
             num_named=len(arrays.named),
             num_sizes=num_sizes,
             has_hours=arrays.has_hours,
@@ -170,6 +175,7 @@ def new_state(arrays: ShiftArrays) -> State:
         ),
         routes=records(ROUTE, num_routes),
         stops=np.zeros((num_routes, num_sites + 1), Index),
+        legs=np.zeros((num_routes, num_sites + 1)),
         former_stops=np.zeros((num_routes, num_sites + 1), Index),
         touched=np.zeros(num_routes, Index),
         vans=records(
@@ -184,6 +190,7 @@ def new_state(arrays: ShiftArrays) -> State:
         groups=records(
             GROUP,
             num_groups,
+            mean_worth=arrays.group_mean_worth,
             first_choice=choice_start[:-1],
             end_choice=choice_start[1:],
             first=arrays.group_start[:-1],
@@ -220,41 +227,3 @@ def _padded(room: NDArray[np.int64]) -> NDArray[np.int64]:
 def _rests(arrays: ShiftArrays) -> Floats:
     after = np.append(np.cumsum(arrays.worth[::-1], dtype=np.longdouble)[::-1], 0)
     return np.asarray(after[:-1] - after[arrays.group_start[1:]][arrays.parcel_group], dtype=float)
-
-
-class Snapshot(NamedTuple):
-    """A solution in a form that a kernel can write and read."""
-
-    vans: Indices
-    """The van type of each route."""
-    lengths: Indices
-    sites: Indices
-    """The routes' sites, one route after the other."""
-    placed: Indices
-
-
-def to_snapshot(state: State, solution: Solution, named: Sequence[NamedVan] = ()) -> Snapshot:
-    """Tours of the `named` vans take the first routes, and the others follow in their order."""
-    by_name = {tour.name: tour for tour in solution.tours}
-    names = {each.name for each in named}
-    tours = [by_name.get(name, Tour(van, ())) for name, van in named]
-    tours += [tour for tour in solution.tours if tour.name not in names]
-    vans, lengths = np.zeros((2, len(state.routes)), Index)
-    vans[1 : 1 + len(tours)] = [tour.van for tour in tours]
-    lengths[1 : 1 + len(tours)] = [len(tour.sites) for tour in tours]
-    sites = np.zeros(len(state.sites), Index)
-    sites[: lengths.sum()] = [site for tour in tours for site in tour.sites]
-    return Snapshot(vans, lengths, sites, solution.placed.astype(Index))
-
-
-def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solution:
-    ends, sites = snapshot.lengths.cumsum().tolist(), snapshot.sites.tolist()
-    tours = [
-        Tour(
-            int(snapshot.vans[route]),
-            tuple(sites[ends[route - 1] : ends[route]]),
-            named[route - 1].name if route <= len(named) else None,
-        )
-        for route in np.flatnonzero(snapshot.lengths).tolist()
-    ]
-    return Solution(tours, snapshot.placed.astype(np.int64))

@@ -4,18 +4,18 @@ import math
 
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import entry, inlined
-from lockroute.shift.improve.anneal.odds import chance_to_load, learn
+from lockroute.shift.improve.anneal.odds import chance_to_load, learn, pay_allowance
 from lockroute.shift.improve.anneal.recreate import recreate
 from lockroute.shift.improve.anneal.ruin import ruin
 from lockroute.shift.improve.anneal.search import Search
 from lockroute.shift.loading.edits import conclude, cost_of
-from lockroute.shift.loading.incremental import reload, save
+from lockroute.shift.loading.incremental import reload
+from lockroute.shift.loading.snapshots import save
 from lockroute.shift.loading.state import State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
-_OVERFLOW_SPREAD = math.log(30)  # Guesses range from the lowest to 30 times that.
+_OVERFLOW_SPREAD = math.log(20)  # Guesses range from the lowest to 20 times that.
 _OPTIONS_CHEAP_TO_SAVE = 8_000  # With more, a run of new bests is saved only now and then.
-_MAX_NODES = 100  # Of a search for a chain: keeps an iteration local in a large city.
 
 
 @entry
@@ -32,6 +32,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
         if tally.num_routes < dials.fewest_routes:
             limit = math.inf
 
+        pay_allowance(search.odds)
         _draw_move(state, search)
         if ruin(state, search):
             recreate(state, search)
@@ -43,7 +44,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
         elif is_kept:
             is_kept = uniform(search.stream) < chance_to_load(state, search, limit)
             if is_kept:
-                is_kept = reload(state, search.nearby, move.num_nearby, limit, _MAX_NODES)
+                is_kept = reload(state, search.nearby, move.num_nearby, limit)
                 is_news = abs(cost_of(tally) - former_cost) > dials.tolerance
                 learn(search.odds, tally.work, is_kept and is_news)
         conclude(state, is_kept)

@@ -4,6 +4,10 @@ Loading takes most of the search's time, and most changes are rejected after it.
 regression, trained as the search goes, predicts from what is known before loading whether a
 change will be accepted. Those that promise less for their work than the search gets on average
 are loaded only now and then.
+
+In a city, chains are longer and tables no longer fit the processor's cache. So that an iteration
+costs no more there, each brings an allowance of work for loading, and while the search is in debt
+it asks for better odds.
 """
 
 import math
@@ -21,6 +25,7 @@ _STRANDED = 3  # The parcels whose locker is no longer visited.
 _LEARNING_RATE = 0.15
 _MEMORY = 0.998
 _DOUBT = 0.001  # Added to each prediction, so that nothing is ruled out for good.
+_DEBT_SCALE = 200_000.0  # The debt at which the odds must be e times better.
 
 
 @kernel
@@ -52,7 +57,12 @@ def chance_to_load(state: State, search: Search, limit: float) -> float:
     rival = odds.usual_work[odds.classes[_OVERFLOW]] * odds.recent_accepted / odds.recent_work
     if rival == 0 or limit == math.inf or search.move.number == 1:
         return 1.0
-    return float((odds.prediction + _DOUBT) / rival)
+    return float((odds.prediction + _DOUBT) / rival * math.exp(-odds.debt / _DEBT_SCALE))
+
+
+@inlined
+def pay_allowance(odds: Record) -> None:
+    odds.debt = max(0.0, odds.debt - odds.allowance)
 
 
 @inlined
@@ -67,6 +77,7 @@ def learn(odds: Record, work: int, is_accepted: bool) -> None:
     odds.recent_work = _MEMORY * odds.recent_work + work - odds.ended_at
     odds.recent_accepted = _MEMORY * odds.recent_accepted + is_accepted
     odds.ended_at = work
+    odds.debt = min(odds.debt + work - odds.began_at, 5 * _DEBT_SCALE)
 
 
 @kernel

@@ -2,7 +2,9 @@
 
 import math
 
-from lockroute.core.draws import uniform
+import numpy as np
+
+from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.arrays import SLACK_MINUTES
@@ -20,6 +22,7 @@ def best_place(
     Each parcel that it makes too many for the van costs `rate`.
     """
     rules, site = state.rules, state.sites[new]
+    minds_hours = rules.has_hours and not search.move.is_bold
     best_cost, best_index, best_position = math.inf, NOWHERE, 0
     for slot in range(search.move.num_nearby if only == NOWHERE else 1):
         index = search.nearby[slot] if only == NOWHERE else only
@@ -30,18 +33,25 @@ def best_place(
             if index > rules.num_named or van.num_free <= 0:
                 continue
             cost += van.fixed_cost
-        before = _excess(route, site, 0, route.room[0], rules.num_sizes)
-        after = _excess(route, site, 1, route.room[0], rules.num_sizes)
-        if after > before and cost + rate * (after - before) >= best_cost:
+        before, after = max(0, route.load[0] - max(route.room[0], 0)), 0
+        for level in range(1, rules.num_sizes):
+            before = max(before, route.load[level] - route.room[level])
+            after = max(after, route.load[level] + site.load[level] - route.room[level])
+        load = route.load[0] + site.load[0]
+        more = max(after, load - max(route.room[0], 0)) - before
+        if more > 0 and cost + rate * more >= best_cost:
             continue
 
-        detour, position = _shortest_detour(state, search, new, index)
+        if minds_hours:
+            detour, position = _timely_detour(state, search, new, index)
+        else:
+            detour, position = _shortest_detour(state, search, new, index)
         spare = route.spare_minutes - detour - site.stop_minutes
         if position == NONE or (spare < min(route.spare_minutes, 0.0) and not search.move.is_bold):
             continue
         room = parcels_in(spare, rules.unload_minutes, van.room[0])
-        after = _excess(route, site, 1, room, rules.num_sizes)
-        cost += van.cost_per_minute * detour + (rate * (after - before) if after > before else 0.0)
+        more = max(after, load - max(room, 0)) - before
+        cost += van.cost_per_minute * detour + (rate * more if more > 0 else 0.0)
         if cost < best_cost:
             best_cost, best_index, best_position = cost, index, position
     return best_cost, best_index, best_position
@@ -49,30 +59,41 @@ def best_place(
 
 @inlined
 def _shortest_detour(state: State, search: Search, new: int, index: int) -> tuple[float, int]:
-    travel, no_road, route = state.travel, state.rules.no_road, state.routes[index]
-    minds_hours = state.rules.has_hours and not search.move.is_bold
+    """The hottest loop of all. It has no branch, and reads along rows only."""
+    inbound, outbound, no_road = search.travel_to[new], state.travel[new], state.rules.no_road
+    stops, legs, length = state.stops[index], state.legs[index], state.routes[index].length
+    overlooked = search.move.until_blink
+    shortest, best, to = math.inf, NONE, inbound[0]
+    for position in range(length + 1):
+        there = np.uint32(stops[position])
+        detour = min(to, no_road) + min(outbound[there], no_road) - legs[position]
+        is_better = (detour < shortest) & (position != overlooked)
+        shortest, best = detour if is_better else shortest, position if is_better else best
+        to = inbound[there]
+    search.move.until_blink -= length + 1
+    if search.move.until_blink < 0:
+        search.move.until_blink = below(search.stream, int(2 / max(search.dials.blink, 1e-9)))
+    state.tally.work += length // 4 + 2
+    return shortest, best
+
+
+@inlined
+def _timely_detour(state: State, search: Search, new: int, index: int) -> tuple[float, int]:
+    """As `_shortest_detour`, where the minutes by which a stop would run late count too."""
+    no_road, route = state.rules.no_road, state.routes[index]
     shortest, best, here = math.inf, NONE, 0
     for position in range(route.length + 1):
         there = state.stops[index, position]
-        to, onward = min(travel[here, new], no_road), min(travel[new, there], no_road)
-        detour = to + onward - (state.sites[there].leg if there else route.last_leg)
+        to = min(search.travel_to[new, here], no_road)
+        onward = min(state.travel[new, there], no_road)
+        detour = to + onward - state.legs[index, position]
         if detour < shortest:
-            if minds_hours:
-                detour += _lateness(state, route, (here, new, there), to, onward)
+            detour += _lateness(state, route, (here, new, there), to, onward)
             if detour < shortest and uniform(search.stream) >= search.dials.blink:
                 shortest, best = detour, position
         here = there
     state.tally.work += route.length // 2 + 2
     return shortest, best
-
-
-@inlined
-def _excess(route: Record, site: Record, times: int, room: int, num_sizes: int) -> int:
-    """How many parcels too many a route has with `times` a site's load, and `room` in all."""
-    excess: int = max(0, route.load[0] + times * site.load[0] - max(room, 0))
-    for level in range(1, num_sizes):
-        excess = max(excess, route.load[level] + times * site.load[level] - route.room[level])
-    return excess
 
 
 @inlined

@@ -12,7 +12,7 @@ from lockroute.core.types import Record
 from lockroute.shift.improve.anneal.places import best_place, best_van
 from lockroute.shift.improve.anneal.search import Search, add_nearby
 from lockroute.shift.loading.chains import room_for
-from lockroute.shift.loading.edits import place, refresh, touch
+from lockroute.shift.loading.edits import insert, place, touch
 from lockroute.shift.loading.state import NONE, NOWHERE, State
 
 
@@ -30,7 +30,7 @@ def recreate(state: State, search: Search) -> None:
             worth = _worth(state, site, move.flexible_share)
         rate = move.overflow_rate  # Never more than if its own parcels stayed behind.
         if site.load[0] and rate * site.load[0] > worth:
-            rate = min(rate, _worth(state, site, 1.0) / site.load[0])
+            rate = min(rate, max(site.worth, 0.0) / site.load[0])
 
         only = site.pin if site.pin or move.forced_load == 0 else forced
         cost, index, position, van = math.inf, NOWHERE, 0, NONE
@@ -44,6 +44,8 @@ def recreate(state: State, search: Search) -> None:
             continue
         is_wanted = site.pin or move.forced_load or move.is_eager
         is_wanted = is_wanted or (is_unvisited and new == move.seed) or cost < move.thrift * worth
+        if not is_wanted and cost >= move.thrift * site.worth:  # As below, but quick to know.
+            continue
         if not is_wanted and cost >= move.thrift * _worth(state, site, move.flexible_share):
             continue
 
@@ -54,10 +56,7 @@ def recreate(state: State, search: Search) -> None:
             van = state.routes[index].van
         route = state.routes[index]
         touch(state, index)
-        for behind in range(route.length, position, -1):
-            state.stops[index, behind] = state.stops[index, behind - 1]
-        state.stops[index, position] = new
-        refresh(state, index, van, route.length + 1)
+        insert(state, index, van, position, new)
         if index == forced and route.load[0] >= move.forced_load * route.room[0]:
             move.forced_load = 0.0
 

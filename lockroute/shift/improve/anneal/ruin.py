@@ -15,7 +15,7 @@ from lockroute.shift.loading.state import NOWHERE, State
 # The chances of the rarer moves, summed up.
 _OPEN_ROUTE, _CLOSE_ROUTE, _SKIP_LOCKER, _CROSS = 0.01, 0.02, 0.05, 0.1
 _CHANGE_VAN = 0.1
-_NUM_NEAR_ROUTES, _NUM_FAR_ROUTES = 12, 3
+_NUM_NEAR_ROUTES = 7
 
 
 @inlined
@@ -54,7 +54,7 @@ def ruin(state: State, search: Search) -> bool:
 
 @inlined
 def _pool_unvisited(state: State, search: Search) -> None:
-    """The construction: all lockers that a parcel waits for, into vans that are not overfilled."""
+    """All lockers that a parcel waits for, to go into vans that are not overfilled."""
     search.move.is_eager, search.move.overflow_rate = True, math.inf
     for site in range(1, len(state.sites)):
         add_nearby(search, state.sites[site].route)
@@ -64,14 +64,13 @@ def _pool_unvisited(state: State, search: Search) -> None:
 
 @inlined
 def _find_nearby(state: State, search: Search) -> None:
-    """The routes that stop near the seed, and a few others, which may pass it without stopping."""
+    """The routes that stop near the seed, and any other, which may pass it without stopping."""
     for site in search.neighbours[search.move.seed]:
         add_nearby(search, state.sites[site].route)
         if search.move.num_nearby >= min(_NUM_NEAR_ROUTES, state.tally.num_routes):
             break
     if search.move.num_nearby < state.tally.num_routes:
-        for _ in range(_NUM_FAR_ROUTES):
-            add_nearby(search, state.sites[1 + below(search.stream, len(state.sites) - 1)].route)
+        add_nearby(search, state.sites[1 + below(search.stream, len(state.sites) - 1)].route)
     if state.rules.num_named:  # An earlier van may be taken back into use.
         add_nearby(search, 1 + below(search.stream, state.rules.num_named))
 

@@ -13,19 +13,24 @@ from lockroute.core.method import Run
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.fleets import Fleet, cut_down, fleet_of, nearby_fleets
 from lockroute.shift.improve.anneal.loop import anneal
+from lockroute.shift.improve.anneal.renumbering import renumbered
 from lockroute.shift.improve.anneal.search import new_search
+from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
 from lockroute.shift.loading.loader import Loader
-from lockroute.shift.loading.state import from_snapshot
+from lockroute.shift.loading.snapshots import from_snapshot
 from lockroute.shift.solution import Solution, driving_minutes, objective, plain_cost, unloaded
 
 _BATCH_WORK = 500_000  # About 10 ms: then Python sees the clock and Ctrl-C, and cools a little.
 _MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
 _ITERATIONS_A_SECOND = 50_000  # Only to choose the number of rounds.
-_SHORT_ROUND, _LONG_ROUND = 120, 2_000  # Iterations for each locker.
-_QUENCH_SHARE = 0.15  # Of a round: its end, in which the temperature also falls to zero.
-_REACH_WITH_HOURS = 0.6
+_SHORT_ROUND = 150  # Iterations for each locker.
+_LONG_ROUND = 40  # Iterations for each pair of lockers. A city gains more from one round than two.
+_LONG_ROUND_WITH_HOURS = 1_000  # For each locker. Routes freeze early, so more rounds do better.
+_QUENCH_SHARE = 0.1  # Of a round: its end, in which the temperature also falls to zero.
+_REACH_WITH_HOURS = 1.0
 _FLEET_SHARE = 0.5  # Of the budget, at most, for the short rounds.
+_LARGE_FLEET = 60  # Beyond this, one van makes less difference than a short round's luck.
 
 
 class Settings(NamedTuple):
@@ -44,15 +49,22 @@ def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: R
     """The best solution found. `start` has tours that are on time when empty, or none."""
     if not len(arrays.option_site) or not arrays.van_count.any():
         return unloaded(arrays, start.tours)
+    arrays, numbering = renumbered(arrays)
+    return numbering.to_former(_in_rounds(arrays, numbering.to_new(start), settings, run))
+
+
+def _in_rounds(arrays: ShiftArrays, start: Solution, settings: Settings, run: Run) -> Solution:
     annealer = _Annealer(arrays, start, settings, run)
     per_locker = _expected_iterations(run.budget) / arrays.num_sites
-    short, fewest = max(0.08, _SHORT_ROUND / per_locker), 0
-    if 3 * short <= _FLEET_SHARE and not arrays.named:
+    short, fewest = max(0.04, _SHORT_ROUND / per_locker), 0
+    is_fleet_open = not arrays.named and len(annealer.best.tours) <= _LARGE_FLEET
+    if is_fleet_open and 3 * short <= _FLEET_SHARE:
         annealer.round(annealer.used + short)
         while annealer.used + short <= _FLEET_SHARE and (fleet := annealer.untried_fleet()):
             annealer.round(annealer.used + short, fleet=fleet)
         fewest = len(annealer.best.tours) if arrays.fixed_cost.any() else 0
-    num_rounds = min(8, max(1, int((1 - annealer.used) * per_locker / _LONG_ROUND)))
+    long = _LONG_ROUND_WITH_HOURS if arrays.has_hours else _LONG_ROUND * arrays.num_sites
+    num_rounds = min(8, max(1, int((1 - annealer.used) * per_locker / long)))
     for num_left in range(num_rounds, 0, -1):
         until = annealer.used + (1 - annealer.used) / num_left
         annealer.round(until, fewest_routes=fewest if num_left % 2 else 0)
@@ -82,7 +94,9 @@ class _Annealer:
         dials.overflow_unit *= settings.overflow_price
         dials.blink, dials.best_cost = settings.blink, math.inf
         self._keep(self._resume(start))
-        anneal(self.state, self.search, 1, _BATCH_WORK)  # The first iteration constructs.
+        if not start.tours and not arrays.named:
+            self._keep(self._resume(unloaded(arrays, sketched(arrays, survey))))
+        anneal(self.state, self.search, 1, _BATCH_WORK)  # The first inserts the lockers left out.
         self._keep(from_snapshot(self.search.best, arrays.named))
         run.report(plain_cost(arrays, self.best_cost))
 
@@ -109,10 +123,11 @@ class _Annealer:
         dials.best_cost, dials.fewest_routes = math.inf, sum(fleet) if fleet else fewest_routes
         hot = self.settings.start_temperature * max(dials.hop_cost, self._mean_leg_cost())
         cold = self.settings.end_temperature * dials.hop_cost
+        rebate = 0.0 if dials.fewest_routes else self.settings.van_rebate
         while (used := self.used) < min(until, 1.0):
             done = (used - first) / (until - first)
             dials.temperature = hot * (cold / hot) ** done * min(1.0, (1 - done) / _QUENCH_SHARE)
-            dials.van_rebate = self.settings.van_rebate * dials.temperature
+            dials.van_rebate = rebate * dials.temperature
             iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)
             run.report(plain_cost(self.arrays, min(self.best_cost, dials.best_cost)), iterations)
         self.state.vans.num_free += withheld

@@ -7,19 +7,11 @@ import numpy as np
 from lockroute.core.draws import Stream, new_stream
 from lockroute.core.kernel import inlined
 from lockroute.core.records import layout, record, records
-from lockroute.core.types import Record, Records
+from lockroute.core.types import Floats, Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.survey import Survey
-from lockroute.shift.loading.state import (
-    NOWHERE,
-    Index,
-    Indices,
-    Real,
-    Snapshot,
-    Stamp,
-    State,
-    to_snapshot,
-)
+from lockroute.shift.loading.snapshots import Snapshot, to_snapshot
+from lockroute.shift.loading.state import NOWHERE, Index, Indices, Real, Stamp, State
 from lockroute.shift.solution import unloaded
 
 NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
@@ -52,12 +44,15 @@ MOVE = layout(  # Drawn anew for each iteration.
     is_reshaped=Index,  # Whether routes changed by more than the pool's sites.
     num_pooled=Index,
     num_nearby=Index,
+    until_blink=Stamp,  # The places still to be seen before one is overlooked.
 )
 ODDS = layout(
     weights=(Real, (NUM_FEATURES, NUM_CLASSES)),
     usual_work=(Real, NUM_CLASSES),  # Of a loading, by its overflow.
     recent_work=Real,
     recent_accepted=Real,
+    allowance=Real,
+    debt=Real,
     prediction=Real,  # This and `classes` describe the change at hand.
     classes=(Index, NUM_FEATURES),
     began_at=Stamp,  # The work done when the last loading began, and when it ended.
@@ -73,6 +68,7 @@ class Search(NamedTuple):
     move: Record
     odds: Record
     stream: Stream
+    travel_to: Floats
     neighbours: Indices
     traits: Records
     """Of each site."""
@@ -90,6 +86,10 @@ def new_search(
 ) -> Search:
     # The odds start from the plain truths that a margin helps, and that parcels too many do not.
     weights = np.outer([0.5, -0.2, -0.5, -0.5], np.arange(NUM_CLASSES) - NUM_CLASSES // 2)
+    # A locker with more options is more work to load. Small shifts hardly ever use it all.
+    allowance = (90 + 4.5 * len(arrays.option_site) / arrays.num_sites) * (
+        1 + 300 / arrays.num_sites
+    )
     return Search(
         dials=record(
             DIALS,
@@ -100,8 +100,9 @@ def new_search(
             boldness=0.3 if survey.has_gaps else 0.02,
         ),
         move=record(MOVE),
-        odds=record(ODDS, weights=weights, recent_work=1),
+        odds=record(ODDS, weights=weights, recent_work=1, allowance=allowance),
         stream=new_stream(rng),
+        travel_to=survey.travel_to,
         neighbours=survey.neighbours,
         traits=records(
             TRAITS,

@@ -16,6 +16,8 @@ _BLOCK = 256  # Rows of the matrix at a time, so as to need little memory.
 class Survey(NamedTuple):
     neighbours: Indices
     """For each locker: itself, then the nearest others."""
+    travel_to: Floats
+    """The travel matrix transposed, so that the ways into a site are a row too."""
     hop_cost: float
     """Of driving to one of the nearest few. Every dial is a multiple, so units do not matter."""
     typical_load: float
@@ -33,6 +35,7 @@ def surveyed(arrays: ShiftArrays, no_road: float) -> Survey:
     num_options = np.bincount(arrays.option_group, minlength=len(arrays.group_size))
     return Survey(
         neighbours=neighbours,
+        travel_to=_transposed(arrays.travel),
         hop_cost=_hop_cost(arrays, hop_minutes),
         typical_load=max(1.0, len(arrays.worth) / len(np.unique(arrays.option_site))),
         captive_worth=_captive_worth(arrays),
@@ -40,6 +43,13 @@ def surveyed(arrays: ShiftArrays, no_road: float) -> Survey:
         round_trip=np.minimum(arrays.travel[0] + arrays.travel[:, 0], no_road),
         has_gaps=bool(arrays.travel.max() > no_road / 2),
     )
+
+
+def _transposed(travel: Floats) -> Floats:
+    """The same memory if it is symmetric."""
+    transposed = travel.view() if np.array_equal(travel, travel.T) else travel.T.copy()
+    transposed.setflags(write=False)
+    return transposed
 
 
 def _neighbours(arrays: ShiftArrays, no_road: float) -> tuple[Indices, float]:
@@ -74,7 +84,6 @@ def _captive_worth(arrays: ShiftArrays) -> Floats:
     groups, sites = arrays.option_group, arrays.option_site
     fitting = np.minimum(arrays.group_count[groups], arrays.site_room[sites, arrays.option_size])
     captive = fitting * (np.bincount(groups)[groups] == 1)
-    mean_worth = np.add.reduceat(arrays.worth, arrays.group_start[:-1]) / arrays.group_count
     count = np.bincount(sites, captive, arrays.num_sites)
-    worth = np.bincount(sites, captive * mean_worth[groups], arrays.num_sites)
+    worth = np.bincount(sites, captive * arrays.group_mean_worth[groups], arrays.num_sites)
     return np.asarray(worth * np.minimum(1, arrays.site_room[:, 0] / np.maximum(count, 1)))
