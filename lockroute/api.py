@@ -39,11 +39,12 @@ def solve(
         seed: The source of every random choice.
         starts: The number of independent searches, of which the best is kept. By default one
             for each job, or just one with `iterations`.
-        jobs: How many starts run at once; -1 for one on each core.
+        jobs: How many starts run at once; -1 for one on each core. By default up to four cores
+            for the default method of shifts and mobile lockers, if time is long enough to gain.
         start_from: A plan to improve on. If a shift has changed since, parcels are kept on
             their vans as `lockroute.shift.replan` describes.
         bound: Whether to spend most of the time on proving a lower bound.
-        progress: Called many times a second.
+        progress: Called many times a second, from any thread but never from two at once.
 
     Raises:
         InputError: An argument cannot be used.

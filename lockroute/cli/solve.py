@@ -33,7 +33,9 @@ _WISHES = "pins", "frozen", "unavailable", "move_cost"
 @click.option("--iterations", type=int, help="A limit in place of time, for a repeatable plan.")
 @click.option("--seed", default=0, help="The source of every random choice.")
 @click.option("--starts", type=int, help="Independent searches.  [default: one for each job]")
-@click.option("--jobs", type=int, help="Starts at once; -1 for all cores.  [default: 1]")
+@click.option(
+    "--jobs", type=int, help="Starts at once; -1 for all cores.  [default: up to 4, if that gains]"
+)
 @click.option("--start-from", type=PATH, metavar="PLAN", help="A plan to start from.")
 @click.option(
     "--pin",

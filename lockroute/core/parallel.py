@@ -17,6 +17,13 @@ R = TypeVar("R")
 _POLL_SECONDS = 0.05
 
 
+def num_cores() -> int:
+    """Those that this process may use, which in a container can be far fewer than there are."""
+    import joblib
+
+    return int(joblib.cpu_count())
+
+
 def run_tasks(
     work: Callable[[T, threading.Event], R],
     tasks: Sequence[T],

@@ -1,7 +1,6 @@
 """Runs the starts, keeps the best plan, and has it finished and checked."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -15,7 +14,7 @@ from lockroute.core.clock import CLOCK
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Count, Faults, PositiveCount
 from lockroute.core.method import Construction, Method, Progress
-from lockroute.core.parallel import run_tasks
+from lockroute.core.parallel import num_cores, run_tasks
 from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
 from lockroute.core.recipe import Recipe, describe, resolve
@@ -25,6 +24,8 @@ from lockroute.core.version import __version__
 
 _SEARCH_SHARE_WITH_BOUND = 0.2
 _SECONDS_WORTH_A_PROCESS = 4.0  # A worker takes over a second to start and load the kernels.
+_SECONDS_WORTH_A_THREAD = 2.0
+_MOST_DEFAULT_JOBS = 4  # Each further start gains less, and takes as much memory.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +46,7 @@ class Request:
         faults = Faults()
         kinds = {"seconds": Amount, "iterations": Count, "starts": PositiveCount, "seed": Count}
         if self.jobs == -1:
-            object.__setattr__(self, "jobs", os.cpu_count() or 1)
+            object.__setattr__(self, "jobs", num_cores())
         for name, kind in (kinds | {"jobs": PositiveCount}).items():
             if (value := getattr(self, name)) is not None or name == "seed":
                 object.__setattr__(self, name, faults.value(kind, value, name))
@@ -60,14 +61,13 @@ def solve(
     """`started` is the time on `CLOCK` from which the budget counts, if that is before now."""
     started = CLOCK.now() if started is None else started
     chains = _chains(problem, request)
-    jobs = request.jobs or 1
-    starts = request.starts or max(len(chains), jobs if request.iterations is None else 1)
-    if starts < len(chains):
-        raise InputError(f"starts: a portfolio of {len(chains)} needs as many, not {starts}")
     seconds = request.seconds
     if seconds is None and request.iterations is None:
         wishes = [getattr(method, "_default_seconds", 0.0) for chain in chains for method in chain]
         seconds = max(problem.default_seconds(instance) * (5 if request.bound else 1), *wishes)
+    is_worth_threads = seconds is None or seconds >= _seconds_worth_threads(problem, instance)
+    starts, jobs = _starts_and_jobs(request, chains, is_worth_threads)
+    request = replace(request, starts=starts, jobs=jobs)
     total = None if seconds is None else seconds * math.ceil(starts / jobs)
     budget = Budget(total, request.iterations, started=started)
     chains = [chains[index % len(chains)] for index in range(starts)]
@@ -125,6 +125,28 @@ def _chains(problem: Problem, request: Request) -> list[list[Method]]:
     return chains
 
 
+def _seconds_worth_threads(problem: Problem, instance: Any) -> float:
+    """Only compiled code runs side by side, so each start delays the others by its set-up."""
+    return max(_SECONDS_WORTH_A_THREAD, problem.default_seconds(instance) / 10)
+
+
+def _starts_and_jobs(
+    request: Request, chains: list[list[Method]], is_worth_threads: bool
+) -> tuple[int, int]:
+    # With a limit on iterations the plan must not depend on the cores, so neither may the starts.
+    starts = request.starts or (None if request.iterations is None else len(chains))
+    if starts is not None and starts < len(chains):
+        raise InputError(f"starts: a portfolio of {len(chains)} needs as many, not {starts}")
+    jobs = request.jobs or 1
+    if request.jobs is None and starts != 1 and is_worth_threads and _are_compiled(chains):
+        jobs = min(num_cores(), _MOST_DEFAULT_JOBS)
+    return starts or max(len(chains), jobs), jobs
+
+
+def _are_compiled(chains: Sequence[Sequence[Method]]) -> bool:
+    return all(getattr(method, "_is_compiled", False) for chain in chains for method in chain)
+
+
 class _Monitor:
     """Sums up the starts' reports for the caller's callback."""
 
@@ -165,10 +187,7 @@ def _run_starts(
     monitor: _Monitor,
 ) -> list[Outcome]:
     jobs = min(request.jobs or 1, len(chains))
-    is_compiled = all(
-        getattr(method, "_is_compiled", False) for chain in chains for method in chain
-    )
-    is_here = jobs == 1 or is_compiled or budget.seconds_left < _SECONDS_WORTH_A_PROCESS
+    is_here = jobs == 1 or _are_compiled(chains) or budget.seconds_left < _SECONDS_WORTH_A_PROCESS
     seconds = None if budget.seconds is None else budget.seconds / math.ceil(len(chains) / jobs)
     starts = [
         Start(

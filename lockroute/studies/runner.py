@@ -11,6 +11,7 @@ from typing import Any, Self
 from lockroute.core.extras import require
 from lockroute.core.fields import Faults, PositiveCount
 from lockroute.core.listening import Listener
+from lockroute.core.parallel import num_cores
 from lockroute.files import runs
 from lockroute.files.disk import PathLike
 from lockroute.studies.keys import Keys
@@ -33,7 +34,7 @@ class Runner:
         retry: bool = False,
     ) -> None:
         faults = Faults()
-        jobs = os.cpu_count() if jobs == -1 else jobs
+        jobs = num_cores() if jobs == -1 else jobs
         self.jobs: int = 1 if jobs is None else faults.value(PositiveCount, jobs, "jobs")
         self.scheduler: str | None = faults.value(str | None, scheduler, "scheduler")
         faults.raise_any()

@@ -119,7 +119,7 @@ class _Planner:
 
     def __call__(self, shift: Shift, seed: int) -> Plan:
         return solve(
-            shift, self.chains, seconds=self.seconds, iterations=self.iterations, seed=seed
+            shift, self.chains, seconds=self.seconds, iterations=self.iterations, seed=seed, jobs=1
         ).plan
 
     def tours_since_last_asked(self) -> Row:

@@ -26,7 +26,7 @@ def solved(
     if seconds is not None or iterations is None:
         _warm_up(instance, chains, seconds)
     result = solve(
-        instance, copy.deepcopy(chains), seconds=seconds, iterations=iterations, seed=seed
+        instance, copy.deepcopy(chains), seconds=seconds, iterations=iterations, seed=seed, jobs=1
     )
     moments = result.convergence
     kept = np.linspace(0, len(moments) - 1, min(len(moments), _MOST_MOMENTS)).round().astype(int)
