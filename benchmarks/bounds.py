@@ -32,7 +32,7 @@ def main():
     gaps = []
     for name in filter(re.compile(args.only).search, best_known):
         shift = lockroute.read(args.folder / f"{name}.json")
-        results = [lockroute.solve(shift, seconds=x, bound=True) for x in args.seconds]
+        results = [lockroute.solve(shift, seconds=x, bound=True, jobs=1) for x in args.seconds]
         best = min(best_known[name], *(result.cost for result in results))
         gaps.append([1 - result.lower_bound / best for result in results])
         bound, cells = max(x.lower_bound for x in results), " | ".join(f"{x:.2%}" for x in gaps[-1])

@@ -63,7 +63,7 @@ def main():
             if name == names[0]:
                 lockroute.solve(shift, method, iterations=1)  # Loads the kernels.
             seconds = args.auto_seconds if method == "auto" else args.seconds
-            results[method][name] = result = lockroute.solve(shift, method, seconds=seconds)
+            results[method][name] = result = lockroute.solve(shift, method, seconds=seconds, jobs=1)
             print(name, method, result.cost, file=sys.stderr)
     print(*method_table(results, best_known), "", *flexibility_table(results, names), sep="\n")
 

@@ -12,7 +12,9 @@ PARTS = "auto", "ga", "large"
 
 
 def row(label, district, method, seconds, seeds):
-    results = [lockroute.solve(district, method, seconds=seconds, seed=x) for x in range(seeds)]
+    results = [
+        lockroute.solve(district, method, seconds=seconds, seed=x, jobs=1) for x in range(seeds)
+    ]
     plan = min(results, key=lambda result: result.cost).plan
     cells = [
         *(label, method, f"{seconds:g}", ", ".join(f"{result.cost:.2f}" for result in results)),

@@ -70,12 +70,11 @@ def rows(folder, scratch):
     yield "Tallinn from tables to report and workbook, default budget", f"{seconds:.1f} s"
 
     call(lockroute.read(grid), iterations=1)
-    for lockers, parcels, budget in (49, 1500, 0.1), (1000, 20_000, 2), (3000, 100_000, 10):
-        shift = lockroute.shift.generate(
-            lockers=lockers, parcels=parcels, alternatives="neighbouring"
-        )
-        what = f"`solve(seconds={budget})`, {lockers:,} lockers and {parcels:,} parcels"
-        yield what, f"{call(shift, seconds=budget)[0]:.2f} s"
+    shift = lockroute.shift.generate(parcels=1500)
+    yield (
+        "`solve(seconds=0.1)`, 49 lockers and 1,500 parcels",
+        f"{call(shift, seconds=0.1)[0]:.2f} s",
+    )
     one, two = (call(lockroute.read(grid), seconds=5, starts=8, jobs=jobs)[0] for jobs in (1, 2))
     yield "Eight starts of 5 s, on one worker and on two", f"{one:.1f} s and {two:.1f} s"
     (one, first), (two, second) = (

@@ -19,7 +19,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=1)
     args = parser.parse_args()
     shift = lockroute.read(args.shift)
-    plan = lockroute.solve(shift).plan
+    plan = lockroute.solve(shift, jobs=1).plan
     pins = {route.stops[0].locker: route.name for route in plan.routes}
 
     print("| Seed | Kept their van | Pins held | Cost | Kept with `move_cost=0` | Cost then |")
@@ -29,7 +29,9 @@ def main():
         late = [replace(shift.parcels[index], id=f"late-{index}") for index in copied]
         changed = replace(shift, parcels=[*shift.parcels, *late])
         steady, free = (
-            replan(changed, plan, pins=pins, move_cost=cost, seconds=args.seconds, seed=seed)
+            replan(
+                changed, plan, pins=pins, move_cost=cost, seconds=args.seconds, seed=seed, jobs=1
+            )
             for cost in (None, 0)
         )
         visits = {(x.locker, route.name) for route in steady.plan.routes for x in route.stops}

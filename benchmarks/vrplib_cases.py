@@ -9,14 +9,9 @@ import re
 from pathlib import Path
 from statistics import mean
 
+from peer.cases import published
+
 import lockroute
-
-
-def published(path):
-    """From the solution beside the case, or else from the case's comment."""
-    if path.with_suffix(".sol").exists():
-        return float(re.search(r"Cost\W+([\d.]+)", path.with_suffix(".sol").read_text())[1])
-    return float(re.search(r"COMMENT\W+([\d.]+)", path.read_text())[1])
 
 
 def main():

@@ -21,7 +21,7 @@ from lockroute.shift.summary import summary
 
 # Measured on one core, with a margin.
 _WRITE_UP_SECONDS_PER_PARCEL = 9e-6
-_PROOF_SECONDS_PER_OPTION = 3e-5
+_PROOF_SECONDS, _PROOF_SECONDS_PER_OPTION = 0.04, 3e-5
 
 
 class ShiftProblem(Problem):
@@ -47,9 +47,8 @@ class ShiftProblem(Problem):
 
     def seconds_to_finish(self, instance: Shift, seconds: float) -> float:
         import_module("lockroute.shift.loading.final")  # Now, and not out of the time set aside.
-        proof = 0.04 + _PROOF_SECONDS_PER_OPTION * len(arrays_of(instance).option_site)
-        proof *= max(1.0, math.sqrt(proof))
-        return 2 * _write_up_seconds(instance) + min(proof, seconds / 10)
+        proof = min(_PROOF_SECONDS + _proof_seconds(instance), seconds / 10)
+        return 2 * _write_up_seconds(instance) + (0.0 if _is_hopeless(instance, proof) else proof)
 
     def solve_from(self, instance: Shift, request: Request) -> Result:
         """Keeps parcels on their vans, if the shift has changed."""
@@ -72,6 +71,8 @@ class ShiftProblem(Problem):
         from lockroute.shift.loading.final import finalised
 
         budget = budget.part(keeping=_write_up_seconds(instance))
+        if _is_hopeless(instance, budget.seconds_left):
+            budget = budget.part(0.0)
         solution = finalised(arrays_of(instance), to_solution(instance, plan), budget)
         return replace(to_plan(instance, solution), undelivered=explain(instance, solution))
 
@@ -86,3 +87,13 @@ class ShiftProblem(Problem):
 
 def _write_up_seconds(shift: Shift) -> float:
     return _WRITE_UP_SECONDS_PER_PARCEL * (len(shift.parcels) + 10 * len(shift.lockers))
+
+
+def _proof_seconds(shift: Shift) -> float:
+    linear = _PROOF_SECONDS_PER_OPTION * len(arrays_of(shift).option_site)
+    return linear * max(1.0, math.sqrt(linear))
+
+
+def _is_hopeless(shift: Shift, seconds: float) -> bool:
+    """Whether a proof is best not begun: in a city, the solver overruns a short limit."""
+    return seconds < _proof_seconds(shift) / 4 - _PROOF_SECONDS
