@@ -66,8 +66,8 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
             if not self.has_announced:
                 self.has_announced = True
                 logging.getLogger("lockroute").info(
-                    "Compiling for this machine. This happens once, takes up to "
-                    "half a minute, and does not count against the time limit."
+                    "Compiling for this machine. This happens once for each method, takes up "
+                    "to half a minute, and does not count against the time limit."
                 )
             if not CLOCK.is_paused:
                 self.was_collecting = gc.isenabled()

@@ -5,12 +5,12 @@ Times are minutes in a matching, and periods in a relay.
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Checked, Count, Id
 from lockroute.core.plan import Plan, Total
-from lockroute.crowd.records import Destination, Origin
+from lockroute.crowd.records import ARRIVAL, DEPARTURE, Destination, Origin
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,8 +21,8 @@ class Leg(Checked):
     origin: Origin
     destination: Destination
     _: KW_ONLY
-    departure: Total | None = None
-    arrival: Total | None = None
+    departure: Annotated[Total | None, DEPARTURE] = None
+    arrival: Annotated[Total | None, ARRIVAL] = None
     pay: Total | None = None
 
 
@@ -31,8 +31,8 @@ class Call(Checked):
     """A driver's time at a node."""
 
     node: Id
-    arrival: Count
-    departure: Count
+    arrival: Annotated[Count, ARRIVAL]
+    departure: Annotated[Count, DEPARTURE]
 
 
 if TYPE_CHECKING:

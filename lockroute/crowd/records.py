@@ -10,6 +10,9 @@ from lockroute.core.fields import Faults, Id
 # Files say `from` and `to`, of which Python reserves one.
 Origin = Annotated[Id, Field(validation_alias=AliasChoices("from", "origin"))]
 Destination = Annotated[Id, Field(validation_alias=AliasChoices("to", "destination"))]
+# A plan's times are also read as `arrive` and `depart`.
+ARRIVAL = Field(validation_alias=AliasChoices("arrival", "arrive"))
+DEPARTURE = Field(validation_alias=AliasChoices("departure", "depart"))
 FILE_NAMES = {"origin": "from", "destination": "to"}
 
 

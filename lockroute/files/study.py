@@ -1,5 +1,6 @@
 """The study file, `lockroute.study/1`: the arguments of `compare` or `tune`, in TOML."""
 
+import codecs
 import os
 import tomllib
 from collections.abc import Sequence
@@ -21,7 +22,9 @@ def read_study(path: PathLike, keys: Sequence[str]) -> dict[str, Any]:
     """The file's values, which may have only the given keys."""
     with blamed_on(path):
         try:
-            fields = tomllib.loads(read_bytes(path).decode("utf-8-sig"))
+            content = read_bytes(path)
+            is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            fields = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
         except UnicodeDecodeError:
             raise InputError("is not UTF-8 text: save the file as UTF-8") from None
         except (tomllib.TOMLDecodeError, RecursionError) as error:

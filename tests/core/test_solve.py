@@ -37,6 +37,35 @@ def test_seed_and_iterations_decide_the_plan_whatever_the_jobs(grid):
     assert len({lockroute.solve(grid, iterations=5, seed=seed).cost for seed in range(5)}) > 1
 
 
+class Counted(VisitA):
+    def __init__(self, is_compiled):
+        self._is_compiled, self.calls = is_compiled, []
+
+    def construct(self, shift, run):
+        self.calls.append(run)
+        return super().construct(shift, run)
+
+
+@pytest.mark.parametrize(
+    ("cores", "is_compiled", "arguments", "starts"),
+    [
+        (2, True, {"seconds": 60}, 2),
+        (64, True, {"seconds": 60}, 4),
+        (1, True, {"seconds": 60}, 1),
+        (2, True, {"seconds": 1.9}, 1),
+        (2, True, {"seconds": 60, "jobs": 1}, 1),
+        (2, True, {"seconds": 60, "starts": 3}, 3),
+        (2, True, {"iterations": 10}, 1),
+        (2, False, {"seconds": 60}, 1),
+    ],
+)
+def test_idle_cores_get_a_start_if_that_gains(cores, is_compiled, arguments, starts, monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: cores)
+    method = Counted(is_compiled)
+    lockroute.solve(tiny(), method, **arguments)
+    assert len(method.calls) == starts
+
+
 def test_starts_in_processes_give_the_plan_of_a_serial_run(grid):
     chain = Chain("auto", Spoil())
     one, two = (lockroute.solve(grid, chain, iterations=60, starts=3, jobs=jobs) for jobs in (1, 2))

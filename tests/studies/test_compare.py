@@ -7,6 +7,7 @@ from scipy import stats
 
 import lockroute
 from lockroute import InputError, studies
+from lockroute.files.study import read_study
 from lockroute.studies.gaps import paired
 from tests.shifts import tiny
 from tests.studies.toy import Guess, Toy
@@ -132,3 +133,9 @@ def test_a_missing_extra_says_what_to_install(monkeypatch):
         studies.compare([tiny()], scheduler="unused")
     with pytest.raises(ImportError, match="`tuning` extra: pip install optuna"):
         studies.tune([tiny()])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_study_file_opens_however_it_was_saved(tmp_path, encoding):
+    (tmp_path / "study.toml").write_text('instances = ["łódź.json"]', encoding)
+    assert read_study(tmp_path / "study.toml", ["instances"]) == {"instances": ["łódź.json"]}

@@ -51,7 +51,7 @@ ODDS = layout(
     usual_work=(Real, NUM_CLASSES),  # Of a loading, by its overflow.
     recent_work=Real,
     recent_accepted=Real,
-    allowance=Real,
+    allowance=Real,  # The work for loading that each iteration brings.
     debt=Real,
     prediction=Real,  # This and `classes` describe the change at hand.
     classes=(Index, NUM_FEATURES),
@@ -87,9 +87,8 @@ def new_search(
     # The odds start from the plain truths that a margin helps, and that parcels too many do not.
     weights = np.outer([0.5, -0.2, -0.5, -0.5], np.arange(NUM_CLASSES) - NUM_CLASSES // 2)
     # A locker with more options is more work to load. Small shifts hardly ever use it all.
-    allowance = (90 + 4.5 * len(arrays.option_site) / arrays.num_sites) * (
-        1 + 300 / arrays.num_sites
-    )
+    num_sites = arrays.num_sites
+    allowance = (90 + 4.5 * len(arrays.option_site) / num_sites) * (1 + 300 / num_sites)
     return Search(
         dials=record(
             DIALS,
