@@ -21,18 +21,20 @@ def row(lockers, parcels, alternatives, seconds, jobs):
     shift = lockroute.shift.generate(
         lockers=lockers, parcels=parcels, alternatives=alternatives, seed=2026
     )
-    began = time.perf_counter()
+    moments, began = [], time.perf_counter()
     first = lockroute.solve(shift, seconds=0)
     between = time.perf_counter()
-    result = lockroute.solve(shift, seconds=seconds, jobs=jobs)
+    result = lockroute.solve(shift, seconds=seconds, jobs=jobs, progress=moments.append)
     ended = time.perf_counter()
+    done = next(each for each in moments if each.iterations == result.iterations)
+    searched = done.seconds - moments[0].seconds
     assert lockroute.check(shift, first.plan)
     assert lockroute.check(shift, result.plan)
     return (
         f"| {lockers:,} | {parcels:,} | {alternatives} "
         f"| {between - began:.2f} s | {first.cost / result.cost - 1:+.1%} "
         f"| {ended - between:.2f} s | {result.cost:.0f} "
-        f"| {1e6 * jobs * result.seconds / result.iterations:.1f} µs "
+        f"| {1e6 * jobs * searched / result.iterations:.1f} µs "
         f"| {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10:.0f} MB |"
     )
 
