@@ -71,7 +71,12 @@ def site_loads(arrays: ShiftArrays, placed: Ints) -> Ints:
     """The nested load of each site."""
     cells = arrays.option_site * arrays.num_sizes + arrays.option_size
     loads = np.bincount(cells, placed, arrays.site_room.size).reshape(arrays.site_room.shape)
-    return loads[:, ::-1].cumsum(axis=1)[:, ::-1].astype(np.int64)
+    return nested(loads.astype(float)).astype(np.int64)
+
+
+def nested(by_size: Floats) -> Floats:
+    """For each row and size, the count of that size and larger."""
+    return by_size[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
 class Timetable(NamedTuple):

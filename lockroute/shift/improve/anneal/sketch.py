@@ -11,7 +11,7 @@ import numpy as np
 from lockroute.core.types import Floats
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.survey import Survey
-from lockroute.shift.solution import Tour, driving_minutes, timetable
+from lockroute.shift.solution import Tour, driving_minutes, nested, timetable
 
 _NUM_NEIGHBOURS = 32
 _MAX_TURNS = 8  # Of asking lockers for room.
@@ -104,10 +104,9 @@ def _guessed_loads(arrays: ShiftArrays, survey: Survey, van: int) -> Floats:
         site, group = sites[turns == turn], groups[turns == turn]
         size, asked = arrays.group_size[group], np.zeros_like(loads)
         np.add.at(asked, (site, size), left[group])
-        nested = asked[:, ::-1].cumsum(axis=1)[:, ::-1]
-        fits = (arrays.site_room - loads) / np.maximum(nested, 1e-9)
+        fits = (arrays.site_room - loads) / np.maximum(nested(asked), 1e-9)
         given = np.minimum.accumulate(fits.clip(0, 1), axis=1)
-        loads += (given * asked)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        loads += nested(given * asked)
         left[group] *= 1 - given[site, size]
     return loads
 
