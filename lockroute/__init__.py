@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from lockroute.core.method import Improvement as Improvement
     from lockroute.core.method import Progress as Progress
     from lockroute.core.method import Run as Run
+    from lockroute.core.plan import Break as Break
     from lockroute.core.plan import Plan as Plan
+    from lockroute.core.plan import Reload as Reload
     from lockroute.core.plan import Route as Route
     from lockroute.core.plan import Stop as Stop
     from lockroute.core.plan import Undelivered as Undelivered
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     from lockroute.files.reading import from_tables as from_tables
     from lockroute.files.reading import read as read
     from lockroute.files.writing import write as write
+    from lockroute.shift.instance import BreakRule as BreakRule
     from lockroute.shift.instance import Locker as Locker
     from lockroute.shift.instance import Parcel as Parcel
     from lockroute.shift.instance import Shift as Shift

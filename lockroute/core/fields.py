@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, TypeAdapter
+from pydantic import AfterValidator, AliasChoices, BeforeValidator, ConfigDict, Field, TypeAdapter
 from pydantic import ValidationError as PydanticError
 from pydantic_core import ErrorDetails
 
@@ -54,6 +54,16 @@ if TYPE_CHECKING:  # Callers may pass any sequence; validation stores a tuple.
     Ids = Sequence[str]
 else:
     Ids = tuple[Id, ...]
+
+
+def stored_as(key: str, name: str) -> Any:
+    """Annotates the field `name`, for which files and dicts may say `key`. Files do."""
+    return Field(validation_alias=AliasChoices(key, name), serialization_alias=key)
+
+
+def converted(kind: Any, value: object) -> Any:
+    """For a validator that chooses the type itself. Faults keep their place in the record."""
+    return _adapter(kind).validate_python(value)
 
 
 class Checked:
@@ -137,7 +147,7 @@ def _describe(detail: ErrorDetails, kind: Any) -> str:
         case "missing":
             return "is missing"
         case "unexpected_keyword_argument" if len(detail["loc"]) == 1:
-            known = [field.name for field in dataclasses.fields(kind)]
+            known = [field.name.removesuffix("_") for field in dataclasses.fields(kind)]
             return f"unknown field {suggest(str(detail['loc'][0]), known)}"
         case "unexpected_keyword_argument":
             return "unknown field"

@@ -74,6 +74,8 @@ class Instance:
         return hash(tuple(len(getattr(self, name)) for name in self._lists))
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{len(getattr(self, name))} {name}" for name in self._lists)
+        optional = {each.name for each in fields(self) if each.default == ()}
+        counts = {name: len(getattr(self, name)) for name in self._lists}
+        sizes = ", ".join(f"{n} {name}" for name, n in counts.items() if n or name not in optional)
         name = getattr(self, "name", None)
         return f"<{type(self).__name__}{f' {name!r}' if name else ''}: {sizes}>"

@@ -1,16 +1,16 @@
 """The plan that every method returns. It speaks in the user's ids, and stands without its instance.
 
 Only `Plan.routes`, `Route.van`, `Route.stops` and `Stop.locker` are needed to write one by hand.
-A plan for mobile lockers also has `Plan.cover`, `Route.start` and `Stop.load`.
+A plan for mobile lockers also has `Plan.cover` and `Stop.load`.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator
 
-from lockroute.core.fields import NOT_BOOLEAN, Amount, Checked, Count, Id, Ids
+from lockroute.core.fields import NOT_BOOLEAN, Amount, Checked, Count, Id, Ids, converted, stored_as
 
 # A sum of costs, which may pass the limit on any one of them.
 Total = Annotated[float, Field(allow_inf_nan=False), NOT_BOOLEAN]
@@ -44,28 +44,79 @@ class Stop(Checked):
         return self.locker
 
 
+@dataclass(frozen=True, slots=True)
+class Reload(Checked):
+    """A call at a depot, which ends one trip and starts the next."""
+
+    depot: Id
+    _: KW_ONLY
+    arrival: Amount | None = None
+    departure: Amount | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Break(Checked):
+    """The driver's break. It falls on the leg that follows, and may interrupt it."""
+
+    minutes: Annotated[Amount, stored_as("break", "minutes")]
+    _: KW_ONLY
+    start: Amount | None = None
+    end: Amount | None = None
+
+
+Step = Stop | Reload | Break
+
+
+def _step(given: Any) -> Any:
+    """A step's kind is known by its fields, so that a fault is reported for that kind alone."""
+    if isinstance(given, Mapping) and "locker" not in given:
+        is_break = "break" in given or "minutes" in given
+        return converted(Break if is_break else Reload if "depot" in given else Stop, given)
+    return converted(next((x for x in (Reload, Break) if isinstance(given, x)), Stop), given)
+
+
 if TYPE_CHECKING:
-    Stops = Sequence[Stop]
+    Steps = Sequence[Step]
 else:
-    Stops = tuple[Stop, ...]
+    Steps = tuple[Annotated[Step, PlainValidator(_step)], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Route(Checked):
-    """One van's trip from the depot and back. `van` is its type, `name` the van itself."""
+    """One van's day. `van` is its type, `name` the van itself.
+
+    `stops` has a `Stop` for each visit to a locker, and on days with reloads or breaks also a
+    `Reload` or `Break` for each of those. The van leaves at `start`, or else as early as it may.
+    """
 
     van: Id
-    stops: Stops
+    stops: Steps
     _: KW_ONLY
     name: Id | None = None
-    start: Annotated[float | None, _MOBILE_ONLY] = None
-    """When a mobile locker leaves the depot. Vans leave at 0."""
+    start: Amount | None = None
     driving_minutes: Amount | None = None
+    km: Amount | None = None
     end: Amount | None = None
 
     @property
+    def visits(self) -> tuple[Stop, ...]:
+        """The stops at lockers."""
+        return tuple([step for step in self.stops if isinstance(step, Stop)])
+
+    @property
+    def trips(self) -> tuple[tuple[Stop, ...], ...]:
+        """The stops at lockers, trip by trip. A trip may be empty."""
+        trips: list[list[Stop]] = [[]]
+        for step in self.stops:
+            if isinstance(step, Reload):
+                trips.append([])
+            elif isinstance(step, Stop):
+                trips[-1].append(step)
+        return tuple(map(tuple, trips))
+
+    @property
     def num_parcels(self) -> int:
-        return sum(stop.load or len(stop.parcels) for stop in self.stops)
+        return sum(stop.load or len(stop.parcels) for stop in self.visits)
 
 
 @dataclass(frozen=True, slots=True)

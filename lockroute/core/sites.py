@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from lockroute.core.fields import Checked, Id, Latitude, Longitude, Number
+from lockroute.core.fields import Amount, Checked, Id, Latitude, Longitude, Number
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +20,11 @@ class Site(Checked):
 
 @dataclass(frozen=True, slots=True)
 class Depot(Site):
-    """Where routes start and end. `x` and `y` are in the instance's unit: km in a shift."""
+    """Where routes start and end. `x` and `y` are in the instance's unit: km in a shift.
+
+    A van that calls between two trips stays for `reload_minutes`.
+    """
 
     id: Id = "depot"
+    _: KW_ONLY
+    reload_minutes: Amount = 0.0

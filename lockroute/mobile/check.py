@@ -68,9 +68,9 @@ def check(district: District, plan: Plan) -> Verdict:
     audit = _Audit(district, distribution_points(district, plan))
     audit.cover(cover_of(plan))
     for position, route in enumerate(plan.routes, 1):
-        if route.stops:
+        if route.visits:
             audit.route(route, f"route {position}" + (f" ({route.name})" if route.name else ""))
-    audit.totals(sum(bool(route.stops) for route in plan.routes))
+    audit.totals(sum(bool(route.visits) for route in plan.routes))
     cost = math.fsum(audit.costs)
     if plan.cost is not None and audit.is_costed:
         is_right = math.isclose(plan.cost, cost, rel_tol=1e-6) or plan.cost == round(cost, 2)
@@ -123,16 +123,18 @@ class _Audit:
             self.note("walk_too_far", f"point {member!r} is {far}")
 
     def route(self, route: Route, label: str) -> None:
-        for name, count in Counter(stop.point for stop in route.stops).items():
+        if len(route.visits) < len(route.stops):
+            self.note("unknown_point", f"{label} has a reload or a break, which are for shifts")
+        for name, count in Counter(stop.point for stop in route.visits).items():
             if name not in self.rows:
                 self.note("unknown_point", f"{label} stops at {name!r}, which is no point")
             elif name not in self.hubs:
                 self.note("no_distribution_point", f"{label} stops at {name!r}, which covers none")
             if count > 1:
                 self.note("point_revisited", f"{label} visits {name!r} {count} times")
-        if self.district.stay_parked and len(route.stops) > 1:
-            self.note("not_parked", f"{label} has {len(route.stops)} stops, but must stay parked")
-        stays = [self.district.unload_minutes * self.load(stop, label) for stop in route.stops]
+        if self.district.stay_parked and len(route.visits) > 1:
+            self.note("not_parked", f"{label} has {len(route.visits)} stops, but must stay parked")
+        stays = [self.district.unload_minutes * self.load(stop, label) for stop in route.visits]
         self.costs += [self.fleet.fixed_cost, self.fleet.purchase_cost]
         if (legs := self.legs(route, label)) is None:
             self.is_costed = False
@@ -152,9 +154,9 @@ class _Audit:
 
     def legs(self, route: Route, label: str) -> list[float] | None:
         """The minutes to each stop and back to the depot, if all can be known."""
-        if any(stop.point not in self.rows for stop in route.stops):
+        if any(stop.point not in self.rows for stop in route.visits):
             return None
-        rows, sites = [0, *(self.rows[stop.point] for stop in route.stops), 0], self.district.sites
+        rows, sites = [0, *(self.rows[stop.point] for stop in route.visits), 0], self.district.sites
         legs: list[float] = self.district.travel[rows[:-1], rows[1:]].tolist()
         for origin, goal, minutes in zip(rows, rows[1:], legs, strict=False):
             if minutes == math.inf:
@@ -167,7 +169,7 @@ class _Audit:
         clock = self.implied_start(route, legs, stays) if route.start is None else route.start
         if not clock >= -MINUTES_TOLERANCE:
             self.note("early_start", f"{label} starts at minute {number(clock)}, before 0")
-        for stop, leg, stay in zip(route.stops, legs, stays, strict=False):
+        for stop, leg, stay in zip(route.visits, legs, stays, strict=False):
             clock += leg
             stated = clock if stop.arrival is None else stop.arrival
             said = f"{label} is said to reach {stop.point!r} at minute {number(stated)}"
@@ -193,7 +195,7 @@ class _Audit:
         if self.district.allow_waiting:
             return 0.0
         start = elapsed = 0.0
-        for stop, leg, stay in zip(route.stops, legs, stays, strict=False):
+        for stop, leg, stay in zip(route.visits, legs, stays, strict=False):
             elapsed += leg
             if stop.arrival is not None:
                 return stop.arrival - elapsed

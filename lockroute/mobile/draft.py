@@ -78,7 +78,7 @@ def to_draft(arrays: Arrays, plan: Plan) -> Draft:
     owed, tours = hub_demands(arrays, cover).tolist(), []
     for route in plan.routes[: district.fleet.count]:
         tour: dict[int, int] = {}
-        for stop in route.stops[: 1 if district.stay_parked else None]:
+        for stop in route.visits[: 1 if district.stay_parked else None]:
             hub = index.get(stop.point, 0)
             wanted = district.fleet.capacity if stop.load is None else int(stop.load)
             if hub not in tour and (load := min(wanted, district.fleet.capacity, owed[hub])) > 0:

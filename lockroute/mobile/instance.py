@@ -110,6 +110,8 @@ class District(Instance):
 
     def _cross_check(self, ids: RecordIds, faults: Faults) -> None:
         check_depot_id(self.depot, ids["points"], "points", faults)
+        if self.depot is not None and self.depot.reload_minutes:
+            faults.add("depot, reload_minutes", "is for shifts: a mobile locker does not reload")
         has_matrix = self.travel_minutes is not None
         if not has_matrix and not vars(self)["_has_speed"]:
             faults.add("speed", "is missing, and is needed without travel_minutes")

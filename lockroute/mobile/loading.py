@@ -40,7 +40,7 @@ def load(district: District, plan: Plan, *, seconds: Amount | None = None) -> Pl
 def loaded(district: District, plan: Plan, budget: Budget) -> Plan:
     if broken := [x for x in check(district, plan).violations if x.rule not in _RULES_OF_LOADING]:
         raise InputError(map(str, broken))
-    visits = Counter(stop.point for route in plan.routes for stop in route.stops)
+    visits = Counter(stop.point for route in plan.routes for stop in route.visits)
     if short := [
         f"no loading exists: {name!r} has {hub.demand} parcels for {hub.num_lockers} "
         f"or more lockers, and is on {visits[name]} of the routes"
@@ -53,8 +53,8 @@ def loaded(district: District, plan: Plan, budget: Budget) -> Plan:
     index = {site.id: number for number, site in enumerate(district.sites)}
     cover = np.array([index[given[name]] if name in given else 0 for name in index])
     cover[cover[cover > 0]] = cover[cover > 0]
-    routes = [route for route in plan.routes if route.stops]
-    tours = [[(index[stop.point], 0) for stop in route.stops] for route in routes]
+    routes = [route for route in plan.routes if route.visits]
+    tours = [[(index[stop.point], 0) for stop in route.visits] for route in routes]
     if tours:
         loads = iter(_loads(arrays, Draft(cover, tours), budget))
         tours = [[(hub, next(loads)) for hub, _ in tour] for tour in tours]

@@ -40,7 +40,7 @@ def _table(plan: Plan) -> list[str]:
     width = max(map(len, [*names, "Locker"]))
     rows = [
         f"{name:{width}}  {route.start or 0:6.0f}  {route.end or 0:7.0f}  {route.num_parcels:7}  "
-        + some_of([f"{stop.point} ({stop.load})" for stop in route.stops], 5)
+        + some_of([f"{stop.point} ({stop.load})" for stop in route.visits], 5)
         for name, route in zip(names, plan.routes, strict=True)
     ]
     if len(rows) > _MAX_ROUTES_SHOWN:

@@ -51,11 +51,20 @@ def fields_of(item: object, always: Collection[str] = ()) -> dict[str, Any]:
     values = (
         (x, getattr(item, x), default) for x, default in _defaults(cast(type, type(item))).items()
     )
+    keys = _keys(cast(type, type(item)))
     return {
-        name: _plain(value, always)
+        keys.get(name, name): _plain(value, always)
         for name, value, default in values
         if name in always or isinstance(value, np.ndarray) or value != default
     }
+
+
+@cache
+def _keys(kind: type) -> dict[str, str]:
+    """The names that files have for the fields marked with `stored_as`."""
+    marks = ((x.name, getattr(x.type, "__metadata__", ())) for x in dataclasses.fields(kind))
+    aliases = ((name, getattr(x, "serialization_alias", None)) for name, xs in marks for x in xs)
+    return {name: alias for name, alias in aliases if alias}
 
 
 @cache

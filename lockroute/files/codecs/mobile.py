@@ -55,7 +55,7 @@ def read_plan(fields: dict[str, Any]) -> Plan:
 
 def write_plan(plan: Plan) -> dict[str, Any]:
     routes = [
-        _recast(route, _Route, stops=[_recast(stop, _Stop) for stop in route.stops])
+        _recast(route, _Route, stops=[_recast(stop, _Stop) for stop in route.visits])
         for route in plan.routes
     ]
     return fields_of(_recast(plan, _Plan, routes=routes))

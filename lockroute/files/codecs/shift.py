@@ -9,7 +9,8 @@ from lockroute.shift.instance import Shift
 
 def write_instance(shift: Shift) -> dict[str, Any]:
     estimate = ("speed_kmh", "detour_factor") if shift.travel_minutes is None else ()
-    return fields_of(shift, always={"id", "depot", "unload_minutes", *estimate})
+    fields = fields_of(shift, always={"id", "depot", "unload_minutes", *estimate})
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def read_plan(fields: dict[str, Any]) -> Plan:

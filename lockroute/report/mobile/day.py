@@ -50,7 +50,7 @@ class Day:
         for name, route in zip(route_names(plan.routes), plan.routes, strict=True):
             start, driving, visits = route.start or 0, route.driving_minutes or 0, []
             clock, here = start, 0
-            for number, stop in enumerate(route.stops, 1):
+            for number, stop in enumerate(route.visits, 1):
                 reached = clock + float(district.travel[here, self.rows[stop.point]])
                 clock, here = stop.departure or 0, self.rows[stop.point]
                 point, load = self.points[stop.point], stop.load or 0
