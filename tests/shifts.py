@@ -6,7 +6,7 @@ import numpy as np
 
 import lockroute
 from lockroute import Locker, Parcel, Plan, Route, Shift, Stop, Van
-from lockroute.shift.plans import to_solution
+from lockroute.shift.adoption import to_solution
 
 CASES = Path(__file__).parent / "data" / "cases"
 OPTIMA = {

@@ -15,8 +15,10 @@ from lockroute.core.milp import Model, solve_lp
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.loading.exact import add_nested, add_parcels
 from lockroute.shift.loading.final import finalised
-from lockroute.shift.plans import to_plan, to_solution
-from lockroute.shift.solution import Tour, site_loads, timetable, unloaded
+from lockroute.shift.plans import to_plan
+from lockroute.shift.adoption import to_solution
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import visit_loads, timetable, unloaded
 from peer.routing import Job, Routing, Trip, Vehicle
 
 
@@ -30,9 +32,9 @@ def assigned(shift: lockroute.Shift, overbooking: float = 0.0) -> Routing:
     is_delivered = ~arrays.is_waiting(placed)
     # Options take their group's delivered parcels in turn, the dearest first.
     by_group = np.argsort(arrays.option_group, kind="stable")
-    sites = np.repeat(arrays.option_site[by_group], placed[by_group])
-    worth = np.bincount(sites, arrays.worth[is_delivered], arrays.num_sites)
-    loads = site_loads(arrays, placed)
+    sites = np.repeat(arrays.option_visit[by_group], placed[by_group])
+    worth = np.bincount(sites, arrays.worth[is_delivered], arrays.num_visits)
+    loads = visit_loads(arrays, placed)
     jobs = [_job(arrays, site, loads[site], worth[site], 1) for site in np.unique(sites)]
     return _routing(arrays, jobs, [], overbooking)
 
@@ -42,10 +44,10 @@ def _assignment(arrays: ShiftArrays) -> np.ndarray:
 
     It is a flow, so the LP's answer is whole.
     """
-    model, sites = Model(), arrays.option_site
+    model, sites = Model(), arrays.option_visit
     trip = arrays.travel[0] + arrays.travel[:, 0]
     placed = add_parcels(model, arrays, np.arange(len(sites)), 0.01 * trip[sites] / trip.max())
-    add_nested(model, model.add_rows(upper=arrays.site_room)[sites], placed, arrays.option_size)
+    add_nested(model, model.add_rows(upper=arrays.visit_room)[sites], placed, arrays.option_size)
     return solve_lp(model, Budget()).values[placed].round().astype(np.int64)
 
 
@@ -56,19 +58,19 @@ def choosing(shift: lockroute.Shift, start: lockroute.Plan | None = None) -> Rou
     """
     arrays = arrays_of(shift)
     num_options = np.bincount(arrays.option_group, minlength=len(arrays.group_size))
-    loads, worth = np.zeros_like(arrays.site_room), np.zeros(arrays.num_sites)
-    site_of = dict(zip(arrays.option_group.tolist(), arrays.option_site.tolist(), strict=True))
+    loads, worth = np.zeros_like(arrays.visit_room), np.zeros(arrays.num_visits)
+    site_of = dict(zip(arrays.option_group.tolist(), arrays.option_visit.tolist(), strict=True))
     for parcel in np.argsort(-arrays.worth, kind="stable"):
         if num_options[group := arrays.parcel_group[parcel]] == 1:
             site, levels = site_of[group], slice(arrays.group_size[group] + 1)
-            if (loads[site, levels] < arrays.site_room[site, levels]).all():
+            if (loads[site, levels] < arrays.visit_room[site, levels]).all():
                 loads[site, levels] += 1
                 worth[site] += arrays.worth[parcel]
     jobs = [_job(arrays, site, loads[site], worth[site], 1) for site in loads[:, 0].nonzero()[0]]
 
     choices = {}
     group_worth = np.add.reduceat(arrays.worth, arrays.group_start[:-1])
-    for site, group in zip(arrays.option_site, arrays.option_group, strict=True):
+    for site, group in zip(arrays.option_visit, arrays.option_group, strict=True):
         if num_options[group] > 1:
             fits = np.arange(arrays.num_sizes) <= arrays.group_size[group]
             choices.setdefault(group, []).append(len(jobs))
@@ -99,7 +101,7 @@ def _trips(shift: lockroute.Shift, routing: Routing, plan: lockroute.Plan) -> li
 @lru_cache(maxsize=1)
 def _scale(arrays: ShiftArrays) -> int:
     """Hundredths, unless whole numbers say it all."""
-    numbers = arrays.travel, arrays.worth, arrays.fixed_cost, arrays.unload_minutes
+    numbers = arrays.travel, arrays.worth, arrays.vans.fixed_cost, arrays.unload_minutes
     return 1 if all(np.all(np.round(each) == each) for each in numbers) else 100
 
 
@@ -127,9 +129,9 @@ def _routing(
         for count, room, fixed_cost, unit_cost, minutes in zip(
             arrays.van_count,
             arrays.van_room,
-            arrays.fixed_cost,
-            arrays.cost_per_minute,
-            arrays.shift_minutes,
+            arrays.vans.fixed_cost,
+            arrays.vans.cost_per_minute,
+            arrays.vans.shift_minutes,
             strict=True,
         )
     ]

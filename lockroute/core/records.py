@@ -3,8 +3,12 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lockroute.core.types import Record, Records
+
+Index, Stamp, Real = np.int32, np.int64, np.float64
+Indices = NDArray[np.int32]
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:

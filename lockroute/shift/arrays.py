@@ -1,27 +1,32 @@
 """A shift as NumPy arrays, which is all that methods see of it.
 
-A *site* is a row of the travel matrix: 0 is the depot, and locker `i` is site `i + 1`. Parcels
-of one size with the same usable lockers form a *group*. They differ only in worth, so a loading
-delivers the most valuable of each group, and need only say how many go to each of the group's
-lockers. Such a pair of group and locker is an *option*.
+A *place* is a row of the travel matrix: the depots, then the lockers. A *visit* is a stop that a
+plan may make. Visit `i + 1` is the first to locker `i`, all further ones follow those, and 0 stands
+for none. So on a day with one depot and no second visits, visits and places have the same numbers.
+
+Parcels of one size and depot with the same usable lockers form a *group*. They differ only in
+worth, so a loading delivers the most valuable of each group, and need only say how many go on each
+visit to the group's lockers. Such a pair of group and visit is an *option*.
 
 Room is *nested*: entry `k` counts the slots of size `k` and larger.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.types import Bools, Floats, Ints
+from lockroute.core.types import Bools, Floats, Ints, Records
 from lockroute.shift.commitments import commitments_of
+from lockroute.shift.fleet import access_of, fleet_of, nested_room
 from lockroute.shift.instance import Shift
+from lockroute.shift.route.cost import minute_costs, most_cost
 
-# Sums of minutes may pass a limit by this much. The checker allows ten times more.
-SLACK_MINUTES = 1e-7
+ANY_DEPOT = -1
+_LONG_TRIP = 256
+_MAX_STOP_SLOTS = 30_000_000  # Trips times their length, whatever the vans, trips and visits.
 
 
 class NamedVan(NamedTuple):
@@ -32,55 +37,124 @@ class NamedVan(NamedTuple):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ShiftArrays:
     travel: Floats
+    km: Floats
+    """Empty unless a van has a rule about km."""
+    reload_minutes: Floats
+    """Of each depot."""
     unload_minutes: float
 
-    site_room: Ints
+    visit_place: Ints
+    visit_locker: Ints
+    """The first visit to the same locker."""
+    visit_room: Ints
+    """Of the whole locker."""
     stop_minutes: Floats
-    opens: Floats
-    closes: Floats
+    spans: Floats
+    """Each visit's spans of opening and closing. The last is repeated to fill the row."""
+    num_spans: Ints
+    visit_zone: Ints
+    is_barred: Bools
+    """By zone and van type."""
 
-    van_room: Ints
-    fixed_cost: Floats
-    cost_per_minute: Floats
-    shift_minutes: Floats
+    vans: Records
+    """See `fleet.VAN`."""
+    reload_depots: Ints
     van_count: Ints
-    """At most one van for each locker."""
+    """At most one van for each visit."""
 
     parcel_order: Ints
     """The index in `Shift.parcels` of each parcel, by group and then by falling worth."""
     worth: Floats
     """In that order: the penalty, plus `required_bonus` for a required parcel."""
     is_required: Bools
-    required_bonus: float
+    required_bonus: float = 0.0
     """More than any plan costs, so that one more required parcel outweighs all else."""
     group_start: Ints
     """Group `g` has the parcels `group_start[g]:group_start[g + 1]`."""
     group_size: Ints
+    group_depot: Ints
     group_home: Ints
     """When replanning: the index in `named` of the van that its parcels were on, or -1."""
 
     named: tuple[NamedVan, ...]
     """When replanning: the vans of the earlier plan."""
-    site_pin: Ints
-    """The index in `named` of the van that must visit each site, or -1."""
+    visit_pin: Ints
+    """The index in `named` of the van that must make each visit, or -1."""
     move_cost: float
     """For each parcel that leaves its earlier van. In `worth` too, for one that now waits."""
 
-    option_site: Ints
-    """Options are sorted by site, then by size."""
+    option_visit: Ints
+    """Options are sorted by visit, then by size."""
     option_group: Ints
 
     @property
-    def num_sites(self) -> int:
-        return len(self.travel)
+    def num_visits(self) -> int:
+        """With visit 0."""
+        return len(self.visit_place)
+
+    @property
+    def num_depots(self) -> int:
+        return len(self.reload_minutes)
+
+    @property
+    def num_lockers(self) -> int:
+        return len(self.travel) - self.num_depots
 
     @property
     def num_sizes(self) -> int:
-        return int(self.site_room.shape[1])
+        return int(self.visit_room.shape[1])
+
+    @property
+    def longest_trip(self) -> int:
+        return max(1, min(self.num_visits - 1, max(self.num_lockers, _LONG_TRIP)))
+
+    @cached_property
+    def most_trips(self) -> int:
+        """Of a whole plan. An empty trip may come before each other one, and at the end."""
+        allowed = int(self.van_count @ self.vans.trips)
+        useful = (3 if self.has_reloads else 1) * (self.num_visits - 1)
+        return min(allowed, useful, _MAX_STOP_SLOTS // self.longest_trip)
+
+    @cached_property
+    def van_room(self) -> Ints:
+        return np.array(self.vans.room[:, : self.num_sizes], dtype=np.int64)
+
+    @cached_property
+    def minute_costs(self) -> Floats:
+        return minute_costs(self)
+
+    @cached_property
+    def round_trips(self) -> Floats:
+        """For each visit, the minutes from the nearest depot that loads a van, and back."""
+        vans, places = self.vans[self.van_count > 0], self.visit_place
+        origins = np.flatnonzero(self.loads_at[self.van_count > 0].any(axis=0))
+        ends = np.union1d(vans.end, self.reload_depots)
+        there = self.travel[np.ix_(origins, places)].min(axis=0, initial=np.inf)
+        return np.asarray(there + self.travel[np.ix_(places, ends)].min(axis=1, initial=np.inf))
+
+    @cached_property
+    def opens(self) -> Floats:
+        return np.asarray(self.spans[:, :, 0].min(axis=1))
+
+    @cached_property
+    def closes(self) -> Floats:
+        return np.asarray(self.spans[:, :, 1].max(axis=1))
 
     @cached_property
     def has_hours(self) -> bool:
-        return bool(self.opens.any() or np.isfinite(self.closes).any())
+        return bool(self.spans[:, :, 0].any() or np.isfinite(self.spans[:, :, 1]).any())
+
+    @cached_property
+    def has_breaks(self) -> bool:
+        return bool((self.vans.break_until < self.vans.shift_minutes).any())
+
+    @cached_property
+    def has_reloads(self) -> bool:
+        return bool((self.vans.trips > 1).any())
+
+    @cached_property
+    def has_parcel_depots(self) -> bool:
+        return bool((self.group_depot != ANY_DEPOT).any())
 
     @cached_property
     def group_count(self) -> Ints:
@@ -98,6 +172,19 @@ class ShiftArrays:
     def option_size(self) -> Ints:
         return self.group_size[self.option_group]
 
+    @cached_property
+    def loads_at(self) -> Bools:
+        """By van type and depot, whether a trip may start there."""
+        table = np.zeros((len(self.vans), self.num_depots), bool)
+        for van, start in enumerate(self.vans.start.tolist()):
+            table[van, [start, *self.reloads_of(van)]] = True
+        return table
+
+    def reloads_of(self, van: int) -> list[int]:
+        """The depots at which a type of van may start a later trip."""
+        row = self.vans[van]
+        return list(self.reload_depots[row["first_reload"] : row["end_reload"]].tolist())
+
     def delivered(self, placed: Ints) -> Ints:
         """How many parcels of each group a loading delivers."""
         return np.bincount(self.option_group, placed, len(self.group_size)).astype(np.int64)
@@ -111,100 +198,133 @@ class ShiftArrays:
 def arrays_of(shift: Shift) -> ShiftArrays:
     """Built once, and kept with the shift for as long as that lives."""
     if "_arrays" not in vars(shift):
-        vars(shift)["_arrays"] = _build(shift)
+        vars(shift)["_arrays"] = _with_bonus(_build(shift))
     arrays: ShiftArrays = vars(shift)["_arrays"]
     return arrays
 
 
-def _build(shift: Shift) -> ShiftArrays:
-    lockers, vans = shift.lockers, shift.vans
-    site_room = _nested([{}, *(locker.free for locker in lockers)], shift)
-    hours = np.array([(0, math.inf), *(locker.open or (0, math.inf) for locker in lockers)])
-    fixed_cost = np.array([van.fixed_cost for van in vans], dtype=float)
-    cost_per_minute = np.array([van.cost_per_minute for van in vans], dtype=float)
-    shift_minutes = np.array([van.shift_minutes for van in vans], dtype=float)
-    counts = [len(lockers) if van.count is None else min(van.count, len(lockers)) for van in vans]
+def with_visits(arrays: ShiftArrays, visits: Ints) -> ShiftArrays:
+    """With other visits, each like the one listed for it. Lockers and options are left to set."""
+    names = "visit_place", "visit_room", "stop_minutes", "spans", "num_spans", "visit_zone"
+    return replace(arrays, **{x: getattr(arrays, x)[visits] for x in (*names, "visit_pin")})
 
-    worth = np.array([parcel.penalty for parcel in shift.parcels], dtype=float)
-    commitments = commitments_of(shift)
-    van_index = {van.id: index for index, van in enumerate(vans)}
+
+def _build(shift: Shift) -> ShiftArrays:
+    lockers, commitments = shift.lockers, commitments_of(shift)
+    further = np.array([(x.max_visits or shift.max_visits) - 1 for x in lockers], dtype=np.int64)
+    firsts = np.arange(len(lockers) + 1)
+    visit_locker = np.append(firsts, np.repeat(firsts[1:], further))
+    room = nested_room([{}, *(locker.free for locker in lockers)], shift)
+    spans, num_spans = _spans(shift)
+    (vans, reload_depots), access = fleet_of(shift), access_of(shift)
+    reload_minutes = [depot.reload_minutes for depot in shift.all_depots]
+    reload_minutes += [0.0] * any(van.open_end for van in shift.vans)
+    most_vans = len(visit_locker) - 1
+    counts = [most_vans if van.count is None else min(van.count, most_vans) for van in shift.vans]
+    has_km = any(van.cost_per_km or van.max_km is not None for van in shift.vans)
+
+    van_index = {van.id: index for index, van in enumerate(shift.vans)}
     named_index = {name: index for index, name in enumerate(commitments.vans)}
     homes = [named_index.get(commitments.homes.get(parcel.id, ""), -1) for parcel in shift.parcels]
     pins = [named_index.get(commitments.pins.get(locker.id, ""), -1) for locker in lockers]
+    worth = np.array([parcel.penalty for parcel in shift.parcels], dtype=float)
     worth += commitments.move_cost * (np.array(homes) >= 0)
     is_required = np.array([parcel.required for parcel in shift.parcels], dtype=bool)
-    bonus = 0.0
-    if is_required.any():
-        bonus = (
-            2 * (worth.sum() + _most_transport(shift.travel, fixed_cost, cost_per_minute)) or 1.0
-        )
-        worth += bonus * is_required
 
-    groups, parcel_group = _grouped(shift, site_room, homes)
-    order = np.lexsort((-worth, parcel_group))
+    groups, parcel_group = _grouped(shift, room, homes)
+    order = np.lexsort((-worth, ~is_required, parcel_group))
     group_size = np.array([group.size for group in groups], dtype=np.int64)
-    option_site = np.array([site for group in groups for site in group.sites], dtype=np.int64)
-    option_group = np.repeat(np.arange(len(groups)), [len(group.sites) for group in groups])
-    option_order = np.lexsort((group_size[option_group], option_site))
+    option_visit, option_group = _options(groups, group_size, visit_locker)
     return ShiftArrays(
-        travel=shift.travel,
+        travel=_roads(shift, shift.travel),
+        km=_roads(shift, np.nan_to_num(shift.km, posinf=0.0) if has_km else None),
+        reload_minutes=np.array(reload_minutes),
         unload_minutes=shift.unload_minutes,
-        site_room=site_room,
-        stop_minutes=np.array([0.0, *(locker.stop_minutes for locker in lockers)]),
-        opens=hours[:, 0],
-        closes=hours[:, 1],
-        van_room=_nested([van.cells for van in vans], shift),
-        fixed_cost=fixed_cost,
-        cost_per_minute=cost_per_minute,
-        shift_minutes=shift_minutes,
+        visit_place=np.append(0, visit_locker[1:] + len(reload_minutes) - 1),
+        visit_locker=visit_locker,
+        visit_room=room[visit_locker],
+        stop_minutes=np.array([0.0, *(locker.stop_minutes for locker in lockers)])[visit_locker],
+        spans=spans[visit_locker],
+        num_spans=num_spans[visit_locker],
+        visit_zone=np.append(0, access.zones)[visit_locker],
+        is_barred=access.is_barred,
+        vans=vans,
+        reload_depots=reload_depots,
         van_count=np.array(counts, dtype=np.int64),
         parcel_order=order,
         worth=worth[order],
         is_required=is_required[order],
-        required_bonus=float(bonus),
         group_start=np.searchsorted(parcel_group[order], np.arange(len(groups) + 1)),
         group_size=group_size,
+        group_depot=np.array([group.depot for group in groups], dtype=np.int64),
         group_home=np.array([group.home for group in groups], dtype=np.int64),
         named=tuple(NamedVan(name, van_index[van]) for name, van in commitments.vans.items()),
-        site_pin=np.array([-1, *pins]),
+        visit_pin=np.array([-1, *pins, *[-1] * further.sum()]),
         move_cost=commitments.move_cost,
-        option_site=option_site[option_order],
-        option_group=option_group[option_order],
+        option_visit=option_visit,
+        option_group=option_group,
     )
 
 
-def _nested(rooms: Sequence[Mapping[str, int]], shift: Shift) -> Ints:
-    """Capped just above the number of parcels, which changes nothing and fits 32 bits."""
-    counts = [[room.get(size, 0) for size in reversed(shift.sizes)] for room in rooms]
-    nested = np.array(counts, dtype=np.int64).reshape(-1, len(shift.sizes)).cumsum(axis=1)
-    return nested[:, ::-1].clip(max=len(shift.parcels) + 1)
+def _with_bonus(arrays: ShiftArrays) -> ShiftArrays:
+    if not arrays.is_required.any():
+        return arrays
+    bonus = float(2 * (arrays.worth.sum() + most_cost(arrays))) or 1.0
+    return replace(arrays, worth=arrays.worth + bonus * arrays.is_required, required_bonus=bonus)
+
+
+def _roads(shift: Shift, given: Floats | None) -> Floats:
+    """Read-only, with no way from a place to itself or to the end of an open route."""
+    matrix = np.zeros((0, 0)) if given is None else given.view()
+    if given is not None and any(van.open_end for van in shift.vans):
+        anywhere = len(shift.all_depots)
+        matrix = np.insert(np.insert(matrix, anywhere, 0.0, axis=0), anywhere, 0.0, axis=1)
+    if matrix.diagonal().any() or not matrix.flags.c_contiguous:
+        matrix = matrix.copy()
+        np.fill_diagonal(matrix, 0.0)
+    matrix.setflags(write=False)  # Numba compiles anew for arrays that differ in this.
+    return matrix
+
+
+def _spans(shift: Shift) -> tuple[Floats, Ints]:
+    always = [(0.0, math.inf)]
+    given = [always, *(sorted(locker.spans) or always for locker in shift.lockers)]
+    width = max(map(len, given))
+    rows = [spans + spans[-1:] * (width - len(spans)) for spans in given]
+    return np.array(rows, dtype=float), np.array(list(map(len, given)))
 
 
 class _Group(NamedTuple):
     size: int
-    sites: frozenset[int]
+    lockers: frozenset[int]
+    depot: int
     home: int
 
 
-def _grouped(shift: Shift, site_room: Ints, homes: list[int]) -> tuple[list[_Group], Ints]:
+def _grouped(shift: Shift, room: Ints, homes: list[int]) -> tuple[list[_Group], Ints]:
     """The groups, and the index of each parcel's."""
     size_index = {size: index for index, size in enumerate(shift.sizes)}
+    depots = shift.all_depots
+    depot_index: dict[str | None, int] = {x.id: i for i, x in enumerate(depots) if len(depots) > 1}
     usable = [
-        {locker.id: site for site, locker in enumerate(shift.lockers, 1) if room[site]}
-        for room in site_room.T.tolist()
+        {locker.id: visit for visit, locker in enumerate(shift.lockers, 1) if free[visit]}
+        for free in room.T.tolist()
     ]
-    groups: dict[tuple[int, frozenset[int], int], int] = {}
+    groups: dict[tuple[int, frozenset[int], int, int], int] = {}
     parcel_group = []
     for parcel, home in zip(shift.parcels, homes, strict=True):
-        size = size_index[parcel.size]
-        sites = frozenset([usable[size][name] for name in parcel.lockers if name in usable[size]])
-        parcel_group.append(groups.setdefault((size, sites, home), len(groups)))
+        size, depot = size_index[parcel.size], depot_index.get(parcel.depot, ANY_DEPOT)
+        lockers = frozenset([usable[size][name] for name in parcel.lockers if name in usable[size]])
+        parcel_group.append(groups.setdefault((size, lockers, depot, home), len(groups)))
     return list(map(_Group._make, groups)), np.array(parcel_group, dtype=np.int64)
 
 
-def _most_transport(travel: Floats, fixed_cost: Floats, cost_per_minute: Floats) -> float:
-    """No plan's vans cost more: one for each locker, each on the longest roads."""
-    longest = travel.max(axis=1, where=np.isfinite(travel), initial=0.0)
-    num_lockers = len(travel) - 1
-    driving = longest[1:].sum() + num_lockers * longest[0]
-    return float(num_lockers * fixed_cost.max(initial=0) + driving * cost_per_minute.max(initial=0))
+def _options(groups: list[_Group], group_size: Ints, visit_locker: Ints) -> tuple[Ints, Ints]:
+    """The visit and the group of each. A further visit has the options of the first."""
+    lockers = np.array([locker for group in groups for locker in group.lockers], dtype=np.int64)
+    owners = np.repeat(np.arange(len(groups)), [len(group.lockers) for group in groups])
+    order = np.lexsort((group_size[owners], lockers))
+    first, end = np.searchsorted(lockers[order], [visit_locker, visit_locker + 1])
+    counts = end - first
+    rows = np.arange(counts.sum()) + np.repeat(first - (counts.cumsum() - counts), counts)
+    return np.repeat(np.arange(len(visit_locker)), counts), owners[order][rows]

@@ -1,30 +1,32 @@
-"""From solutions to plans in the user's ids, and back."""
+"""From solutions to plans in the user's ids."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lockroute.core.plan import Plan, Route, Stop, route_names
-from lockroute.shift.arrays import ShiftArrays, arrays_of
-from lockroute.shift.instance import Parcel, Shift
-from lockroute.shift.solution import (
-    Solution,
-    Tour,
-    driving_minutes,
-    site_loads,
-    timetable,
-    unloaded,
-)
+from lockroute.core.plan import Break, Plan, Reload, Route, Step, Stop, route_names
+from lockroute.core.types import Record, Records
+from lockroute.shift.adoption import tours_of
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.instance import Locker, Parcel, Shift, km_along
+from lockroute.shift.route.cost import RATES, cost_parts
+from lockroute.shift.route.timetable import timetables
+from lockroute.shift.route.tour import Tour, reload_at
+from lockroute.shift.solution import Solution
+
+_ALWAYS_STATED = "vans", "driving"
+
+Loads = Mapping[int, Sequence[Parcel]]
+"""The parcels of each visit that has any."""
 
 
 def to_plan(shift: Shift, solution: Solution) -> Plan:
     """With times, compartments and costs. Reasons are added by `explain`."""
     arrays = arrays_of(shift)
-    at_site = _parcels_by_site(shift, solution)
-    routes = with_names([_route(shift, tour, at_site) for tour in solution.tours])
+    routes = with_names(_routes(shift, solution.tours, _loads(shift, solution)))
     waiting = arrays.parcel_order[arrays.is_waiting(solution.placed)].tolist()
     parts = transport_costs(shift, routes)
     parts["penalties"] = math.fsum(shift.parcels[index].penalty for index in waiting)
@@ -41,63 +43,96 @@ def with_names(routes: Sequence[Route]) -> list[Route]:
 
 
 def transport_costs(shift: Shift, routes: Sequence[Route]) -> dict[str, float]:
-    """Of routes that state their driving minutes."""
-    vans = {van.id: van for van in shift.vans}
-    driving = (vans[x.van].cost_per_minute * (x.driving_minutes or 0) for x in routes)
-    return {
-        "vans": math.fsum(vans[x.van].fixed_cost for x in routes),
-        "driving": math.fsum(driving),
-    }
+    """Of routes that state their times and km. A rate that no van has is left out."""
+    vans, index_of = arrays_of(shift).vans, {van.id: index for index, van in enumerate(shift.vans)}
+    figures = [(x.driving_minutes or 0, x.km or 0, (x.end or 0) - (x.start or 0)) for x in routes]
+    driving, km, duty = np.array(figures).reshape(-1, 3).T
+    parts = cost_parts(vans[[index_of[x.van] for x in routes]], driving, km, duty)
+    stated = (x for x in parts if x in _ALWAYS_STATED or vans[RATES[x]].any())
+    return {name: math.fsum(parts[name]) for name in stated}
 
 
 def rewritten(shift: Shift, routes: Sequence[Route]) -> list[Route]:
-    """Valid routes with the very same parcels, and their times and compartments filled in."""
-    if not routes:
-        return []
-    parcels, tours = (
-        {parcel.id: parcel for parcel in shift.parcels},
-        to_solution(shift, Plan(routes)).tours,
-    )
-    loads = {x.locker: [parcels[y] for y in x.parcels] for route in routes for x in route.stops}
-    return [_route(shift, tour, [loads.get(x.id, []) for x in shift.sites]) for tour in tours]
+    """Routes that are valid at some start, with the very same parcels, timed and filled in."""
+    parcels, (tours, stops) = {x.id: x for x in shift.parcels}, tours_of(shift, routes)
+    return _routes(shift, tours, {x: [parcels[y] for y in stop.parcels] for x, stop in stops.items()})
 
 
-def _parcels_by_site(shift: Shift, solution: Solution) -> list[list[Parcel]]:
+def _loads(shift: Shift, solution: Solution) -> Loads:
     """Each group's most valuable parcels, dealt out over its options."""
     arrays = arrays_of(shift)
     by_group = np.argsort(arrays.option_group, kind="stable")
-    sites = np.repeat(arrays.option_site[by_group], solution.placed[by_group])
+    visits = np.repeat(arrays.option_visit[by_group], solution.placed[by_group])
     delivered = arrays.parcel_order[~arrays.is_waiting(solution.placed)]
     order = np.argsort(delivered)
-    at_site: list[list[Parcel]] = [[] for _ in range(arrays.num_sites)]
-    for index, site in zip(delivered[order].tolist(), sites[order].tolist(), strict=True):
-        at_site[site].append(shift.parcels[index])
-    return at_site
+    loads = defaultdict(list)
+    for index, visit in zip(delivered[order].tolist(), visits[order].tolist(), strict=True):
+        loads[visit].append(shift.parcels[index])
+    return loads
 
 
-def _route(shift: Shift, tour: Tour, at_site: Sequence[Sequence[Parcel]]) -> Route:
+def _routes(shift: Shift, tours: Sequence[Tour], loads: Loads) -> list[Route]:
     arrays = arrays_of(shift)
-    times = timetable(arrays, tour, [len(at_site[site]) for site in tour.sites])
-    stops = tuple(
-        Stop(
-            shift.lockers[site - 1].id,
-            tuple([parcel.id for parcel in at_site[site]]),
-            compartments=_compartments(shift, site, at_site[site]),
-            arrival=arrival,
-            departure=departure,
+    counts = np.zeros(arrays.num_visits)
+    counts[list(loads)] = list(map(len, loads.values()))
+    found, times = timetables(arrays, tours, counts)
+    times = np.split(times, np.cumsum([len(tour.steps) + 1 for tour in tours])[:-1])
+    stops, km = _stops(shift, tours, loads), _km(shift, tours, times)
+    return [
+        Route(
+            shift.vans[tour.van].id,
+            _steps(shift, tour, stops, found[index], times[index]),
+            name=tour.name,
+            start=float(found[index]["start"]),
+            driving_minutes=float(found[index]["driving"]),
+            km=km[index] if km else None,
+            end=float(times[index]["departure"][-1]),
         )
-        for site, arrival, departure in zip(
-            tour.sites, times.arrivals, times.departures, strict=True
-        )
-    )
-    driving = driving_minutes(arrays, tour.sites)
-    van = shift.vans[tour.van].id
-    return Route(van, stops, name=tour.name, driving_minutes=driving, end=times.end)
+        for index, tour in enumerate(tours)
+    ]
 
 
-def _compartments(shift: Shift, site: int, parcels: Sequence[Parcel]) -> tuple[str, ...]:
+def _km(shift: Shift, tours: Sequence[Tour], times: Sequence[Records]) -> list[float] | None:
+    arrays, num_real = arrays_of(shift), len(shift.all_depots)
+    paths = []
+    for tour, each in zip(tours, times, strict=False):
+        places = np.append(arrays.vans["start"][tour.van], each["place"])
+        places = places[(places < num_real) | (places >= arrays.num_depots)]  # Less an open end.
+        paths.append(np.where(places < num_real, places, places - arrays.num_depots + num_real).tolist())
+    return km_along(shift, paths)
+
+
+def _steps(shift: Shift, tour: Tour, stops: Mapping[int, Stop], totals: Record, times: Records) -> tuple[Step, ...]:
+    steps: list[Step] = [
+        replace(stops[step], arrival=arrival, departure=departure)
+        if step > 0
+        else Reload(shift.all_depots[reload_at(step)].id, arrival=arrival, departure=departure)
+        for step, arrival, departure in zip(tour.steps, times["arrival"].tolist(), times["departure"].tolist(), strict=False)
+    ]
+    if (rule := shift.vans[tour.van].break_) and totals["break_before"] >= 0:
+        start = float(totals["break_start"])
+        steps.insert(totals["break_before"], Break(rule.minutes, start=start, end=start + rule.minutes))
+    return tuple(steps)
+
+
+def _stops(shift: Shift, tours: Sequence[Tour], loads: Loads) -> dict[int, Stop]:
+    """Without times. The visits to a locker share its compartments."""
+    locker_of, visits_to, stops = arrays_of(shift).visit_locker.tolist(), defaultdict(list), {}
+    for visit in (visit for tour in tours for visit in tour.visits):
+        visits_to[locker_of[visit]].append(visit)
+    for first, visits in visits_to.items():
+        locker = shift.lockers[first - 1]
+        sizes = _compartments(shift, locker, [x for visit in visits for x in loads.get(visit, ())])
+        for visit in visits:
+            ids = tuple([parcel.id for parcel in loads.get(visit, ())])
+            stops[visit] = Stop(locker.id, ids, compartments=sizes[: len(ids)])
+            sizes = sizes[len(ids) :]
+    return stops
+
+
+def _compartments(shift: Shift, locker: Locker, parcels: Sequence[Parcel]) -> tuple[str, ...]:
     """Each parcel's own size while that lasts, and then the smallest larger one left."""
-    free, sizes = Counter(shift.lockers[site - 1].free), list(shift.sizes)
+    free, sizes = Counter(locker.free), list(shift.sizes)
     chosen, crowded_out = [parcel.size for parcel in parcels], []
     for position, size in enumerate(chosen):
         if free[size]:
@@ -108,58 +143,3 @@ def _compartments(shift: Shift, site: int, parcels: Sequence[Parcel]) -> tuple[s
         chosen[position] = next(x for x in sizes[sizes.index(chosen[position]) :] if free[x])
         free[chosen[position]] -= 1
     return tuple(chosen)
-
-
-def to_solution(shift: Shift, plan: Plan) -> Solution:
-    """All of a plan that this shift allows: for a valid plan, all of it.
-
-    Unknown, repeated and late stops are left out, and so are surplus vans and parcels that a
-    locker cannot take. Vans may be left overfull, which loading mends.
-    """
-    arrays = arrays_of(shift)
-    site_of = {locker.id: site for site, locker in enumerate(shift.lockers, 1)}
-    van_of = {van.id: index for index, van in enumerate(shift.vans)}
-    spare, tours = arrays.van_count.tolist(), []
-    stop_at: dict[int, Stop] = {}
-    names: set[str | None] = set()
-    for route in plan.routes:
-        van = van_of.get(route.van)
-        if van is None or not spare[van]:
-            continue
-        stops = {site_of[stop.locker]: stop for stop in route.stops if stop.locker in site_of}
-        sites = tuple(site for site in stops if site not in stop_at)
-        tour = _made_punctual(arrays, Tour(van, sites, None if route.name in names else route.name))
-        if tour.sites:
-            spare[van] -= 1
-            names.add(tour.name)
-            tours.append(tour)
-            stop_at |= {site: stops[site] for site in tour.sites}
-    solution = unloaded(arrays, tours)
-    _place_parcels(shift, stop_at, solution)
-    return replace(solution, is_loading_optimal=plan.loading_optimal)
-
-
-def _made_punctual(arrays: ShiftArrays, tour: Tour) -> Tour:
-    """Drops the first stop that is late, or else the last, until the empty tour is on time."""
-    while tour.sites and not (times := timetable(arrays, tour)).is_on_time:
-        departures = np.array(times.departures)  # Infinite from a missing road on.
-        is_late = np.isinf(departures) | (departures > arrays.closes[list(tour.sites)])
-        late = int(is_late.argmax()) if is_late.any() else len(tour.sites) - 1
-        tour = tour._replace(sites=tour.sites[:late] + tour.sites[late + 1 :])
-    return tour
-
-
-def _place_parcels(shift: Shift, stop_at: dict[int, Stop], solution: Solution) -> None:
-    arrays = arrays_of(shift)
-    site_of = {name: site for site, stop in stop_at.items() for name in stop.parcels}
-    sites = np.array([site_of.get(parcel.id, 0) for parcel in shift.parcels], dtype=np.int64)
-    keys = np.sort(arrays.parcel_group * arrays.num_sites + sites[arrays.parcel_order])
-    option_keys = arrays.option_group * arrays.num_sites + arrays.option_site
-    placed = solution.placed
-    placed[:] = np.searchsorted(keys, option_keys, "right") - np.searchsorted(keys, option_keys)
-    for site in np.flatnonzero((site_loads(arrays, placed) > arrays.site_room).any(axis=1)):
-        room = arrays.site_room[site].copy()
-        for option in np.flatnonzero(arrays.option_site == site):
-            levels = slice(arrays.option_size[option] + 1)
-            placed[option] = min(placed[option], room[levels].min())
-            room[levels] -= placed[option]

@@ -15,7 +15,8 @@ from lockroute.shift.arrays import arrays_of
 from lockroute.shift.check import check
 from lockroute.shift.explain import explain
 from lockroute.shift.instance import Shift
-from lockroute.shift.plans import to_plan, to_solution
+from lockroute.shift.plans import to_plan
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.solution import objective
 from lockroute.shift.summary import summary
 
@@ -68,12 +69,13 @@ class ShiftProblem(Problem):
 
     def finish(self, instance: Shift, plan: Plan, budget: Budget) -> Plan:
         """Loads the routes exactly, and gives the reason for each parcel left behind."""
-        from lockroute.shift.loading.final import finalised
+        from lockroute.shift.loading.final import finalised, with_least_duty
 
-        budget = budget.part(keeping=_write_up_seconds(instance))
+        arrays, budget = arrays_of(instance), budget.part(keeping=_write_up_seconds(instance))
+        solution = with_least_duty(arrays, to_solution(instance, plan), budget.part(0.2))
         if _is_hopeless(instance, budget.seconds_left):
             budget = budget.part(0.0)
-        solution = finalised(arrays_of(instance), to_solution(instance, plan), budget)
+        solution = finalised(arrays, solution, budget)
         return replace(to_plan(instance, solution), undelivered=explain(instance, solution))
 
     def bound(self, instance: Shift, plan: Plan, budget: Budget) -> Plan:
@@ -90,7 +92,7 @@ def _write_up_seconds(shift: Shift) -> float:
 
 
 def _proof_seconds(shift: Shift) -> float:
-    linear = _PROOF_SECONDS_PER_OPTION * len(arrays_of(shift).option_site)
+    linear = _PROOF_SECONDS_PER_OPTION * len(arrays_of(shift).option_visit)
     return linear * max(1.0, math.sqrt(linear))
 
 

@@ -20,7 +20,7 @@ from tests.shifts import random_shift, random_tours
 
 def sketch_of(shift):
     arrays = arrays_of(shift)
-    return sketched(arrays, surveyed(arrays, 2 * arrays.shift_minutes.max() + 1))
+    return sketched(arrays, surveyed(arrays, 2 * arrays.vans.shift_minutes.max() + 1))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -11,7 +11,8 @@ from lockroute.core.milp import solve_mip_with_bound
 from lockroute.shift import Petal, select_routes
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.construct.selection_model import SelectionModel
-from lockroute.shift.solution import Solution, Tour, objective
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import Solution, objective
 from tests.brute_force import optimum
 from tests.shifts import random_shift, tiny, van
 
@@ -44,7 +45,7 @@ def test_a_pool_of_all_routes_gives_the_optimum(seed, hours):
 def test_the_whole_model_alone_gives_the_optimum(seed):
     shift = random_shift(seed, 3, hours=True, required=False)
     arrays, pool = arrays_of(shift), every_trip(shift)
-    tours, placed = [], np.zeros_like(arrays.option_site)
+    tours, placed = [], np.zeros_like(arrays.option_visit)
     if pool:
         model = SelectionModel(arrays, pool)
         values = solve_mip_with_bound(model, Budget()).values

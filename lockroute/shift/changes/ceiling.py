@@ -29,7 +29,7 @@ class Offers(NamedTuple):
     earnings: Floats
     starts: Ints
     """Site `i` has size `k` from `starts[i * num_sizes + k]` on."""
-    site_room: Ints
+    visit_room: Ints
     van_room: Ints
     site_earnings: Floats
     site_counts: Ints
@@ -63,13 +63,13 @@ class Ceilings:
         self._arrays = arrays
         self.levels = np.unique(np.append(arrays.worth, 0.0))
         self.ranks = np.searchsorted(self.levels, arrays.worth)
-        groups, sites, sizes = arrays.option_group, arrays.option_site, arrays.option_size
-        counts = np.minimum(arrays.group_count[groups], arrays.site_room[sites, sizes])
+        groups, sites, sizes = arrays.option_group, arrays.option_visit, arrays.option_size
+        counts = np.minimum(arrays.group_count[groups], arrays.visit_room[sites, sizes])
         within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
         self._group = np.repeat(groups, counts)
         self._rank = self.ranks[arrays.group_start[self._group] + within]
         self._node = np.repeat(sites * arrays.num_sizes + sizes, counts)
-        self._starts = np.searchsorted(self._node, np.arange(arrays.site_room.size + 1))
+        self._starts = np.searchsorted(self._node, np.arange(arrays.visit_room.size + 1))
         self._is_flexible = np.bincount(groups, minlength=len(arrays.group_size)) > 1
 
     def at(self, prices: Ints | int) -> Ceiling:
@@ -82,12 +82,12 @@ class Ceilings:
         offers = Offers(
             earnings=self.levels[ranks],
             starts=self._starts,
-            site_room=np.ascontiguousarray(arrays.site_room),
+            visit_room=np.ascontiguousarray(arrays.visit_room),
             van_room=np.ascontiguousarray(arrays.van_room),
-            site_earnings=np.full(arrays.num_sites, np.nan),
-            site_counts=np.zeros(arrays.site_room.shape, np.int64),
-            memos=np.zeros((arrays.num_sites, _NUM_MEMOS, arrays.num_sizes + 1)),
-            counts=np.zeros(arrays.site_room.shape, np.int64),
+            site_earnings=np.full(arrays.num_visits, np.nan),
+            site_counts=np.zeros(arrays.visit_room.shape, np.int64),
+            memos=np.zeros((arrays.num_visits, _NUM_MEMOS, arrays.num_sizes + 1)),
+            counts=np.zeros(arrays.visit_room.shape, np.int64),
             room=np.zeros(arrays.num_sizes, np.int64),
             cell_price=np.zeros(arrays.num_sizes),
         )
@@ -177,7 +177,7 @@ def _fill(offers: Offers, site: int, counts: Ints) -> float:
     """The most that a site earns after paying for cells. Its limits nest, so greed is exact."""
     num_sizes, total = len(offers.room), 0.0
     for size in range(num_sizes):
-        counts[site, size], offers.room[size] = 0, offers.site_room[site, size]
+        counts[site, size], offers.room[size] = 0, offers.visit_room[site, size]
     while True:
         most, chosen = 0.0, -1
         for size in range(num_sizes):

@@ -21,7 +21,8 @@ from lockroute.shift.changes.ceiling import Ceilings
 from lockroute.shift.changes.prices import group_prices
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.loading.engines import Load, Loaders, LoadingEngine
-from lockroute.shift.solution import Solution, Tour, unloaded
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import Solution, unloaded
 
 _CHANGES_BETWEEN_CHECKS = 32
 _TRIPS_BETWEEN_CHECKS = 2_000

@@ -22,7 +22,7 @@ class Neighbourhood:
     def __init__(self, router: Router, nearest: int) -> None:
         self._router, self._nearest = router, router.nearest(nearest)
         self._is_wanted = np.isin(
-            range(router.arrays.num_sites), router.arrays.option_site
+            range(router.arrays.num_visits), router.arrays.option_visit
         ).tolist()
         self._variants: dict[Trip, Variants] = {}
         self._openings: dict[tuple[int, int], Trip | None] = {}

@@ -7,7 +7,7 @@ import numpy as np
 from lockroute.core.types import Bools, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.trips import Trip
-from lockroute.shift.solution import site_loads
+from lockroute.shift.solution import visit_loads
 
 _MOST_ROUNDS = 12  # Prices need not have settled to give a true bound.
 
@@ -19,11 +19,11 @@ def group_prices(arrays: ShiftArrays, ranks: Ints, trips: Collection[Trip], plac
     full van, that keeps it out, and raises the price of every group that is loaded there.
     """
     num_sizes, sizes = arrays.num_sizes, np.arange(arrays.num_sizes)
-    trip_of = np.full(arrays.num_sites, len(trips))  # The last row stands for no trip.
+    trip_of = np.full(arrays.num_visits, len(trips))  # The last row stands for no trip.
     trip_of[[site for trip in trips for site in trip.sites]] = np.repeat(
         np.arange(len(trips)), [len(trip.sites) for trip in trips]
     )
-    loads = site_loads(arrays, placed)
+    loads = visit_loads(arrays, placed)
     van_room = np.ones((len(trips) + 1, num_sizes), np.int64)
     van_room[:-1] = arrays.van_room[[trip.van for trip in trips]]
     van_room[:-1, 0] = [trip.room for trip in trips]
@@ -31,15 +31,15 @@ def group_prices(arrays: ShiftArrays, ranks: Ints, trips: Collection[Trip], plac
 
     # Holders are the sites, then the vans, each with a price for every size.
     van_level = _full_level(van_room <= 0)[trip_of]
-    site_level = _full_level(loads >= arrays.site_room)
-    site_base = num_sizes * np.arange(arrays.num_sites)[:, None]
-    van_base = num_sizes * (arrays.num_sites + trip_of)[:, None]
+    site_level = _full_level(loads >= arrays.visit_room)
+    site_base = num_sizes * np.arange(arrays.num_visits)[:, None]
+    van_base = num_sizes * (arrays.num_visits + trip_of)[:, None]
     obstacle = np.where(
         site_level >= 0,
         site_base + np.maximum(site_level, van_level),
         np.where(van_level >= 0, van_base + van_level, -1),
     )
-    nodes, groups = arrays.option_site * num_sizes + arrays.option_size, arrays.option_group
+    nodes, groups = arrays.option_visit * num_sizes + arrays.option_size, arrays.option_group
     is_bid = obstacle.ravel()[nodes] >= 0
     bidders, bid_on = groups[is_bid], obstacle.ravel()[nodes[is_bid]]
     loaded, in_site = groups[placed > 0], nodes[placed > 0]
@@ -50,7 +50,7 @@ def group_prices(arrays: ShiftArrays, ranks: Ints, trips: Collection[Trip], plac
         first_waiting < arrays.group_start[1:], ranks.take(first_waiting, mode="clip"), 0
     )
     highest = ranks[first_waiting[loaded] - 1]  # Above this, a loaded parcel would rather wait.
-    bids = np.zeros((arrays.num_sites + len(van_room), num_sizes), np.int64)
+    bids = np.zeros((arrays.num_visits + len(van_room), num_sizes), np.int64)
     for _ in range(_MOST_ROUNDS):
         before = prices.sum()
         np.maximum.at(bids.ravel(), bid_on, prices[bidders])

@@ -9,9 +9,11 @@ from itertools import chain
 import numpy as np
 
 from lockroute.core.types import Floats, Ints
-from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.route.segments import SLACK
 from lockroute.shift.changes.shares import fair_shares
-from lockroute.shift.solution import Tour, timetable
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import timetable
 from lockroute.shift.tsp.cache import Tsp
 from lockroute.shift.tsp.hours import Hours, make_punctual
 from lockroute.shift.tsp.packing import BYTES_PER_SITE, joined, pack, packed_rows, unpack
@@ -42,7 +44,7 @@ class Router:
     def __init__(self, arrays: ShiftArrays, tsp: Tsp) -> None:
         self.arrays, self.tsp = arrays, tsp
         self._stop_minutes = arrays.stop_minutes.tolist()
-        costs = arrays.fixed_cost, arrays.cost_per_minute, arrays.shift_minutes
+        costs = arrays.vans.fixed_cost, arrays.vans.cost_per_minute, arrays.vans.shift_minutes
         self._vans = [tuple(van) for van in np.column_stack([*costs, arrays.van_room]).tolist()]
 
     def trip(self, van: int, sites: Collection[int]) -> Trip | None:
@@ -74,7 +76,7 @@ class Router:
     def _priced(self, van: int, cycle: bytes, driving: float, standing: float) -> Trip | None:
         """None if it outlasts the shift."""
         fixed_cost, cost_per_minute, shift_minutes, room = self._vans[van][:4]
-        spare = shift_minutes + SLACK_MINUTES - driving - standing
+        spare = shift_minutes + SLACK - driving - standing
         if spare < 0:
             return None
         unload_minutes = self.arrays.unload_minutes
@@ -85,7 +87,7 @@ class Router:
         if not self.arrays.has_hours or len(order) < 2:
             return order
         sites = np.array(order)
-        make_punctual(self._hours, sites, self.arrays.shift_minutes[van])
+        make_punctual(self._hours, sites, self.arrays.vans.shift_minutes[van])
         return tuple(sites.tolist())
 
     def spare_vans(self, in_use: Iterable[Trip]) -> list[int]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from lockroute.core.budget import Budget
 from lockroute.core.types import Bools, Floats, Ints
-from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.route.segments import SLACK
 from lockroute.shift.changes.shares import Shares, fair_shares
 from lockroute.shift.changes.trips import Router, Trip
 
@@ -76,7 +77,7 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
         gain = np.where(spare >= 0, fit, 0) * shares.worth[candidates]
         detour = np.where(spare >= 0, detour, 0)
         if sites:
-            gain *= (fit >= _LEAST_FIT) & (gain > arrays.cost_per_minute[van] * detour)
+            gain *= (fit >= _LEAST_FIT) & (gain > arrays.vans.cost_per_minute[van] * detour)
         minutes = np.maximum(detour + _PULL * from_seed[candidates], _TINY)
         merit = gain / load[:, 0] * remoteness[candidates] / minutes
         place, index = np.unravel_index(merit.argmax(), merit.shape)
@@ -95,7 +96,7 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
 def _both_ways(arrays: ShiftArrays, site: int) -> Floats:
     """Minutes to each site and back, capped at the longest shift where roads are missing."""
     minutes = arrays.travel[site] + arrays.travel[:, site]
-    return np.asarray(np.minimum(minutes, arrays.shift_minutes.max(initial=0)))
+    return np.asarray(np.minimum(minutes, arrays.vans.shift_minutes.max(initial=0)))
 
 
 def _gaps(
@@ -106,7 +107,7 @@ def _gaps(
     roads = arrays.travel[path[:-1], path[1:]] if sites else np.zeros(1)
     work = arrays.stop_minutes[path] + [0, *unloading, 0]
     done = np.cumsum(np.append(0, roads) + work)  # When each stop ends, if the van never waits.
-    closes = np.append(arrays.closes[path[:-1]], arrays.shift_minutes[van])
+    closes = np.append(arrays.closes[path[:-1]], arrays.vans.shift_minutes[van])
     departure = done + np.maximum.accumulate(arrays.opens[path] - done + work)
     deadline = done - work + np.minimum.accumulate((closes - done)[::-1])[::-1]
 
@@ -114,5 +115,5 @@ def _gaps(
     onward = arrays.travel[candidates, path[1:, None]]
     start = np.maximum(departure[:-1, None] + there, arrays.opens[candidates])
     end = np.minimum(deadline[1:, None] - onward, arrays.closes[candidates])
-    spare = end - start - arrays.stop_minutes[candidates] + SLACK_MINUTES / 2
+    spare = end - start - arrays.stop_minutes[candidates] + SLACK / 2
     return there + onward - roads[:, None], spare

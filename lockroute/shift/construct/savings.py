@@ -18,7 +18,7 @@ from lockroute.shift.changes.trips import Router, Trip
 from lockroute.shift.construct.finish import Fallback, finished
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
-from lockroute.shift.solution import site_loads
+from lockroute.shift.solution import visit_loads
 
 _MERGING_SHARE = 0.75  # Of the time. The rest is for making a whole plan of what has been merged.
 _FULL = 0.8
@@ -46,9 +46,9 @@ class Savings(Stepwise):
         if budget.is_spent():
             return []
         arrays = router.arrays
-        plenty = np.full_like(arrays.van_count, arrays.num_sites - 1)
+        plenty = np.full_like(arrays.van_count, arrays.num_visits - 1)
         chooser = self._chooser(replace(arrays, van_count=plenty), budget)
-        nearest, sites = router.nearest(self.nearest), np.unique(arrays.option_site).tolist()
+        nearest, sites = router.nearest(self.nearest), np.unique(arrays.option_visit).tolist()
         kept: list[Trip] = []
         while sites and (vans := router.spare_vans(kept)) and not budget.is_spent():
             draft = chooser.draft(dict(enumerate(kept + _singles(router, chooser, vans, sites))))
@@ -58,7 +58,7 @@ class Savings(Stepwise):
                 run.report(iterations=1)
             trips = [trip for number, trip in draft.trips.items() if number >= len(kept)]
             if budget.is_spent():
-                loads = site_loads(arrays, draft.placed)[:, 0].tolist()
+                loads = visit_loads(arrays, draft.placed)[:, 0].tolist()
                 trips = [x for x in trips if sum(loads[i] for i in x.sites) >= _FULL * x.room]
             served, left = _share_vans(router, chooser, kept, trips)
             kept, sites = kept + served, [site for trip in left for site in trip.sites]

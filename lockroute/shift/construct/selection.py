@@ -124,7 +124,7 @@ class Selection:
         reduced = terms.cost / terms.scale - np.bincount(terms.columns, paid, len(terms.cost))
         self._floors = self._worth + relaxed.bound + np.maximum(reduced[model.chosen], 0)
         cheapest = np.argsort(self._floors, kind="stable")[
-            : _TRIPS_PER_SITE * self._arrays.num_sites
+            : _TRIPS_PER_SITE * self._arrays.num_visits
         ]
         indices = np.union1d(cheapest, list(self.best.trips)).astype(np.int64)
         model = self._small_model(cuts, indices)

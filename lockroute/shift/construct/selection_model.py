@@ -11,7 +11,8 @@ import numpy as np
 
 from lockroute.core.milp import Model
 from lockroute.core.types import Floats, Ints
-from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.route.segments import SLACK
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.loading.exact import add_nested, add_parcels
 
@@ -25,7 +26,7 @@ class PackingModel(Model):
         self.stop_site = np.array([site for trip in pool for site in trip.sites])
         self.stop_trip = np.repeat(np.arange(len(pool)), [len(trip.sites) for trip in pool])
         self.chosen = self.add_variables([trip.cost for trip in pool])
-        once = self.add_rows(upper=np.ones(arrays.num_sites))
+        once = self.add_rows(upper=np.ones(arrays.num_visits))
         self.add_terms(once[self.stop_site], self.chosen[self.stop_trip])
         self.add_terms(self.add_rows(upper=arrays.van_count)[self.vans], self.chosen)
 
@@ -39,9 +40,9 @@ class SelectionModel(PackingModel):
     def __init__(self, arrays: ShiftArrays, pool: Sequence[Trip]) -> None:
         super().__init__(arrays, pool)
         self._arrays = arrays
-        self._options = np.flatnonzero(np.isin(arrays.option_site, self.stop_site))
+        self._options = np.flatnonzero(np.isin(arrays.option_visit, self.stop_site))
         self._placed = add_parcels(self, arrays, self._options)  # (27), (34)
-        room = arrays.site_room[self.stop_site]
+        room = arrays.visit_room[self.stop_site]
         carried = self.add_variables(np.zeros(room.shape), upper=room, integer=False)
         self._link(carried)
 
@@ -61,20 +62,20 @@ class SelectionModel(PackingModel):
                 self._limit_stretches(trip, self.chosen[index], carried[self.stop_trip == index])
 
     def loading(self, values: Floats) -> Ints:
-        placed = np.zeros(len(self._arrays.option_site), np.int64)
+        placed = np.zeros(len(self._arrays.option_visit), np.int64)
         placed[self._options] = values[self._placed].round()
         return placed
 
     def _link(self, carried: Ints) -> None:
         """(30): what a locker gets is carried there. It gets nothing of a group unless visited."""
         arrays, options = self._arrays, self._options
-        sites = arrays.option_site[options]
-        balance = self.add_rows(lower=np.zeros(arrays.site_room.shape), upper=0)
+        sites = arrays.option_visit[options]
+        balance = self.add_rows(lower=np.zeros(arrays.visit_room.shape), upper=0)
         self.add_terms(balance[self.stop_site], carried)
         self.add_terms(balance[sites, arrays.option_size[options]], self._placed, -1)
 
-        is_visited = self.add_variables(np.zeros(arrays.num_sites), integer=False)
-        visits = self.add_rows(lower=np.zeros(arrays.num_sites), upper=0)
+        is_visited = self.add_variables(np.zeros(arrays.num_visits), integer=False)
+        visits = self.add_rows(lower=np.zeros(arrays.num_visits), upper=0)
         self.add_terms(visits, is_visited, -1)
         self.add_terms(visits[self.stop_site], self.chosen[self.stop_trip])
         only_if = self.add_rows(upper=np.zeros(len(options)))
@@ -88,12 +89,12 @@ class SelectionModel(PackingModel):
         arrays, path = self._arrays, np.array([0, *trip.sites, 0])
         work = arrays.stop_minutes[path]
         done = np.cumsum(np.append(0, arrays.travel[path[:-1], path[1:]]) + work)
-        closes = np.append(arrays.closes[path[:-1]], arrays.shift_minutes[trip.van])
+        closes = np.append(arrays.closes[path[:-1]], arrays.vans.shift_minutes[trip.van])
         earliest = np.maximum.accumulate(arrays.opens[path] - done + work)[1:-1]
         latest = np.minimum.accumulate((closes - done)[::-1])[::-1][1:-1]
         for first in np.flatnonzero(np.diff(earliest, prepend=-np.inf)):
             for last in np.flatnonzero(np.diff(latest, append=np.inf)):
-                most = (latest[last] - earliest[first] + SLACK_MINUTES) // arrays.unload_minutes
+                most = (latest[last] - earliest[first] + SLACK) // arrays.unload_minutes
                 if first <= last and most < trip.room:
                     row = self.add_rows(upper=0)
                     self.add_terms(row, carried[first : last + 1])

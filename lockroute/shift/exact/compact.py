@@ -14,7 +14,8 @@ from lockroute.core.types import Floats
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.exact.relaxed import Relaxed, relax
 from lockroute.shift.loading.exact import add_nested
-from lockroute.shift.solution import Tour, unloaded
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import unloaded
 
 _SOLVER_TOLERANCE = 1e-6  # The share that a MIP's figures may be off by.
 

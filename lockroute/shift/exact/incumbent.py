@@ -8,7 +8,8 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.exact import perfected
-from lockroute.shift.solution import Solution, Tour, objective, timetable, unloaded
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import Solution, objective, timetable, unloaded
 
 _TOLERANCE = 1e-9  # With fractional costs, a bound within this share of the cost is a proof.
 
@@ -17,7 +18,7 @@ class Incumbent:
     """`value` is the objective of `solution`, of which `bonuses` are for required parcels left."""
 
     def __init__(self, arrays: ShiftArrays, solution: Solution) -> None:
-        amounts = arrays.worth, arrays.fixed_cost, arrays.cost_per_minute, arrays.travel
+        amounts = arrays.worth, arrays.vans.fixed_cost, arrays.vans.cost_per_minute, arrays.travel
         self.is_whole = all(np.array_equal(each, each.round()) for each in amounts)
         self.arrays, self.solution, self.value, self.bonuses = arrays, solution, math.inf, 0.0
         self.offer(solution)

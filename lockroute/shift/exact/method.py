@@ -19,7 +19,8 @@ from lockroute.shift.exact.proof import rising_bounds
 from lockroute.shift.exact.subsets import MAX_LOCKERS
 from lockroute.shift.improve.ruin_recreate import Auto
 from lockroute.shift.instance import Shift
-from lockroute.shift.plans import to_plan, to_solution
+from lockroute.shift.plans import to_plan
+from lockroute.shift.adoption import to_solution
 
 _WARM_UP_SHARE = 0.2
 _MAX_MIP_SIZE = 100_000  # Roads, times the layers of vans and goods on them.

@@ -11,12 +11,13 @@ import numpy as np
 
 from lockroute.core.milp import Model
 from lockroute.core.types import Bools, Floats, Ints
-from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.route.segments import SLACK
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.loading.exact import add_nested
-from lockroute.shift.solution import Tour
+from lockroute.shift.route.tour import Tour
 
-_SLACK_MINUTES = 11 * SLACK_MINUTES  # Just above the checker's, so no plan it accepts is cut off.
+_SLACK = 11 * SLACK  # Just above the checker's, so no plan it accepts is cut off.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -58,7 +59,7 @@ class Relaxed:
 
     @property
     def num_sites(self) -> int:
-        return self.arrays.num_sites
+        return self.arrays.num_visits
 
     @cached_property
     def total_worth(self) -> float:
@@ -93,7 +94,7 @@ class Relaxed:
 
     def limit_lockers(self, model: Model, placed: Ints, visited: Ints) -> None:
         """Gives each locker its room, times its variable in `visited`."""
-        room = self.arrays.site_room[1:]
+        room = self.arrays.visit_room[1:]
         rows = model.add_rows(upper=np.zeros(room.shape))
         model.add_terms(rows, visited[:, None], -room)
         add_nested(model, rows[self.offer_site - 1], placed, self.offer_size)
@@ -117,20 +118,20 @@ def relax(best: Incumbent, *, by_parcel: bool = False) -> Relaxed:
         lot_count=np.diff(firsts, append=len(worth)),
         lot_size=arrays.group_size[group[firsts]],
         offer_lot=np.arange(num_lots.sum()) + np.repeat(shift, num_lots),
-        offer_site=np.repeat(arrays.option_site, num_lots),
+        offer_site=np.repeat(arrays.option_visit, num_lots),
     )
 
 
 def _fleet(arrays: ShiftArrays) -> Fleet:
     room = arrays.van_room.clip(max=len(arrays.worth))
-    minutes = np.minimum(arrays.shift_minutes, _longest_route(arrays)) + _SLACK_MINUTES
+    minutes = np.minimum(arrays.vans.shift_minutes, _longest_route(arrays)) + _SLACK
     if arrays.unload_minutes:
         room = np.minimum(room, np.floor(minutes / arrays.unload_minutes)[:, None])
     vans = np.flatnonzero((arrays.van_count > 0) & (room[:, 0] > 0))
-    traits = np.column_stack([arrays.fixed_cost, arrays.cost_per_minute, minutes, room])[vans]
+    traits = np.column_stack([arrays.vans.fixed_cost, arrays.vans.cost_per_minute, minutes, room])[vans]
     kinds, kind_of = np.unique(traits, axis=0, return_inverse=True)
     members = [vans[kind_of.ravel() == kind] for kind in range(len(kinds))]
-    members = [np.repeat(each, arrays.van_count[each])[: arrays.num_sites - 1] for each in members]
+    members = [np.repeat(each, arrays.van_count[each])[: arrays.num_visits - 1] for each in members]
     return Fleet(
         fixed_cost=kinds[:, 0],
         cost_per_minute=kinds[:, 1],
@@ -143,7 +144,7 @@ def _fleet(arrays: ShiftArrays) -> Fleet:
 
 def _longest_route(arrays: ShiftArrays) -> float:
     """No route takes longer. It keeps a shift that is meant to be endless out of the LPs."""
-    is_usable = arrays.travel <= arrays.shift_minutes.max(initial=0) + _SLACK_MINUTES
+    is_usable = arrays.travel <= arrays.vans.shift_minutes.max(initial=0) + _SLACK
     driving = arrays.travel.max(axis=1, where=is_usable, initial=0.0).sum()
     work = arrays.stop_minutes.sum() + arrays.unload_minutes * len(arrays.worth)
     return float(driving + work + arrays.opens.max())

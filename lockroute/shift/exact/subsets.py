@@ -80,7 +80,7 @@ class RouteList(NamedTuple):
 
 
 def _can_be_listed(relaxed: Relaxed) -> bool:
-    room = np.minimum(relaxed.arrays.site_room[:, 0], relaxed.fleet.room.max())
+    room = np.minimum(relaxed.arrays.visit_room[:, 0], relaxed.fleet.room.max())
     num_gains = np.minimum(room, np.bincount(relaxed.offer_site, minlength=len(room))).sum()
     return relaxed.num_sites - 1 <= MAX_LOCKERS and bool(num_gains <= _MAX_GAINS)
 

@@ -10,7 +10,8 @@ from lockroute.core.plan import Plan
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.improve.anneal.schedule import Settings, anneal_from
 from lockroute.shift.instance import Shift
-from lockroute.shift.plans import to_plan, to_solution
+from lockroute.shift.plans import to_plan
+from lockroute.shift.adoption import to_solution
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,8 @@ from lockroute.shift.changes.moves import Neighbourhood, routes_by_site
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.construct.finish import reordered
 from lockroute.shift.instance import Shift
-from lockroute.shift.plans import to_plan, to_solution
+from lockroute.shift.plans import to_plan
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.solution import Solution, plain_cost
 
 
@@ -49,7 +50,7 @@ class Tabu(Stepwise):
 
     def _walk(self, draft: Draft, router: Router, chooser: Chooser, run: Run) -> Iterator[Draft]:
         """The plan after each iteration, until the run is over or no move is left."""
-        num_sites = router.arrays.num_sites
+        num_sites = router.arrays.num_visits
         tenure = max(1, (num_sites - 1) // 4) if self.tenure is None else self.tenure
         neighbourhood = Neighbourhood(router, self.nearest)
         memory = _Memory(draft, num_sites, tenure)

@@ -2,7 +2,7 @@
 
 The parcel takes the place of another, which moves to another of its lockers, and so on, until
 one finds free room or a cheaper parcel stays behind. The search is breadth first over *nodes*:
-the parcels of one size at one site. To reach a node means that the chain works if any one of
+the parcels of one size on one visit. To reach a node means that the chain works if any one of
 its parcels leaves.
 
 A search that finds no free room has learnt that nothing reachable is cheaper than what it found.
@@ -16,29 +16,12 @@ dropped for a dearer one, and then looks for room itself.
 
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.loading.edits import move_cost, place
-from lockroute.shift.loading.hours import tight_stretch, time_route
-from lockroute.shift.loading.state import NONE, NOWHERE, State
+from lockroute.shift.route.load import full_level, may_carry, move_cost, place, room_in, room_on_trip
+from lockroute.shift.route.state import NONE, NOWHERE, State
+from lockroute.shift.route.timing import has_time, list_visits, tight_stretch
 
 FREE = -1.0  # The price of free room: below any worth, so that it takes worthless parcels too.
 _MAX_NODES = 300  # Of one search, so that its cost does not grow with the city.
-
-
-@inlined
-def full_level(holder: Record, size: int) -> int:
-    """The largest size, up to `size`, at which a site or route is full. NONE if a parcel fits."""
-    while size >= 0 and holder.load[size] < holder.room[size]:
-        size -= 1
-    return size
-
-
-@inlined
-def room_for(holder: Record, size: int) -> int:
-    """How many more parcels of a size a site or route can take."""
-    room: int = holder.room[0] - holder.load[0]
-    for level in range(1, size + 1):
-        room = min(room, holder.room[level] - holder.load[level])
-    return room
 
 
 @inlined
@@ -53,39 +36,60 @@ def _enter(state: State, entering: int, parent: int, leaving: int, price: float)
     `price` is the cost of the best chain so far: nodes that cannot beat it are left out.
     """
     tally, option = state.tally, state.options[entering]
-    site = state.sites[option.site]
-    route = state.routes[site.route]
-    if parent != NONE and state.sites[state.options[leaving].site].route == site.route:
-        van_level = state.nodes[parent].van_level  # The van's load stays as it was.
-    else:
-        van_level = full_level(route, option.size)
-    level = full_level(site, option.size)
+    visit = state.visits[option.visit]
+    trip = state.trips[visit.trip]
+    route = state.routes[trip.route]
+    locker_level, trip_level = full_level(visit, option.size), full_level(trip, option.size)
+    is_route_full = route.load >= route.room
+    if parent != NONE:  # What the parcel stays in is as full as it was for the parcel before.
+        left, node = state.visits[state.options[leaving].visit], state.nodes[parent]
+        locker_level = node.locker_level if left.place == visit.place else locker_level
+        trip_level = node.trip_level if left.trip == visit.trip else trip_level
+        if state.trips[left.trip].route == trip.route:
+            is_route_full = node.is_route_full != 0
 
-    first, end = site.position, site.position + 1
-    if level == NONE:
-        first = NONE
-        if state.rules.has_hours:
-            time_route(state, site.route)
-            first, end = tight_stretch(state, site.route, site.position, state.rules.unload_minutes)
-        if first == NONE:
-            if van_level == NONE:
-                return True
-            first, end = 0, route.length
+    if locker_level != NONE:
+        first, end = 0, _list_twins(state, option.visit, is_route_full)
+    elif not has_time(state, option.visit, 1):
+        first, end = tight_stretch(state, option.visit, state.rules.unload_minutes)
+    elif trip_level != NONE:
+        first, end = 0, list_visits(state, trip.route, trip.rank, trip.rank + 1)
+    elif is_route_full:
+        first, end = 0, list_visits(state, trip.route, 0, route.num_trips)
+    else:
+        return True
 
     num_sizes = state.rules.num_sizes
-    for position in range(first, end):
-        base = state.stops[site.route, position] * num_sizes
-        for index in range(base + max(level, van_level, 0), base + num_sizes):
+    is_narrowed = trip_level != NONE and (route.num_trips > 1 or visit.twin != option.visit)
+    for slot in range(first, end):
+        if is_narrowed and state.visits[state.listed[slot]].trip != visit.trip:
+            continue
+        base = state.listed[slot] * num_sizes
+        for index in range(base + max(locker_level, trip_level, 0), base + num_sizes):
             node = state.nodes[index]
             if node.reached_in != tally.search:
                 node.reached_in = tally.search
                 if _floor(node, tally) < price:
                     node.parent, node.leaving, node.entering = parent, leaving, entering
-                    node.van_level = van_level
+                    node.locker_level, node.trip_level = locker_level, trip_level
+                    node.is_route_full = is_route_full
                     state.reached[tally.num_reached] = index
                     tally.num_reached += 1
     tally.work += end - first
     return False
+
+
+@inlined
+def _list_twins(state: State, index: int, is_route_full: bool) -> int:
+    """Puts a locker's visits into `listed`: those of one's route only, if that is full."""
+    state.listed[0], size, twin = index, 1, state.visits[index].twin
+    while twin != index:
+        route = state.trips[state.visits[twin].trip].route
+        if route == state.trips[state.visits[index].trip].route or (route != NOWHERE and not is_route_full):
+            state.listed[size] = twin
+            size += 1
+        twin = state.visits[twin].twin
+    return size
 
 
 @kernel
@@ -102,8 +106,8 @@ def find_chain(state: State, index: int) -> tuple[int, int, int]:
     for is_moved in range(2 if waiting.home else 1):  # Its own van has the first claim.
         for choice in range(waiting.first_choice, waiting.end_choice):
             entering = state.choices[choice].option
-            route = state.sites[state.options[entering].site].route
-            if route == NOWHERE or (move_cost(state, waiting, route) > 0) != is_moved:
+            trip = state.trips[state.visits[state.options[entering].visit].trip]
+            if not may_carry(trip, waiting) or (move_cost(state, waiting, trip.route) > 0) != is_moved:
                 continue
             if _enter(state, entering, NONE, NONE, price):
                 return NONE, NONE, entering
@@ -128,8 +132,8 @@ def find_chain(state: State, index: int) -> tuple[int, int, int]:
                 if nodes[state.choices[choice].node].reached_in == tally.search:
                     continue
                 entering = state.choices[choice].option
-                route = state.sites[state.options[entering].site].route
-                if route == NOWHERE or move_cost(state, group, route):
+                trip = state.trips[state.visits[state.options[entering].visit].trip]
+                if not may_carry(trip, group) or move_cost(state, group, trip.route):
                     continue
                 if _enter(state, entering, parent, leaving, price):
                     return parent, leaving, entering
@@ -153,7 +157,7 @@ def apply_chain(state: State, last: int, leaving: int, entering: int) -> bool:
             if state.placed[leaving] == 0:
                 break
             place(state, leaving, -1)
-        if entering != NONE and not try_place(state, entering):
+        if entering != NONE and not _try_place(state, entering):
             if leaving != NONE:
                 place(state, leaving, 1)
             break
@@ -162,21 +166,27 @@ def apply_chain(state: State, last: int, leaving: int, entering: int) -> bool:
         node = state.nodes[last]
         last, leaving, entering = node.parent, node.leaving, node.entering
     if dropped != NONE and entering != NONE:
-        try_place(state, dropped)
+        _try_place(state, dropped)
     return False
 
 
 @kernel
-def try_place(state: State, option: int) -> bool:
+def _try_place(state: State, option: int) -> bool:
     """Delivers one waiting parcel through an option, if there is room and time."""
     chosen = state.options[option]
-    site, group = state.sites[chosen.site], state.groups[chosen.group]
-    room = min(room_for(site, chosen.size), room_for(state.routes[site.route], chosen.size))
-    if room <= 0 or group.next == group.end:
+    group = state.groups[chosen.group]
+    if group.next == group.end or room_through(state, option, 1) <= 0:
         return False
-    if state.rules.has_hours:
-        time_route(state, site.route)
-        if tight_stretch(state, site.route, site.position, state.rules.unload_minutes)[0] != NONE:
-            return False
     place(state, option, 1)
     return True
+
+
+@kernel
+def room_through(state: State, option: int, wanted: int) -> int:
+    """How many of so many parcels an option can take. Where hours are tight, it may be more."""
+    chosen = state.options[option]
+    visit = state.visits[chosen.visit]
+    room: int = min(wanted, room_in(visit, chosen.size), room_on_trip(state, visit.trip, chosen.size))
+    while room > 0 and not has_time(state, chosen.visit, room):
+        room //= 2
+    return room

@@ -9,7 +9,7 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.loader import Loader
-from lockroute.shift.loading.state import State
+from lockroute.shift.route.state import State
 from lockroute.shift.solution import Solution
 
 LoadingEngine = Literal["fast", "mip"]

@@ -1,10 +1,13 @@
 """The loading problem, (18)-(26) of Orenstein, Raviv and Sadan (2019), as a MIP.
 
-A locker lies on one route, so the paper's y follow from its z and are left out, with (22) and
+A visit lies on one trip, so the paper's y follow from its z and are left out, with (22) and
 (24). The z of a group's parcels are summed into one integer for each option. A loading that
 leaves nothing behind is optimal as it stands, and most others are proven by the LP alone.
+
+Only the routes' stops are fixed: when each van leaves, its spans and its break are chosen too.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,15 +16,26 @@ from numpy.typing import ArrayLike
 
 from lockroute.core.budget import Budget
 from lockroute.core.milp import Answer, Model, solve_lp, solve_mip
-from lockroute.core.types import Floats, Ints
-from lockroute.shift.arrays import SLACK_MINUTES, ShiftArrays
-from lockroute.shift.solution import Solution, Tour, loading_cost, move_costs, unloaded
+from lockroute.core.types import Ints, Records
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.loading.time_rows import Clock, limit_stretches, needs_clock, stretches
+from lockroute.shift.route.timetable import timetables
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import (
+    Solution,
+    loaded_totals,
+    move_costs,
+    objective,
+    trips_of,
+    unloaded,
+    usable_options,
+)
 
 _MAX_NODES = 2_000  # Ends a proof that has no deadline, at the same point in every run.
 
 
 def best_loading(arrays: ShiftArrays, tours: Sequence[Tour], budget: Budget) -> Solution:
-    """Solves the MIP for tours that are on time when empty."""
+    """Solves the MIP for tours that are valid when empty."""
     model = LoadingModel(arrays, tours)
     return model.better(unloaded(arrays, tours), solve_mip(model, budget))
 
@@ -36,91 +50,93 @@ def perfected(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Soluti
     relaxed = solve_lp(model, budget)
     if relaxed.values is None:
         return solution
-    if np.allclose(relaxed.values, relaxed.values.round(), rtol=0, atol=1e-6):
-        return model.better(solution, relaxed)
-    total = float(arrays.worth.sum())
-    if loading_cost(arrays, solution) - total <= relaxed.bound + 1e-13 * total:
+    counts = relaxed.values[model.placed]
+    if np.allclose(counts, counts.round(), rtol=0, atol=1e-6):
+        solution = model.better(solution, replace(relaxed, is_optimal=False))
+    if objective(arrays, solution) <= model.constant + relaxed.bound + model.rounding_error:
         return replace(solution, is_loading_optimal=True)
     return model.better(solution, solve_mip(model, budget, max_nodes=_MAX_NODES))
 
 
 def _is_complete(arrays: ShiftArrays, solution: Solution) -> bool:
-    is_visited = np.isin(arrays.option_site, [site for x in solution.tours for site in x.sites])
+    """Whether all that could go does, and no parcel costs anything where it is."""
+    options = usable_options(arrays, trips_of(arrays, solution.tours))
     is_short = arrays.delivered(solution.placed) < arrays.group_count
     has_moved = (move_costs(arrays, solution.tours) * solution.placed).any()
-    return not (has_moved or is_short[arrays.option_group[is_visited]].any())
+    is_paid = arrays.vans.cost_per_paid_minute[[tour.van for tour in solution.tours]].any()
+    return not (has_moved or (is_paid and arrays.unload_minutes) or is_short[arrays.option_group[options]].any())
 
 
 class LoadingModel(Model):
-    """Minimises minus the worth delivered."""
+    """Minimises the objective less `constant`: wages, less the worth delivered."""
 
     def __init__(self, arrays: ShiftArrays, tours: Sequence[Tour]) -> None:
         super().__init__()
-        self.arrays = arrays
-        tour_of = np.full(arrays.num_sites, -1)
-        for index, tour in enumerate(tours):
-            tour_of[list(tour.sites)] = index
-        self.options = np.flatnonzero(tour_of[arrays.option_site] >= 0)
-        self.sites = arrays.option_site[self.options]
-        self.placed = add_parcels(
-            self, arrays, self.options, move_costs(arrays, tours)[self.options]
-        )
-
-        van_room = arrays.van_room[[tour.van for tour in tours]]
-        for index, tour in enumerate(tours):
-            van_room[index, 0] = min(van_room[index, 0], self._limit_time(tour))  # (21)
-        sizes = arrays.option_size[self.options]
-        for room, holder in (van_room, tour_of[self.sites]), (arrays.site_room, self.sites):
-            add_nested(self, self.add_rows(upper=room)[holder], self.placed, sizes)  # (19), (20)
+        self.arrays, self.tours, self.trips = arrays, tours, trips_of(arrays, tours)
+        self.vans = np.array([tour.van for tour in tours], np.int64)
+        self.options = usable_options(arrays, self.trips)
+        self.visits, self.sizes = arrays.option_visit[self.options], arrays.option_size[self.options]
+        self.placed = add_parcels(self, arrays, self.options, move_costs(arrays, tours)[self.options])
+        empty, times = timetables(arrays, tours)
+        self.constant = float(arrays.worth.sum()) + math.fsum(empty.cost)
+        self.rounding_error = 1e-13 * self.constant
+        self._limit_lockers()
+        self._limit_cells()
+        if arrays.unload_minutes:
+            self._limit_shifts(empty)
+            self._limit_hours(empty, times)
 
     def better(self, known: Solution, answer: Answer) -> Solution:
-        """The answer's loading if it beats the known one."""
+        """The answer's loading if it beats the known one, and is on time beyond any tolerance."""
         if answer.values is None:
             return known
-        placed = np.zeros_like(known.placed)
-        placed[self.options] = answer.values[self.placed].round()
-        if loading_cost(self.arrays, Solution(known.tours, placed)) >= loading_cost(
-            self.arrays, known
-        ):
-            placed = known.placed
-        return Solution(known.tours, placed, answer.is_optimal)
+        found = unloaded(self.arrays, known.tours)
+        found.placed[self.options] = answer.values[self.placed].round()
+        if not loaded_totals(self.arrays, found).is_valid.all():
+            return known
+        best = min(known, found, key=lambda each: objective(self.arrays, each))
+        return replace(best, is_loading_optimal=answer.is_optimal)
 
-    def _limit_time(self, tour: Tour) -> float:
-        """Adds what opening hours allow, and returns how many parcels the shift has time for.
+    def _limit_lockers(self) -> None:
+        """(20), for all visits to a locker together."""
+        rows = self.add_rows(upper=self.arrays.visit_room[: self.arrays.num_lockers + 1])
+        add_nested(self, rows[self.arrays.visit_locker[self.visits]], self.placed, self.sizes)
 
-        A tour is on time if and only if, for every two stops, starting the first when it opens
-        and never waiting again ends the second before it closes. The depot is a stop at each end.
-        """
-        arrays = self.arrays
-        if not arrays.unload_minutes:
-            return np.inf
-        path = np.array([0, *tour.sites, 0])
-        done = np.cumsum(
-            np.append(0, arrays.travel[path[:-1], path[1:]]) + arrays.stop_minutes[path]
-        )
-        earliest = arrays.opens[path] - (done - arrays.stop_minutes[path])
-        latest = np.append(arrays.closes[path[:-1]], arrays.shift_minutes[tour.van]) - done
-        if arrays.has_hours:
-            self._limit_stretches(path, earliest, latest)
-        return float(np.floor((latest[-1] + SLACK_MINUTES) / arrays.unload_minutes))
+    def _limit_cells(self) -> None:
+        """(19), for each trip."""
+        rows = self.add_rows(upper=self.arrays.van_room[self.vans[self.trips.tour]])
+        add_nested(self, rows[self.trips.of_visit[self.visits]], self.placed, self.sizes)
 
-    def _limit_stretches(self, path: Ints, earliest: Floats, latest: Floats) -> None:
-        """One variable for each stop counts the parcels so far, so that a row has two terms."""
-        so_far = self.add_variables(np.zeros(len(path)), upper=np.inf, integer=False)
-        sums = self.add_rows(lower=np.zeros(len(path)), upper=0)
-        self.add_terms(sums, so_far, -1)
-        self.add_terms(sums[1:], so_far[:-1])
-        for row, site in zip(sums[1:-1], path[1:-1], strict=True):
-            self.add_terms(row, self.placed[slice(*np.searchsorted(self.sites, [site, site + 1]))])
+    def _limit_shifts(self, empty: Records) -> None:
+        """(21), for each route."""
+        rows = self.add_rows(upper=empty.room.clip(0, len(self.arrays.worth)))
+        self.add_terms(rows[self.trips.tour[self.trips.of_visit[self.visits]]], self.placed)
 
-        firsts = np.flatnonzero(earliest >= np.maximum.accumulate(earliest))
-        lasts = np.flatnonzero(latest <= np.minimum.accumulate(latest[::-1])[::-1])
-        first, last = (each.ravel() for each in np.meshgrid(firsts, lasts))
-        first, last = first[first <= last], last[first <= last]
-        spare = latest[last] - earliest[first] + SLACK_MINUTES
-        rows = self.add_rows(upper=np.floor(spare / self.arrays.unload_minutes))
-        self.add_terms(rows, so_far[last])
-        self.add_terms(rows[first > 0], so_far[first[first > 0] - 1], -1)
+    def _limit_hours(self, empty: Records, times: Records) -> None:
+        arrays, first = self.arrays, 0
+        for tour, duty in zip(self.tours, empty.duty.tolist(), strict=True):
+            own, first = times[first : first + len(tour.steps) + 1], first + len(tour.steps) + 1
+            has_clock = needs_clock(arrays, tour)
+            if not arrays.has_hours and not has_clock:
+                continue
+            counts = self._counts(tour)
+            limit_stretches(self, stretches(arrays, tour, own), counts)
+            if has_clock:
+                Clock(self, arrays, tour, own, counts)
+                rate = float(arrays.vans.cost_per_paid_minute[tour.van])
+                self.constant -= rate * duty
+                self.rounding_error += rate * (1e-6 + 1e-9 * duty)
+
+    def _counts(self, tour: Tour) -> Ints:
+        """A variable for the parcels unloaded at each step, and at the end."""
+        steps = np.array([*tour.steps, 0])
+        counts = self.add_variables(np.zeros(len(steps)), upper=np.inf, integer=False)
+        rows = self.add_rows(lower=np.zeros(len(steps)), upper=0)
+        self.add_terms(rows, counts, -1)
+        firsts, ends = np.searchsorted(self.visits, [steps, steps + 1])
+        for row, first, end in zip(rows, firsts, ends, strict=True):
+            self.add_terms(row, self.placed[first:end])
+        return counts
 
 
 def add_parcels(model: Model, arrays: ShiftArrays, options: Ints, cost: ArrayLike = 0.0) -> Ints:

@@ -1,24 +1,35 @@
 """The loading that users get: of a search's best routes, or of their own."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from lockroute.core.budget import Budget, interruptible
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Faults
-from lockroute.core.plan import Plan, Route, Stop
+from lockroute.core.plan import Break, Plan, Route, Step, Stop
+from lockroute.core.types import Ints
+from lockroute.shift.adoption import tours_of
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.check import broken_rules
 from lockroute.shift.explain import explain
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import best_loading, perfected
-from lockroute.shift.loading.loader import loaded
-from lockroute.shift.plans import to_plan, to_solution
-from lockroute.shift.solution import Solution, site_loads, timetable, tour_cost
+from lockroute.shift.loading.loader import topped_up
+from lockroute.shift.plans import to_plan
+from lockroute.shift.route.segments import SLACK
+from lockroute.shift.route.timetable import totals
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import Solution, loaded_totals, visit_counts
+
+_MOST_RANKS_APART = 8
 
 
 def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = None) -> Plan:
     """The best loading of the given routes, by the exact MIP. Parcels on them are ignored.
 
+    Their lockers and reloads stay. When each van leaves, and where its break falls, is chosen anew.
     If `seconds` run out first, the loading is the best found, and `loading_optimal` is false.
     Raises InputError if the routes break a rule even when empty.
     """
@@ -26,38 +37,86 @@ def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = 
     budget = Budget(faults.value(Amount | None, seconds, "seconds"))
     given = faults.records(Route, routes.routes if isinstance(routes, Plan) else routes, "routes")
     faults.raise_any()
-    empty = Plan([replace(x, stops=[Stop(stop.locker) for stop in x.stops]) for x in given])
-    if broken := broken_rules(shift, empty.routes):
-        raise InputError(broken)
     arrays = arrays_of(shift)
     with interruptible(budget):
-        solution = best_loading(arrays, to_solution(shift, empty).tours, budget)
+        solution = best_loading(arrays, valid_tours(shift, given), budget)
     if not solution.is_loading_optimal or not arrays.worth.all():
-        solution = loaded(arrays, solution)
+        solution = topped_up(arrays, solution)
     return replace(to_plan(shift, solution), undelivered=explain(shift, solution))
 
 
+def valid_tours(shift: Shift, routes: Sequence[Route]) -> list[Tour]:
+    """Raises InputError unless all the routes' stops are possible with no parcels."""
+    empty = [replace(route, stops=list(_emptied(route)), start=None) for route in routes]
+    tours = tours_of(shift, empty)[0]
+    kept = sum(len(tour.steps) for tour in tours)
+    names = [route.name for route in routes if route.name]
+    is_whole = kept == sum(len(route.stops) for route in empty) and len({*names}) == len(names)
+    if not is_whole or not all(route.stops for route in empty):
+        as_given = [replace(route, stops=list(_emptied(route, True))) for route in routes]
+        if (broken := broken_rules(shift, as_given)) or not is_whole:
+            raise InputError(broken or "a route has no stop at a locker, or is too long to plan")
+    return tours
+
+
+def _emptied(route: Route, with_break: bool = False) -> Iterator[Step]:
+    for step in route.stops:
+        if with_break or not isinstance(step, Break):
+            yield Stop(step.locker) if isinstance(step, Stop) else step
+
+
 def finalised(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Solution:
-    """Loads exactly, then drops the stops that this leaves without a purpose."""
+    """Loads exactly, then drops the steps that this leaves without a purpose."""
     while True:
         solution = perfected(arrays, solution, budget)
         if not arrays.worth.all():  # The MIP sees no reason to deliver what has no penalty.
-            solution = loaded(arrays, solution)
-        trimmed = _without_idle_stops(arrays, solution)
-        if trimmed.tours == solution.tours:
+            solution = topped_up(arrays, solution)
+        counts = visit_counts(arrays, solution.placed)
+        trimmed = [_without_idle_steps(arrays, tour, counts) for tour in solution.tours]
+        if (trimmed := [tour for tour in trimmed if tour.steps]) == list(solution.tours):
             return solution
-        solution = loaded(arrays, trimmed)
+        solution = topped_up(arrays, Solution(trimmed, solution.placed))
 
 
-def _without_idle_stops(arrays: ShiftArrays, solution: Solution) -> Solution:
+def _without_idle_steps(arrays: ShiftArrays, tour: Tour, counts: Ints) -> Tour:
     """Keeps those that are on the quickest way, or on the only one."""
-    counts, tours = site_loads(arrays, solution.placed)[:, 0].tolist(), []
-    for tour in solution.tours:
-        for idle in [site for site in tour.sites if not counts[site] and arrays.site_pin[site] < 0]:
-            shorter = tour._replace(sites=tuple(site for site in tour.sites if site != idle))
-            is_on_time = timetable(arrays, shorter, [counts[x] for x in shorter.sites]).is_on_time
-            if is_on_time and tour_cost(arrays, shorter) <= tour_cost(arrays, tour):
+    is_needed = (counts > 0) | (arrays.visit_pin >= 0)
+    if not is_needed[tour.visits].any():
+        return tour._replace(steps=())
+    for index in reversed(range(len(tour.steps))):
+        step, (following, *_) = tour.steps[index], tour.steps[index + 1 :] or (-1,)
+        is_approach = step < 0 and index == 0 and not arrays.has_parcel_depots
+        if not is_needed[step] if step > 0 else following < 0 or is_approach:
+            shorter = tour.spliced(index, index + 1)
+            old, new = totals(arrays, [tour, shorter], counts)
+            if new.is_valid and new.cost <= old.cost:
                 tour = shorter
-        if any(counts[site] or arrays.site_pin[site] >= 0 for site in tour.sites):
-            tours.append(tour)
-    return Solution(tours, solution.placed)
+    return tour
+
+
+def with_least_duty(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Solution:
+    """Drives trips the other way round, or in another order, where that waits less for no more."""
+    found, tours = loaded_totals(arrays, solution), list(solution.tours)
+    counts = visit_counts(arrays, solution.placed)
+    for index in np.flatnonzero(found.duty > found.work + SLACK).tolist():
+        while not budget.is_spent():
+            others = [tours[index], *_turned(arrays, tours[index])]
+            tried = totals(arrays, others, counts)
+            is_allowed = tried.is_valid & (tried.cost <= tried.cost[0] * (1 + 1e-14))
+            best = int(np.where(is_allowed, tried.duty, np.inf).argmin())
+            if tried.duty[best] >= tried.duty[0] - SLACK:
+                break
+            tours[index] = others[best]
+    return solution if tours == list(solution.tours) else Solution(tours, solution.placed)
+
+
+def _turned(arrays: ShiftArrays, tour: Tour) -> Iterator[Tour]:
+    """With one trip reversed, or with two from one depot exchanged."""
+    trips = tour.trips(arrays.vans.start[tour.van])
+    for rank, (depot, visits) in enumerate(trips):
+        yield tour.with_trips([*trips[:rank], (depot, visits[::-1]), *trips[rank + 1 :]])
+        for other in range(rank + 1, min(len(trips), rank + _MOST_RANKS_APART)):
+            if trips[other][0] == depot:
+                swapped = list(trips)
+                swapped[rank], swapped[other] = trips[other], trips[rank]
+                yield tour.with_trips(swapped)

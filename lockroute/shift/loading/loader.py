@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lockroute.core.records import Index
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.snapshots import restore, to_snapshot
-from lockroute.shift.loading.state import Index, new_state
-from lockroute.shift.solution import Solution, Tour, unloaded
+from lockroute.shift.route.state import new_state
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import Solution, objective, unloaded
 
 
 class Loader:
@@ -15,11 +17,11 @@ class Loader:
 
     def __init__(self, arrays: ShiftArrays) -> None:
         self.state = new_state(arrays)
-        self._everywhere = np.arange(1, len(self.state.routes), dtype=Index)
+        self._everywhere = np.arange(1, len(self.state.trips), dtype=Index)
         self._placed, self._named = unloaded(arrays).placed, arrays.named
 
     def load(self, tours: Sequence[Tour]) -> Solution | None:
-        """None if a tour is late even when empty. Tours must keep to the van counts."""
+        """None if a tour breaks a rule even when empty. Tours must keep to the van counts."""
         return self.top_up(Solution(tours, self._placed))
 
     def top_up(self, solution: Solution) -> Solution | None:
@@ -30,9 +32,18 @@ class Loader:
         self._placed = snapshot.placed.astype(np.int64)
         return Solution(solution.tours, self._placed, solution.is_loading_optimal)
 
+    def mended(self, solution: Solution) -> Solution:
+        """As `top_up`, for tours that are known to be valid when empty."""
+        result = self.top_up(solution)
+        assert result is not None
+        return result
+
 
 def loaded(arrays: ShiftArrays, solution: Solution) -> Solution:
-    """Mends and improves the loading of tours that are on time when empty."""
-    result = Loader(arrays).top_up(solution)
-    assert result is not None
-    return result
+    return Loader(arrays).mended(solution)
+
+
+def topped_up(arrays: ShiftArrays, solution: Solution) -> Solution:
+    """With what chains add to a valid loading, unless they would lose more in wages."""
+    fuller, cost = loaded(arrays, solution), objective(arrays, solution)
+    return fuller if objective(arrays, fuller) <= cost * (1 + 1e-14) else solution

@@ -7,11 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.kernel import entry, inlined, kernel
+from lockroute.core.records import Index, Indices
 from lockroute.shift.arrays import NamedVan
-from lockroute.shift.loading.edits import conclude, cost_of, move_cost, place, refresh, touch
-from lockroute.shift.loading.incremental import reload
-from lockroute.shift.loading.state import NOWHERE, Index, Indices, State
-from lockroute.shift.solution import Solution, Tour
+from lockroute.shift.loading.incremental import load_anew
+from lockroute.shift.route.edits import (
+    add_trip,
+    conclude,
+    cost_of,
+    rearrange,
+    refresh,
+    remove_trip,
+    settle,
+)
+from lockroute.shift.route.load import move_cost, place
+from lockroute.shift.route.state import NOWHERE, State
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import Solution
 
 
 class Snapshot(NamedTuple):
@@ -20,8 +31,8 @@ class Snapshot(NamedTuple):
     vans: Indices
     """The van type of each route."""
     lengths: Indices
-    sites: Indices
-    """The routes' sites, one route after the other."""
+    steps: Indices
+    """As in a `Tour`, one route after the other."""
     placed: Indices
 
 
@@ -33,18 +44,18 @@ def to_snapshot(state: State, solution: Solution, named: Sequence[NamedVan] = ()
     tours += [tour for tour in solution.tours if tour.name not in names]
     vans, lengths = np.zeros((2, len(state.routes)), Index)
     vans[1 : 1 + len(tours)] = [tour.van for tour in tours]
-    lengths[1 : 1 + len(tours)] = [len(tour.sites) for tour in tours]
-    sites = np.zeros(len(state.sites), Index)
-    sites[: lengths.sum()] = [site for tour in tours for site in tour.sites]
-    return Snapshot(vans, lengths, sites, solution.placed.astype(Index))
+    lengths[1 : 1 + len(tours)] = [len(tour.steps) for tour in tours]
+    steps = np.zeros(len(state.visits) + len(state.trips), Index)
+    steps[: lengths.sum()] = [step for tour in tours for step in tour.steps]
+    return Snapshot(vans, lengths, steps, solution.placed.astype(Index))
 
 
 def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solution:
-    ends, sites = snapshot.lengths.cumsum().tolist(), snapshot.sites.tolist()
+    ends, steps = snapshot.lengths.cumsum().tolist(), snapshot.steps.tolist()
     tours = [
         Tour(
             int(snapshot.vans[route]),
-            tuple(sites[ends[route - 1] : ends[route]]),
+            tuple(steps[ends[route - 1] : ends[route]]),
             named[route - 1].name if route <= len(named) else None,
         )
         for route in np.flatnonzero(snapshot.lengths).tolist()
@@ -56,38 +67,54 @@ def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solutio
 def restore(state: State, snapshot: Snapshot, everywhere: Indices) -> bool:
     """Takes over a snapshot's routes and loading, and improves that loading as far as chains do.
 
-    False, and no change, if a route is late even when empty. `everywhere` lists all routes.
+    False, and no change, if a route breaks a rule even when empty. `everywhere` lists all trips.
     """
     conclude(state, True)
-    for site in state.sites:
-        site.route = NOWHERE
-    start = 0
-    for index in everywhere:
-        length = snapshot.lengths[index]
-        if length or state.routes[index].length or index <= state.rules.num_named:
-            touch(state, index)
-            for position in range(length):
-                state.stops[index, position] = snapshot.sites[start + position]
-            refresh(state, index, snapshot.vans[index], length)
-            start += length
+    _take_routes(state, snapshot)
     for sign in (-1, 1):
         for option in range(len(state.placed)):
             if sign * (snapshot.placed[option] - state.placed[option]) > 0:
                 place(state, option, snapshot.placed[option] - state.placed[option])
-
     _recount(state)
 
-    is_valid = is_better = reload(state, everywhere, len(everywhere), math.inf)
+    is_valid = is_better = load_anew(state, everywhere, state.tally.num_trips, math.inf)
     conclude(state, is_valid)
     while is_better:
         limit = cost_of(state.tally) * (1 - 1e-12)
-        for index in everywhere:
-            if state.routes[index].length:
-                touch(state, index)
-        is_better = reload(state, everywhere, len(everywhere), limit)
+        for index in range(1, len(state.routes)):
+            if state.routes[index].num_trips:
+                rearrange(state, index)
+                settle(state, index, state.routes[index].van)
+        is_better = load_anew(state, everywhere, state.tally.num_trips, limit)
         conclude(state, is_better)
     save(state, snapshot)
     return is_valid
+
+
+@inlined
+def _take_routes(state: State, snapshot: Snapshot) -> None:
+    """Its trips are numbered from 1, with no gaps."""
+    for visit in state.visits:
+        visit.trip = NOWHERE
+    for index in range(1, len(state.trips)):
+        if state.trips[index].route != NOWHERE:
+            remove_trip(state, index)
+            refresh(state, index, 0)
+    first = 0
+    for index in range(1, len(state.routes)):
+        route, end, depot = state.routes[index], first + snapshot.lengths[index], 0
+        while first < end or depot < 0:
+            new, length = state.tally.num_trips + 1, 0
+            add_trip(state, index, route.num_trips, new, max(~depot, 0))
+            while first < end and snapshot.steps[first] > 0:
+                state.stops[new, length] = snapshot.steps[first]
+                first, length = first + 1, length + 1
+            refresh(state, new, length)
+            depot = snapshot.steps[first] if first < end else 0
+            first += first < end
+        if route.is_used or route.num_trips or index <= state.rules.num_named:
+            rearrange(state, index)
+            settle(state, index, snapshot.vans[index])
 
 
 @inlined
@@ -100,23 +127,28 @@ def _recount(state: State) -> None:
     for group in state.groups:
         if group.next < group.end:
             tally.penalty += state.parcels[group.next].rest
-    for site in state.sites:
-        site.worth = 0.0
-        for option in range(site.first_option, site.end_option):
+    for visit in state.visits:
+        visit.worth = 0.0
+        for option in range(visit.first_option, visit.end_option):
             group = state.groups[state.options[option].group]
-            site.worth += state.placed[option] * group.mean_worth
-            tally.penalty += state.placed[option] * move_cost(state, group, site.billed_route)
+            visit.worth += state.placed[option] * group.mean_worth
+            tally.penalty += state.placed[option] * move_cost(state, group, visit.billed_route)
 
 
 @kernel
 def save(state: State, snapshot: Snapshot) -> None:
-    start = 0
+    size = 0
     for index in range(len(state.routes)):
-        route = state.routes[index]
-        snapshot.vans[index], snapshot.lengths[index] = route.van, route.length
-        for position in range(route.length):
-            snapshot.sites[start + position] = state.stops[index, position]
-        start += route.length
+        route, first = state.routes[index], size
+        for rank in range(route.num_trips):
+            trip = state.lineups[index, rank]
+            if rank:
+                snapshot.steps[size] = ~state.trips[trip].depot
+                size += 1
+            for position in range(state.trips[trip].length):
+                snapshot.steps[size + position] = state.stops[trip, position]
+            size += state.trips[trip].length
+        snapshot.vans[index], snapshot.lengths[index] = route.van, size - first
     for option in range(len(state.placed)):
         snapshot.placed[option] = state.placed[option]
-    state.tally.work += start + len(state.placed) // 16
+    state.tally.work += size + len(state.placed) // 16

@@ -8,8 +8,9 @@ from lockroute.core.plan import Plan, Route, Stop
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.commitments import CommittedShift
 from lockroute.shift.instance import Shift
-from lockroute.shift.plans import to_solution
-from lockroute.shift.solution import Tour, driving_minutes, timetable
+from lockroute.shift.adoption import to_solution
+from lockroute.shift.route.tour import Tour
+from lockroute.shift.solution import driving_minutes, timetable
 
 Pins = Mapping[str, str | None] | Iterable[str]
 

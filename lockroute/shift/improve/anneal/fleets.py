@@ -4,9 +4,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from lockroute.core.types import Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.solution import Solution, driving_minutes, site_loads
+from lockroute.shift.construct.single_trips import usual_trips
+from lockroute.shift.solution import Solution, loaded_totals, visit_counts
 
 Fleet = tuple[int, ...]
 
@@ -21,8 +21,9 @@ def fleet_of(arrays: ShiftArrays, solution: Solution) -> Fleet:
 def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
     """Up to two vans taken away and up to two added, three in all; the most promising first."""
     now = np.array(fleet_of(arrays, solution))
-    cells = arrays.van_room[:, 0]
-    by_price = np.argsort(arrays.fixed_cost / np.maximum(cells, 1), kind="stable")
+    cells = arrays.van_room[:, 0] * usual_trips(arrays)  # Over its day.
+    most_cells = arrays.van_room[:, 0] * arrays.vans.trips
+    by_price = np.argsort(arrays.vans.fixed_cost / np.maximum(cells, 1), kind="stable")
     spare = by_price[(now < arrays.van_count)[by_price]][:_MAX_TYPES]
     in_use = by_price[::-1][(now > 0)[by_price[::-1]]][:_MAX_TYPES]
     has_waiting = arrays.is_waiting(solution.placed).any()
@@ -33,28 +34,28 @@ def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
                 fleet = now - np.bincount(out, minlength=len(now))
                 fleet += np.bincount(added, minlength=len(now))
                 is_possible = ((fleet >= 0) & (fleet <= arrays.van_count)).all()
-                is_enough = fleet @ cells >= max(1, arrays.is_required.sum())
+                is_enough = fleet @ most_cells >= max(1, arrays.is_required.sum())
                 if is_possible and is_enough and (out or has_waiting):
                     fleets.add(tuple(fleet.tolist()))
 
-    driving = sum(driving_minutes(arrays, tour.sites) for tour in solution.tours)
+    driving = loaded_totals(arrays, solution).driving @ (1 / arrays.vans.time_factor[[x.van for x in solution.tours]])
     beyond = np.append(np.sort(arrays.worth).cumsum()[::-1], 0)  # If so many are delivered.
 
     def guess(fleet: Fleet) -> float:
         """The same driving, shared by the vans' cells, and the cheapest parcels left behind."""
-        room: Ints = np.array(fleet) * cells
-        per_minute = room @ arrays.cost_per_minute / room.sum()
-        penalties = beyond[min(room.sum(), len(arrays.worth))]
-        return float(fleet @ arrays.fixed_cost + driving * per_minute + penalties)
+        room = np.array(fleet) * cells
+        per_minute = room @ arrays.minute_costs / room.sum()
+        penalties = beyond[min(int(room.sum()), len(arrays.worth))]
+        return float(fleet @ arrays.vans.fixed_cost + driving * per_minute + penalties)
 
-    usable = (fleet for fleet in fleets if sum(fleet) < arrays.num_sites)
+    usable = (fleet for fleet in fleets if sum(fleet) < arrays.num_visits)
     return sorted(usable, key=lambda fleet: (guess(fleet), fleet))
 
 
 def cut_down(arrays: ShiftArrays, solution: Solution, fleet: Fleet) -> Solution:
     """Without the emptiest tours of each type that the fleet has too few vans for."""
-    loads, left, tours = site_loads(arrays, solution.placed)[:, 0], list(fleet), []
-    for tour in sorted(solution.tours, key=lambda tour: -loads[list(tour.sites)].sum()):
+    loads, left, tours = visit_counts(arrays, solution.placed), list(fleet), []
+    for tour in sorted(solution.tours, key=lambda tour: -loads[tour.visits].sum()):
         left[tour.van] -= 1
         if left[tour.van] >= 0:
             tours.append(tour)

@@ -7,11 +7,12 @@ from lockroute.core.kernel import entry, inlined
 from lockroute.shift.improve.anneal.odds import chance_to_load, learn, pay_allowance
 from lockroute.shift.improve.anneal.recreate import recreate
 from lockroute.shift.improve.anneal.ruin import ruin
-from lockroute.shift.improve.anneal.search import Search
-from lockroute.shift.loading.edits import conclude, cost_of
-from lockroute.shift.loading.incremental import reload
+from lockroute.shift.improve.anneal.search import Search, some_visit
+from lockroute.shift.loading.incremental import load_anew
 from lockroute.shift.loading.snapshots import save
-from lockroute.shift.loading.state import State
+from lockroute.shift.route.edits import conclude, cost_of
+from lockroute.shift.route.load import overflow_of, spare_of
+from lockroute.shift.route.state import State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
 _OVERFLOW_SPREAD = math.log(20)  # Guesses range from the lowest to 20 times that.
@@ -44,7 +45,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
         elif is_kept:
             is_kept = uniform(search.stream) < chance_to_load(state, search, limit)
             if is_kept:
-                is_kept = reload(state, search.nearby, move.num_nearby, limit)
+                is_kept = load_anew(state, search.nearby, move.num_nearby, limit)
                 is_news = abs(cost_of(tally) - former_cost) > dials.tolerance
                 learn(search.odds, tally.work, is_kept and is_news)
         conclude(state, is_kept)
@@ -59,7 +60,7 @@ def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> 
 def _draw_move(state: State, search: Search) -> None:
     dials, move, stream = search.dials, search.move, search.stream
     move.number += 1
-    move.seed = 1 + below(stream, len(state.sites) - 1)
+    move.seed = some_visit(state, search, 1 + below(stream, state.rules.num_lockers))
     move.overflow_rate = dials.overflow_unit * math.exp(_OVERFLOW_SPREAD * uniform(stream))
     if uniform(stream) < dials.strictness:
         move.overflow_rate = math.inf
@@ -68,17 +69,17 @@ def _draw_move(state: State, search: Search) -> None:
     move.is_eager = uniform(stream) < 0.05
     move.is_bold = uniform(stream) < dials.boldness
     move.forced_load, move.may_open, move.is_reshaped = 0.0, True, False
-    move.num_pooled = move.num_nearby = move.skipped = 0
+    move.num_pooled = move.num_nearby = move.num_hosts = move.skipped = 0
 
 
 @inlined
 def _is_allowed(state: State, search: Search, former_routes: int) -> bool:
     """Whether there are enough routes, or at least more than before, and every pin holds."""
-    for slot in range(state.tally.num_touched if state.rules.num_named else 0):
-        index = state.touched[slot]
-        for position in range(state.routes[index].former_length):
-            site = state.sites[state.former_stops[index, position]]
-            if site.pin and site.pin != site.route:
+    for slot in range(state.tally.num_touched_trips if state.rules.num_named else 0):
+        index = state.touched_trips[slot]
+        for position in range(state.trips[index].former_length):
+            visit = state.visits[state.former_stops[index, position]]
+            if visit.pin and visit.pin != state.trips[visit.trip].route:
                 return False
     return bool(state.tally.num_routes >= min(search.dials.fewest_routes, former_routes + 1))
 
@@ -86,14 +87,18 @@ def _is_allowed(state: State, search: Search, former_routes: int) -> bool:
 @inlined
 def _is_loading_unchanged(state: State, search: Search) -> bool:
     """True if stops only changed their order, and that neither takes nor gives needed time."""
-    if search.move.is_reshaped or state.rules.has_hours or state.tally.num_logged:
+    if search.move.is_reshaped or state.tally.num_logged:
+        return False
+    if state.rules.has_timing or state.rules.has_parcel_depots:
         return False
     for slot in range(search.move.num_pooled):
-        if state.sites[search.pool[slot].site].route != search.pool[slot].former_route:
+        if state.visits[search.pool[slot].visit].trip != search.pool[slot].former_trip:
             return False
-    for slot in range(state.tally.num_touched):
-        route = state.routes[state.touched[slot]]
-        spare = route.room[0] - route.load[0]
-        if route.van != route.former_van or spare < 0 or spare > route.former_spare == 0:
+    for slot in range(state.tally.num_touched_routes):
+        index = state.touched_routes[slot]
+        route = state.routes[index]
+        if route.van != route.former_van or route.room < 0 or overflow_of(state, index):
+            return False
+        if spare_of(state, index) > route.former_spare == 0:
             return False
     return True

@@ -15,7 +15,9 @@ import math
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.improve.anneal.search import NUM_CLASSES, NUM_FEATURES, Search
-from lockroute.shift.loading.state import NOWHERE, State
+from lockroute.shift.route.load import overflow_of, spare_of
+from lockroute.shift.route.state import NOWHERE, State
+from lockroute.shift.route.timing import timed
 
 _MARGIN = 0  # By how much penalties may rise.
 _OVERFLOW = 1  # The parcels too many for their vans.
@@ -34,16 +36,15 @@ def chance_to_load(state: State, search: Search, limit: float) -> float:
     odds, tally = search.odds, state.tally
     overflow = shortage = stranded = 0
     for slot in range(search.move.num_pooled):
-        site = state.sites[search.pool[slot].site]
-        if site.route == NOWHERE:
-            stranded += site.load[0]
-    for slot in range(tally.num_touched):
-        route = state.routes[state.touched[slot]]
-        spare = route.room[0] - route.load[0] if route.length else 0
-        excess = max(0, -spare)
-        for level in range(1, state.rules.num_sizes):
-            excess = max(excess, route.load[level] - route.room[level])
-        overflow, shortage = overflow + excess, shortage + route.former_spare - spare
+        visit = state.visits[search.pool[slot].visit]
+        if visit.trip == NOWHERE:
+            stranded += visit.load[0]
+    for slot in range(tally.num_touched_routes):
+        index = state.touched_routes[slot]
+        overflow += overflow_of(state, index)
+        shortage += state.routes[index].former_spare - spare_of(state, index)
+        if state.rules.has_wages & state.rules.has_timing and state.routes[index].num_trips:
+            timed(state, index)  # Its waiting is part of the margin.
     margin = limit - tally.transport - min(tally.penalty, tally.former_penalty)
     odds.classes[_MARGIN] = _class_of(16 * margin / search.dials.hop_cost)
     odds.classes[_OVERFLOW] = _class_of(float(overflow))

@@ -1,71 +1,124 @@
-"""Where a locker could go: into a nearby route, or into a further van. Costs are guesses."""
+"""Where a visit could go: into a nearby trip, or into a further one. Costs are guesses."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.arrays import SLACK_MINUTES
+from lockroute.shift.arrays import ANY_DEPOT
 from lockroute.shift.improve.anneal.search import Search
-from lockroute.shift.loading.edits import parcels_in
-from lockroute.shift.loading.state import NONE, NOWHERE, State
+from lockroute.shift.route.cost import running_cost
+from lockroute.shift.route.schedule import most_work, parcels_in
+from lockroute.shift.route.segments import SLACK, Segment, availability, duty, overrun
+from lockroute.shift.route.state import NONE, NOWHERE, State
+from lockroute.shift.route.timetable import MANY_PARCELS
+from lockroute.shift.route.timing import head_before, stay_of, tail_after, timed, with_visit
+
+
+class Opening(NamedTuple):
+    """A further trip, at a rank in a route. Each but the first of a route needs a depot."""
+
+    cost: float
+    route: int
+    """NOWHERE for a further van, which at rank 1 first drives empty to `depot`."""
+    van: int
+    rank: int
+    depot: int
+    """At rank 0, that of the trip which was the first."""
 
 
 @kernel
 def best_place(
-    state: State, search: Search, new: int, rate: float, only: int
+    state: State, search: Search, new: int, rate: float, only_route: int, only_trip: int
 ) -> tuple[float, int, int]:
-    """The cost, route and position of the best insertion, into the route `only` if one is given.
+    """The cost, trip and position of the best insertion, in the one route or trip if given.
 
     Each parcel that it makes too many for the van costs `rate`.
     """
-    rules, site = state.rules, state.sites[new]
-    minds_hours = rules.has_hours and not search.move.is_bold
+    rules, visit = state.rules, state.visits[new]
+    is_plain = not rules.has_km and (search.move.is_bold or not rules.has_timing)
     best_cost, best_index, best_position = math.inf, NOWHERE, 0
-    for slot in range(search.move.num_nearby if only == NOWHERE else 1):
-        index = search.nearby[slot] if only == NOWHERE else only
-        route = state.routes[index]
+    for slot in range(search.move.num_nearby):
+        index = search.nearby[slot]
+        trip = state.trips[index]
+        if trip.route == NOWHERE or trip.length == state.stops.shape[1]:
+            continue
+        if (only_route and trip.route != only_route) or (only_trip and index != only_trip):
+            continue
+        route = state.routes[trip.route]
         van = state.vans[route.van]
-        cost = rules.move_cost * site.load[0] if index != site.billed_route else 0.0
-        if route.length == 0:
-            if index > rules.num_named or van.num_free <= 0:
-                continue
-            cost += van.fixed_cost
-        before, after = max(0, route.load[0] - max(route.room[0], 0)), 0
-        for level in range(1, rules.num_sizes):
-            before = max(before, route.load[level] - route.room[level])
-            after = max(after, route.load[level] + site.load[level] - route.room[level])
-        load = route.load[0] + site.load[0]
-        more = max(after, load - max(route.room[0], 0)) - before
-        if more > 0 and cost + rate * more >= best_cost:
+        cost = _cost_of_boarding(state, search, new, trip.route, route.van, trip.depot)
+        before, after = max(0, route.load - max(route.room, 0)), 0
+        for level in range(rules.num_sizes):
+            before = max(before, trip.load[level] - trip.room[level])
+            after = max(after, trip.load[level] + visit.load[level] - trip.room[level])
+        load = route.load + visit.load[0]
+        if cost + _price(rate, max(after, load - max(route.room, 0)) - before) >= best_cost:
             continue
 
-        if minds_hours:
-            detour, position = _timely_detour(state, search, new, index)
-        else:
+        if is_plain:
             detour, position = _shortest_detour(state, search, new, index)
-        spare = route.spare_minutes - detour - site.stop_minutes
+            cost += running_cost(van, van.time_factor * detour, 0.0, van.time_factor * detour)
+        else:
+            added, detour, position = _cheapest_detour(state, search, new, index)
+            cost += added
+        spare = route.spare_minutes - van.time_factor * detour - visit.stop_minutes
         if position == NONE or (spare < min(route.spare_minutes, 0.0) and not search.move.is_bold):
             continue
-        room = parcels_in(spare, rules.unload_minutes, van.room[0])
-        more = max(after, load - max(room, 0)) - before
-        cost += van.cost_per_minute * detour + (rate * more if more > 0 else 0.0)
+        room = parcels_in(spare, rules.unload_minutes, MANY_PARCELS)
+        cost += _price(rate, max(after, load - max(room, 0)) - before)
         if cost < best_cost:
             best_cost, best_index, best_position = cost, index, position
     return best_cost, best_index, best_position
 
 
 @inlined
+def _price(rate: float, parcels: int) -> float:
+    return rate * parcels if parcels > 0 else 0.0
+
+
+@inlined
+def _cost_of_boarding(
+    state: State, search: Search, new: int, route: int, van: int, depot: int
+) -> float:
+    """What a visit costs on a trip wherever it is put. Infinite if the van may not go there."""
+    rules, visit = state.rules, state.visits[new]
+    if rules.has_zones and state.is_barred[visit.zone, van]:
+        return math.inf
+    cost = running_cost(state.vans[van], 0.0, 0.0, stay_of(state, visit))
+    if rules.move_cost and route != visit.billed_route:
+        cost += rules.move_cost * visit.load[0]
+    if rules.has_parcel_depots:
+        cost += search.move.thrift * _worth_elsewhere(state, visit, depot)
+    return cost
+
+
+@kernel
+def _worth_elsewhere(state: State, visit: Record, depot: int) -> float:
+    """Of a visit's parcels that wait at another depot."""
+    total = 0.0
+    for option in range(visit.first_option, visit.end_option):
+        if state.placed[option]:
+            group = state.groups[state.options[option].group]
+            if group.depot != ANY_DEPOT and group.depot != depot:
+                total += state.placed[option] * group.mean_worth
+    state.tally.work += (visit.end_option - visit.first_option) // 4
+    return total
+
+
+@inlined
 def _shortest_detour(state: State, search: Search, new: int, index: int) -> tuple[float, int]:
     """The hottest loop of all. It has no branch, and reads along rows only."""
-    inbound, outbound, no_road = search.travel_to[new], state.travel[new], state.rules.no_road
-    stops, legs, length = state.stops[index], state.legs[index], state.routes[index].length
+    place, no_road = state.visits[new].place, state.rules.no_road
+    inbound, outbound = search.travel_to[place], state.travel[place]
+    path, legs, length = state.path[index], state.legs[index], state.trips[index].length
     overlooked = search.move.until_blink
-    shortest, best, to = math.inf, NONE, inbound[0]
+    shortest, best, to = math.inf, NONE, inbound[path[0]]
     for position in range(length + 1):
-        there = np.uint32(stops[position])
+        there = np.uint32(path[position + 1])
         detour = min(to, no_road) + min(outbound[there], no_road) - legs[position]
         is_better = (detour < shortest) & (position != overlooked)
         shortest, best = detour if is_better else shortest, position if is_better else best
@@ -78,55 +131,160 @@ def _shortest_detour(state: State, search: Search, new: int, index: int) -> tupl
 
 
 @inlined
-def _timely_detour(state: State, search: Search, new: int, index: int) -> tuple[float, int]:
-    """As `_shortest_detour`, where the minutes by which a stop would run late count too."""
-    no_road, route = state.rules.no_road, state.routes[index]
-    shortest, best, here = math.inf, NONE, 0
-    for position in range(route.length + 1):
-        there = state.stops[index, position]
-        to = min(search.travel_to[new, here], no_road)
-        onward = min(state.travel[new, there], no_road)
-        detour = to + onward - state.legs[index, position]
-        if detour < shortest:
-            detour += _lateness(state, route, (here, new, there), to, onward)
-            if detour < shortest and uniform(search.stream) >= search.dials.blink:
-                shortest, best = detour, position
-        here = there
-    state.tally.work += route.length // 2 + 2
-    return shortest, best
+def _cheapest_detour(state: State, search: Search, new: int, index: int) -> tuple[float, float, int]:
+    """The cost, minutes and position, where km, waiting and running late count too."""
+    rules, place, path, trip = state.rules, state.visits[new].place, state.path[index], state.trips[index]
+    minds_hours = rules.has_timing and not search.move.is_bold
+    route = timed(state, trip.route) if minds_hours else state.routes[trip.route]
+    van = state.vans[route.van]
+    most_saved = van.cost_per_paid_minute * route.idle  # A stop may fill a wait.
+    cheapest, shortest, best = math.inf, 0.0, NONE
+    for position in range(trip.length + 1):
+        here, there = np.uint32(path[position]), np.uint32(path[position + 1])
+        to = min(search.travel_to[place, here], rules.no_road)
+        onward = min(state.travel[place, there], rules.no_road)
+        detour, km = to + onward - state.legs[index, position], 0.0
+        if rules.has_km:
+            km = state.km[here, place] + state.km[place, there] - state.km[here, there]
+        minutes = van.time_factor * detour
+        cost = running_cost(van, minutes, km, minutes) + search.dials.tolerance * detour
+        if cost - most_saved >= cheapest or _is_too_far(search, route.km + km, van):
+            continue
+        if minds_hours:
+            head, tail = head_before(state, index, position), tail_after(state, index, position)
+            to, onward = van.time_factor * to, van.time_factor * onward
+            cost += _cost_of_timing(state, search, trip.route, head, to, new, onward, tail)
+        if cost < cheapest and uniform(search.stream) >= search.dials.blink:
+            cheapest, shortest, best = cost, detour, position
+    state.tally.work += trip.length // 2 + 2
+    return cheapest, shortest, best
 
 
 @inlined
-def _lateness(
-    state: State, route: Record, path: tuple[int, int, int], to: float, onward: float
+def _is_too_far(search: Search, km: float, van: Record) -> bool:
+    return bool(km > van.max_km + SLACK and not search.move.is_bold)
+
+
+@inlined
+def _cost_of_timing(
+    state: State,
+    search: Search,
+    index: int,
+    head: Segment,
+    to: float,
+    new: int,
+    onward: float,
+    tail: Segment,
 ) -> float:
-    """By how much a stop between two others runs late. Infinite if it does even when empty."""
-    before, site, after = state.sites[path[0]], state.sites[path[1]], state.sites[path[2]]
-    unloading = state.rules.unload_minutes * site.load[0]
-    departure = max(before.departure + to, site.opens) + site.stop_minutes + unloading
-    deadline = after.deadline if path[2] else state.vans[route.van].shift_minutes + SLACK_MINUTES
-    late = departure - min(site.closes + SLACK_MINUTES, deadline - onward)
-    return 0.0 if late <= 0 else float(late) if late <= unloading else math.inf
+    """Of the waiting and lateness that a visit adds. Infinite if it is late even when empty."""
+    route = state.routes[index]
+    van = state.vans[route.van]
+    whole = with_visit(state, head, to, new, onward, tail, van.shift_minutes)
+    late = overrun(whole, van.shift_minutes) - max(route.overrun, 0.0)
+    if late > state.rules.unload_minutes * state.visits[new].load[0] + SLACK:
+        return math.inf
+    waiting = duty(whole) - whole.work - route.waiting
+    return float(search.minute_costs[route.van] * max(late, 0.0) + running_cost(van, 0.0, 0.0, waiting))
 
 
-@inlined
-def best_van(state: State, search: Search, new: int, rate: float) -> tuple[float, int]:
-    """The cost and type of the best spare van for a trip to one locker. Any, if more follow."""
-    rules, move, site = state.rules, search.move, state.sites[new]
-    ready = max(state.travel[0, new], site.opens) + site.stop_minutes
-    best_key, best_cost, best_type = math.inf, math.inf, NONE
+@kernel
+def best_van(state: State, search: Search, new: int, rate: float) -> Opening:
+    """The best spare van for a trip with one visit. Any, if more follow."""
+    move, best, best_key = search.move, Opening(math.inf, NOWHERE, NONE, 0, 0), math.inf
     for index in range(len(state.vans)):
         van = state.vans[index]
-        spare = min(van.shift_minutes - state.travel[new, 0], site.closes) + SLACK_MINUTES - ready
-        if van.num_free <= 0 or (spare < 0 and not move.is_bold):
-            continue
-        excess = site.load[0] - max(0, parcels_in(spare, rules.unload_minutes, van.room[0]))
-        for level in range(1, rules.num_sizes):
-            excess = max(excess, site.load[level] - van.room[level])
-        cost = van.fixed_cost + van.cost_per_minute * search.traits[new].round_trip
-        cost += rules.move_cost * site.load[0] * (site.billed_route != NOWHERE)
-        cost += rate * excess if excess > 0 else 0.0
-        key = uniform(search.stream) if move.forced_load or move.is_eager else cost
-        if key < best_key and cost < math.inf:
-            best_key, best_cost, best_type = key, cost, index
-    return best_cost, best_type
+        num_depots = (van.end_reload - van.first_reload) * state.rules.has_parcel_depots
+        for slot in range(1 + num_depots if state.num_free[index] > 0 else 0):
+            depot = state.reload_depots[van.first_reload + slot - 1] if slot else van.start
+            cost = _cost_alone(state, search, new, rate, NOWHERE, index, depot if slot else NONE)
+            key = uniform(search.stream) if move.forced_load or move.is_eager else cost
+            if key < best_key and cost < math.inf:
+                best_key, best = key, Opening(cost, NOWHERE, index, min(slot, 1), depot)
+    return best
+
+
+@kernel
+def _cost_alone(
+    state: State, search: Search, new: int, rate: float, route: int, van_type: int, via: int
+) -> float:
+    """Of a route with one visit, for which the van may first drive empty to the depot `via`."""
+    rules, van, visit = state.rules, state.vans[van_type], state.visits[new]
+    depot, reload = (van.start, 0.0) if via == NONE else (via, state.reload_minutes[via])
+    empty, to = _minutes(state, van, van.start, depot), _minutes(state, van, depot, visit.place)
+    back, day = _minutes(state, van, visit.place, van.end), availability(van)
+    km = _km(state, van.start, depot) + _km(state, depot, visit.place) + _km(state, visit.place, van.end)
+    whole = with_visit(state, day, empty + reload + to, new, back, day, van.shift_minutes)
+    unloading = rules.unload_minutes * visit.load[0]
+    spare = SLACK + unloading - max(overrun(whole, van.shift_minutes), whole.work - most_work(van))
+    if (spare < 0 and not search.move.is_bold) or _is_too_far(search, km, van):
+        return math.inf
+    cost = van.fixed_cost + running_cost(van, empty + to + back, km, duty(whole) - stay_of(state, visit))
+    cost += _cost_of_boarding(state, search, new, route, van_type, depot)
+    return float(cost + _price(rate, _excess(state, visit, van, 0, spare)))
+
+
+@inlined
+def _minutes(state: State, van: Record, here: int, there: int) -> float:
+    return float(van.time_factor * min(state.travel[here, there], state.rules.no_road))
+
+
+@inlined
+def _km(state: State, here: int, there: int) -> float:
+    return float(state.km[here, there]) if state.rules.has_km else 0.0
+
+
+@inlined
+def _excess(state: State, visit: Record, van: Record, others: int, spare_minutes: float) -> int:
+    """The parcels too many for a trip with one visit, on a route that has `others` to unload."""
+    room = parcels_in(spare_minutes, state.rules.unload_minutes, MANY_PARCELS)
+    excess: int = others + visit.load[0] - max(room, 0)
+    for level in range(state.rules.num_sizes):
+        excess = max(excess, visit.load[level] - van.room[level])
+    return excess
+
+
+@kernel
+def best_trip(state: State, search: Search, new: int, rate: float, only_route: int) -> Opening:
+    """The best further trip with one visit, for a nearby van that is in use or has a name."""
+    best = Opening(math.inf, NOWHERE, NONE, 0, 0)
+    for slot in range(1 if only_route else search.move.num_hosts):
+        index = only_route if only_route else search.hosts[slot]
+        route = state.routes[index]
+        van = state.vans[route.van]
+        if route.num_trips == 0 and index <= state.rules.num_named and state.num_free[route.van] > 0:
+            cost = _cost_alone(state, search, new, rate, index, route.van, NONE)
+            best = Opening(cost, index, int(route.van), 0, van.start) if cost < best.cost else best
+        for rank in range(route.num_trips + 1 if 0 < route.num_trips < van.trips else 0):
+            for depot in state.reload_depots[van.first_reload : van.end_reload]:
+                cost = _cost_of_trip(state, search, new, rate, index, rank, depot)
+                best = Opening(cost, index, int(route.van), rank, depot) if cost < best.cost else best
+    return best
+
+
+@inlined
+def _cost_of_trip(
+    state: State, search: Search, new: int, rate: float, index: int, rank: int, depot: int
+) -> float:
+    """The visit and a reload take the place of one leg: the first, or the last of a trip."""
+    route, visit, trip = state.routes[index], state.visits[new], state.lineups[index, max(rank - 1, 0)]
+    van, position = state.vans[route.van], state.trips[trip].length if rank else 0
+    here, there = state.path[trip, position], state.path[trip, position + 1]
+    second, third = (depot, np.int64(visit.place)) if rank else (np.int64(visit.place), depot)
+    first_leg, last_leg = _minutes(state, van, here, second), _minutes(state, van, third, there)
+    between, reload = _minutes(state, van, second, third), state.reload_minutes[depot]
+    driving = first_leg + between + last_leg - van.time_factor * state.legs[trip, position]
+    km = _km(state, here, second) + _km(state, second, third) + _km(state, third, there) - _km(state, here, there)
+    spare = route.spare_minutes - driving - reload - visit.stop_minutes
+    if spare < 0 or _is_too_far(search, route.km + km, van):
+        return math.inf
+    cost = running_cost(van, driving, km, driving + reload)
+    cost += _cost_of_boarding(state, search, new, index, route.van, depot if rank else van.start)
+    before = max(0, route.load - max(route.room, 0))
+    cost += _price(rate, _excess(state, visit, van, route.load - before, spare))
+    if state.rules.has_timing and not search.move.is_bold and cost < math.inf:
+        timed(state, index)
+        head, tail = head_before(state, trip, position), tail_after(state, trip, position)
+        to, onward = first_leg + (reload + between) * (rank > 0), last_leg + (reload + between) * (rank == 0)
+        cost += _cost_of_timing(state, search, index, head, to, new, onward, tail)
+    state.tally.work += 3
+    return cost

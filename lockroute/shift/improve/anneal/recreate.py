@@ -1,4 +1,4 @@
-"""Inserts the pooled lockers one by one, each where it seems cheapest, if it seems to pay.
+"""Inserts the pooled visits one by one, each where it seems cheapest, if it seems to pay.
 
 Costs here are guesses that steer: a van may be overfilled at a price, since flexible parcels can
 often make way. What the routes really cost is known once they are loaded.
@@ -9,56 +9,110 @@ import math
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.improve.anneal.places import best_place, best_van
-from lockroute.shift.improve.anneal.search import Search, add_nearby
-from lockroute.shift.loading.chains import room_for
-from lockroute.shift.loading.edits import insert, place, touch
-from lockroute.shift.loading.state import NONE, NOWHERE, State
+from lockroute.shift.improve.anneal.places import Opening, best_place, best_trip, best_van
+from lockroute.shift.improve.anneal.search import Search, add_host, add_nearby, add_to_pool
+from lockroute.shift.route.edits import (
+    add_trip,
+    has_spare_trip,
+    insert,
+    settle,
+    spare_route,
+    spare_trip,
+    touch,
+)
+from lockroute.shift.route.load import may_carry, place, room_in, room_on_trip
+from lockroute.shift.route.state import NONE, NOWHERE, State
+
+_SPLIT = 0.5  # The chance that a further visit gets the parcels for which a trip has no room.
 
 
 @inlined
 def recreate(state: State, search: Search) -> None:
-    move, forced = search.move, NOWHERE
+    move, forced, slot = search.move, NOWHERE, 0
     _sort_pool(state, search)
-    for slot in range(move.num_pooled):
-        new, is_unvisited = search.pool[slot].site, search.pool[slot].former_route == NOWHERE
-        site, worth = state.sites[new], search.traits[new].captive_worth
+    while slot < move.num_pooled:  # Splitting a visit adds to the pool.
+        new, is_unvisited = search.pool[slot].visit, search.pool[slot].former_trip == NOWHERE
+        visit, worth, slot = state.visits[new], search.traits[new].captive_worth, slot + 1
         if new == move.skipped:
             continue
         if is_unvisited:
-            _claim(state, site)
-            worth = _worth(state, site, move.flexible_share)
+            if not visit.load[0]:
+                _claim(state, visit)
+            worth = _worth(state, visit, move.flexible_share)
         rate = move.overflow_rate  # Never more than if its own parcels stayed behind.
-        if site.load[0] and rate * site.load[0] > worth:
-            rate = min(rate, max(site.worth, 0.0) / site.load[0])
+        if visit.load[0] and rate * visit.load[0] > worth:
+            rate = min(rate, max(visit.worth, 0.0) / visit.load[0])
 
-        only = site.pin if site.pin or move.forced_load == 0 else forced
-        cost, index, position, van = math.inf, NOWHERE, 0, NONE
-        if only != NOWHERE or move.forced_load == 0:
-            cost, index, position = best_place(state, search, new, rate, only)
-        if only == NOWHERE and move.may_open:
-            alone, van = best_van(state, search, new, rate)
-            if alone < cost:
-                cost, index, position = alone, NOWHERE, 0
-        if cost == math.inf:
-            continue
-        is_wanted = site.pin or move.forced_load or move.is_eager
-        is_wanted = is_wanted or (is_unvisited and new == move.seed) or cost < move.thrift * worth
-        if not is_wanted and cost >= move.thrift * site.worth:  # As below, but quick to know.
-            continue
-        if not is_wanted and cost >= move.thrift * _worth(state, site, move.flexible_share):
+        only = forced if move.forced_load and not visit.pin else NOWHERE
+        cost, index, position = math.inf, NOWHERE, 0
+        if only or visit.pin or move.forced_load == 0:
+            cost, index, position = best_place(state, search, new, rate, visit.pin, only)
+        opening = _best_opening(state, search, new, rate, cost, only)
+        if opening.cost < cost:
+            cost, index, position = opening.cost, NOWHERE, 0
+        if cost == math.inf or not _is_wanted(state, search, new, is_unvisited, cost, worth):
             continue
 
         if index == NOWHERE:
-            index = forced = _spare_route(state)
-            add_nearby(search, index)
-        else:
-            van = state.routes[index].van
-        route = state.routes[index]
+            index = forced = _open(state, search, opening)
+        trip = state.trips[index]
         touch(state, index)
-        insert(state, index, van, position, new)
-        if index == forced and route.load[0] >= move.forced_load * route.room[0]:
+        insert(state, index, position, new)
+        settle(state, trip.route, state.routes[trip.route].van)
+        if index == forced and trip.load[0] >= move.forced_load * (trip.load[0] + room_on_trip(state, index, 0)):
             move.forced_load = 0.0
+        if visit.twin != new and uniform(search.stream) < _SPLIT:
+            _split(state, search, new)
+
+
+@inlined
+def _best_opening(
+    state: State, search: Search, new: int, rate: float, rival: float, only: int
+) -> Opening:
+    """A further trip or van. One that cannot beat the cost `rival` need not be found."""
+    rules, move, pin = state.rules, search.move, state.visits[new].pin
+    best = Opening(math.inf, NOWHERE, NONE, 0, 0)
+    if only or not has_spare_trip(state, 2 if rules.has_parcel_depots else 1):
+        return best
+    needs_van = state.tally.num_routes < search.dials.fewest_routes and move.forced_load > 0
+    is_hopeful = rules.num_named or rival > search.traits[new].least_trip_cost
+    if (rules.has_reloads or rules.num_named) and (pin or (is_hopeful and not needs_van)):
+        best = best_trip(state, search, new, rate, pin)
+    is_any = move.forced_load > 0 or move.is_eager
+    if move.may_open and not pin and (is_any or min(rival, best.cost) > search.dials.least_fixed_cost):
+        van = best_van(state, search, new, rate)
+        if van.cost < best.cost or (move.forced_load > 0 and van.cost < math.inf and uniform(search.stream) < 0.2):
+            best = van
+    return best
+
+
+@inlined
+def _is_wanted(
+    state: State, search: Search, new: int, is_unvisited: bool, cost: float, worth: float
+) -> bool:
+    move, visit = search.move, state.visits[new]
+    if visit.pin or move.forced_load or move.is_eager or (is_unvisited and new == move.seed):
+        return True
+    if cost < move.thrift * worth and visit.twin == new:
+        return True
+    is_hopeful = cost < move.thrift * visit.worth  # As below, but quick to know.
+    return bool(is_hopeful and cost < move.thrift * _worth(state, visit, move.flexible_share))
+
+
+@kernel
+def _open(state: State, search: Search, opening: Opening) -> int:
+    """Returns the new trip."""
+    index = opening.route if opening.route != NOWHERE else spare_route(state)
+    if opening.rank > state.routes[index].num_trips:
+        add_trip(state, index, 0, spare_trip(state), 0)
+    new = spare_trip(state)
+    add_trip(state, index, opening.rank, new, opening.depot)
+    if opening.rank == 0 and state.routes[index].num_trips > 1:
+        state.trips[state.lineups[index, 1]].depot = opening.depot
+    settle(state, index, opening.van)
+    add_nearby(search, new)
+    add_host(search, index)
+    return new
 
 
 @inlined
@@ -67,70 +121,75 @@ def _sort_pool(state: State, search: Search) -> None:
 
     With opening hours also by the shortest hours, earliest opening or latest closing, 2 each.
     """
-    pool, order = search.pool, below(search.stream, 17 if state.rules.has_hours else 11)
+    pool, order = search.pool, below(search.stream, 17 if state.rules.has_timing else 11)
     if search.move.number == 1:  # The construction: far lockers found the routes.
         order = 8
     for slot in range(search.move.num_pooled):
-        site, former_route = pool[slot].site, pool[slot].former_route
-        key = uniform(search.stream)
+        index, former_trip = pool[slot].visit, pool[slot].former_trip
+        visit, key = state.visits[index], uniform(search.stream)
         if order >= 11:
-            opens, closes = (
-                state.sites[site].opens,
-                min(state.sites[site].closes, state.rules.no_road),
-            )
+            opens, closes = visit.opens, min(visit.closes, visit.opens + state.rules.no_road)
             key = 1e-6 * key + (closes - opens if order < 13 else opens if order < 15 else -closes)
         elif order >= 8:
-            key = search.traits[site].round_trip * (1 if order == 10 else -1) * (1 + 1e-3 * key)
+            key = search.traits[index].round_trip * (1 if order == 10 else -1) * (1 + 1e-3 * key)
         elif order >= 4:
-            key -= state.sites[site].load[0]
+            key -= visit.load[0]
         while slot and pool[slot - 1].key > key:
             pool[slot] = pool[slot - 1]
             slot -= 1
-        pool[slot].key, pool[slot].site, pool[slot].former_route = key, site, former_route
+        pool[slot].key, pool[slot].visit, pool[slot].former_trip = key, index, former_trip
 
 
 @inlined
-def _claim(state: State, site: Record) -> None:
-    """Fills an unvisited locker with parcels that wait, or whose locker is off its route."""
-    for option in range(site.end_option - 1, site.first_option - 1, -1):
+def _claim(state: State, visit: Record) -> None:
+    """Fills a visit that was not made with parcels that wait, or whose visit is off its trip."""
+    for option in range(visit.end_option - 1, visit.first_option - 1, -1):
         group = state.groups[state.options[option].group]
-        room = room_for(site, state.options[option].size)
-        if room <= 0:
+        if room_in(visit, state.options[option].size) <= 0:
             continue
         for choice in range(group.first_choice, group.end_choice):
             other = state.choices[choice].option
-            if state.placed[other] and state.sites[state.options[other].site].route == NOWHERE:
+            holder = state.visits[state.options[other].visit]
+            if state.placed[other] and holder.trip == NOWHERE and holder.place != visit.place:
                 place(state, other, -state.placed[other])
         if group.next < group.end:
-            place(state, option, min(room, group.end - group.next))
-    state.tally.work += site.end_option - site.first_option
+            place(state, option, min(room_in(visit, state.options[option].size), group.end - group.next))
+    state.tally.work += visit.end_option - visit.first_option
 
 
 @kernel
-def _worth(state: State, site: Record, flexible_share: float) -> float:
-    """The worth of a locker's parcels. Those with another visited locker count in part."""
+def _split(state: State, search: Search, index: int) -> None:
+    """Pools a further visit to a locker, with the parcels that this one's trip cannot take."""
+    visit, twin = state.visits[index], state.visits[index].twin
+    while state.visits[twin].trip != NOWHERE or search.traits[twin].pooled_in == search.move.number:
+        if twin == index:
+            return
+        twin = state.visits[twin].twin
+    offset = state.visits[twin].first_option - visit.first_option
+    for option in range(visit.end_option - 1, visit.first_option - 1, -1):
+        amount = min(state.placed[option], -room_on_trip(state, visit.trip, state.options[option].size))
+        if not may_carry(state.trips[visit.trip], state.groups[state.options[option].group]):
+            amount = state.placed[option]
+        if amount > 0:
+            place(state, option, -amount)
+            place(state, option + offset, amount)
+    state.tally.work += visit.end_option - visit.first_option
+    if state.visits[twin].load[0]:
+        add_to_pool(state, search, twin)
+
+
+@kernel
+def _worth(state: State, visit: Record, flexible_share: float) -> float:
+    """The worth of a visit's parcels. Those that could go on another count in part."""
     total = 0.0
-    for option in range(site.first_option, site.end_option):
+    for option in range(visit.first_option, visit.end_option):
         if state.placed[option]:
             group, share = state.groups[state.options[option].group], 1.0
             for choice in range(group.first_choice, group.end_choice):
-                if state.sites[state.options[state.choices[choice].option].site].route != NOWHERE:
+                if state.visits[state.options[state.choices[choice].option].visit].trip != NOWHERE:
                     share = flexible_share
             delivered = state.parcels[group.first].rest
             delivered -= state.parcels[group.next].rest if group.next < group.end else 0.0
             total += share * delivered * state.placed[option] / (group.next - group.first)
-    state.tally.work += site.end_option - site.first_option
+    state.tally.work += visit.end_option - visit.first_option
     return total
-
-
-@inlined
-def _spare_route(state: State) -> int:
-    """A route with no stops and no name: one that this change has emptied, if there is one."""
-    for slot in range(state.tally.num_touched):
-        index: int = state.touched[slot]
-        if index > state.rules.num_named and state.routes[index].length == 0:
-            return index
-    spare: int = state.rules.num_named + 1
-    while state.routes[spare].length:
-        spare += 1
-    return spare

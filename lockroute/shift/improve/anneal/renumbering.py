@@ -10,24 +10,26 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.types import Floats, Ints
-from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.arrays import ShiftArrays, with_visits
 from lockroute.shift.solution import Solution
 
-_SITES_IN_A_LINE = 8  # Of the processor's cache.
+_PLACES_IN_A_LINE = 8  # Of the processor's cache.
 
 
 class Numbering(NamedTuple):
     """For each new number, the former one."""
 
-    sites: Ints
+    visits: Ints
     options: Ints
 
     def to_new(self, solution: Solution) -> Solution:
-        return Numbering(np.argsort(self.sites), np.argsort(self.options)).to_former(solution)
+        return Numbering(np.argsort(self.visits), np.argsort(self.options)).to_former(solution)
 
     def to_former(self, solution: Solution) -> Solution:
+        former = self.visits.tolist()
         tours = [
-            x._replace(sites=tuple(self.sites[list(x.sites)].tolist())) for x in solution.tours
+            tour._replace(steps=tuple([former[x] if x > 0 else x for x in tour.steps]))
+            for tour in solution.tours
         ]
         placed = np.empty_like(solution.placed)
         placed[self.options] = solution.placed
@@ -35,43 +37,52 @@ class Numbering(NamedTuple):
 
 
 def renumbered(arrays: ShiftArrays) -> tuple[ShiftArrays, Numbering]:
-    sites = np.append(0, _side_by_side(arrays.travel, np.arange(1, arrays.num_sites)))
-    option_site = np.argsort(sites)[arrays.option_site]
-    first_site = np.full(len(arrays.group_size), arrays.num_sites)
-    np.minimum.at(first_site, arrays.option_group, option_site)
-    groups = np.argsort(first_site, kind="stable")
+    depots, size = np.arange(arrays.num_depots), arrays.num_lockers + 1
+    places = np.append(depots, _side_by_side(arrays.travel, arrays.visit_place[1:size]))
+    new_place = np.argsort(places)[arrays.visit_place]
+    visits = np.lexsort((new_place, np.arange(arrays.num_visits) >= size))
+    new_visit = np.argsort(visits)
+    option_visit = new_visit[arrays.option_visit]
+    first_visit = np.full(len(arrays.group_size), arrays.num_visits)
+    np.minimum.at(first_visit, arrays.option_group, option_visit)
+    groups = np.argsort(first_visit, kind="stable")
     new_group = np.argsort(groups)
     option_group = new_group[arrays.option_group]
-    options = np.lexsort((option_group, arrays.option_size, option_site))
+    options = np.lexsort((option_group, arrays.option_size, option_visit))
     parcels = np.argsort(new_group[arrays.parcel_group], kind="stable")
     return replace(
-        arrays,
-        travel=arrays.travel[np.ix_(sites, sites)],
-        site_room=arrays.site_room[sites],
-        stop_minutes=arrays.stop_minutes[sites],
-        opens=arrays.opens[sites],
-        closes=arrays.closes[sites],
-        site_pin=arrays.site_pin[sites],
+        with_visits(arrays, visits),
+        travel=_in_order(arrays.travel, places),
+        km=_in_order(arrays.km, places) if arrays.km.size else arrays.km,
+        visit_place=new_place[visits],
+        visit_locker=new_visit[arrays.visit_locker[visits]],
         parcel_order=arrays.parcel_order[parcels],
         worth=arrays.worth[parcels],
         is_required=arrays.is_required[parcels],
         group_start=np.append(0, arrays.group_count[groups].cumsum()),
         group_size=arrays.group_size[groups],
+        group_depot=arrays.group_depot[groups],
         group_home=arrays.group_home[groups],
-        option_site=option_site[options],
+        option_visit=option_visit[options],
         option_group=option_group[options],
-    ), Numbering(sites, options)
+    ), Numbering(visits, options)
 
 
-def _side_by_side(travel: Floats, sites: Ints) -> Ints:
-    """Halves the sites again and again, across the line between two that lie far apart."""
-    if len(sites) <= _SITES_IN_A_LINE:
-        return sites
+def _in_order(matrix: Floats, places: Ints) -> Floats:
+    ordered = matrix[np.ix_(places, places)]
+    ordered.setflags(write=False)
+    return ordered
 
-    def minutes_from(site: int) -> Floats:
-        return np.asarray(np.nan_to_num(travel[site, sites], posinf=0.0))
 
-    from_one = minutes_from(sites[minutes_from(sites[0]).argmax()])
-    from_other = minutes_from(sites[from_one.argmax()])
-    along = sites[np.argsort(from_one - from_other, kind="stable")]
+def _side_by_side(travel: Floats, places: Ints) -> Ints:
+    """Halves the places again and again, across the line between two that lie far apart."""
+    if len(places) <= _PLACES_IN_A_LINE:
+        return places
+
+    def minutes_from(place: int) -> Floats:
+        return np.asarray(np.nan_to_num(travel[place, places], posinf=0.0))
+
+    from_one = minutes_from(places[minutes_from(places[0]).argmax()])
+    from_other = minutes_from(places[from_one.argmax()])
+    along = places[np.argsort(from_one - from_other, kind="stable")]
     return np.concatenate([_side_by_side(travel, half) for half in np.array_split(along, 2)])

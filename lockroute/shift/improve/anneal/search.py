@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.draws import Stream, new_stream
-from lockroute.core.kernel import inlined
-from lockroute.core.records import layout, record, records
-from lockroute.core.types import Floats, Record, Records
+from lockroute.core.draws import Stream, new_stream, uniform
+from lockroute.core.kernel import inlined, kernel
+from lockroute.core.records import Index, Indices, Real, Stamp, layout, record, records
+from lockroute.core.types import Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.survey import Survey
 from lockroute.shift.loading.snapshots import Snapshot, to_snapshot
-from lockroute.shift.loading.state import NOWHERE, Index, Indices, Real, Stamp, State
+from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.solution import unloaded
 
 NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
+_FURTHER_VISIT = 0.1  # The chance of looking at a further visit to a locker that has one.
 
 DIALS = layout(  # Set from Python, between batches of iterations.
     temperature=Real,
@@ -28,6 +29,7 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     blink=Real,
     boldness=Real,  # The chance of a bold move.
     strictness=Real,  # The chance of one that overfills no van.
+    least_fixed_cost=Real,
     fewest_routes=Index,
 )
 MOVE = layout(  # Drawn anew for each iteration.
@@ -41,9 +43,10 @@ MOVE = layout(  # Drawn anew for each iteration.
     is_eager=Index,  # Visits lockers even if they do not pay one by one.
     is_bold=Index,  # Lets routes run late on the way, in case a later stop mends them.
     may_open=Index,
-    is_reshaped=Index,  # Whether routes changed by more than the pool's sites.
+    is_reshaped=Index,  # Whether routes changed by more than the pool's visits.
     num_pooled=Index,
     num_nearby=Index,
+    num_hosts=Index,
     until_blink=Stamp,  # The places still to be seen before one is overlooked.
 )
 ODDS = layout(
@@ -58,8 +61,14 @@ ODDS = layout(
     began_at=Stamp,  # The work done when the last loading began, and when it ended.
     ended_at=Stamp,
 )
-TRAITS = layout(captive_worth=Real, round_trip=Real, pooled_in=Stamp)
-POOLED = layout(key=Real, site=Index, former_route=Index)
+TRAITS = layout(
+    captive_worth=Real,
+    round_trip=Real,
+    least_trip_cost=Real,  # A further trip for it is tried only if it costs more than this elsewhere.
+    pooled_in=Stamp,
+    locker=Index,
+)
+POOLED = layout(key=Real, visit=Index, former_trip=Index)
 MARKS = layout(nearby_in=Stamp, cut_in=Stamp)
 
 
@@ -70,14 +79,18 @@ class Search(NamedTuple):
     stream: Stream
     travel_to: Floats
     neighbours: Indices
+    minute_costs: Floats
     traits: Records
-    """Of each site."""
+    """Of each visit."""
     marks: Records
-    """On each route."""
+    """On each trip."""
     pool: Records
-    """The sites to insert."""
+    """The visits to insert."""
     nearby: Indices
-    """The routes to insert them into."""
+    """The trips to insert them into."""
+    hosts: Indices
+    """The routes that may get a further trip."""
+    host_marks: Ints
     best: Snapshot
 
 
@@ -87,31 +100,39 @@ def new_search(
     # The odds start from the plain truths that a margin helps, and that parcels too many do not.
     weights = np.outer([0.5, -0.2, -0.5, -0.5], np.arange(NUM_CLASSES) - NUM_CLASSES // 2)
     # A locker with more options is more work to load. Small shifts hardly ever use it all.
-    num_sites = arrays.num_sites
-    allowance = (90 + 4.5 * len(arrays.option_site) / num_sites) * (1 + 300 / num_sites)
+    num_options = len(arrays.option_visit) / arrays.num_visits
+    allowance = (90 + 4.5 * num_options) * (1 + 300 / (1 + arrays.num_lockers))
+    usable = arrays.van_count > 0
+    least_rate = arrays.minute_costs[usable].min()
     return Search(
         dials=record(
             DIALS,
             tolerance=1e-9 * survey.hop_cost,
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
+            least_fixed_cost=arrays.vans.fixed_cost[usable].min(),
             strictness=0.1 + 0.8 * survey.rigid_share,
-            boldness=0.3 if survey.has_gaps else 0.02,
+            boldness=0.3 if survey.has_gaps else 0.1 if arrays.num_spans.max() > 1 else 0.02,
         ),
         move=record(MOVE),
         odds=record(ODDS, weights=weights, recent_work=1, allowance=allowance),
         stream=new_stream(rng),
         travel_to=survey.travel_to,
         neighbours=survey.neighbours,
+        minute_costs=arrays.minute_costs,
         traits=records(
             TRAITS,
-            arrays.num_sites,
+            arrays.num_visits,
             captive_worth=survey.captive_worth,
             round_trip=survey.round_trip,
+            least_trip_cost=survey.round_trip * least_rate / 2,
+            locker=arrays.visit_locker,
         ),
-        marks=records(MARKS, len(state.routes)),
-        pool=records(POOLED, arrays.num_sites),
-        nearby=np.zeros(len(state.routes), Index),
+        marks=records(MARKS, len(state.trips)),
+        pool=records(POOLED, arrays.num_visits),
+        nearby=np.zeros(len(state.trips), Index),
+        hosts=np.zeros(len(state.routes), Index),
+        host_marks=np.zeros(len(state.routes), Stamp),
         best=to_snapshot(state, unloaded(arrays)),
     )
 
@@ -126,8 +147,34 @@ def add_nearby(search: Search, index: int) -> None:
 
 
 @inlined
-def add_to_pool(state: State, search: Search, site: int) -> None:
+def add_host(search: Search, index: int) -> None:
+    if index != NOWHERE and search.host_marks[index] != search.move.number:
+        search.host_marks[index], search.hosts[search.move.num_hosts] = search.move.number, index
+        search.move.num_hosts += 1
+
+
+@inlined
+def add_to_pool(state: State, search: Search, visit: int) -> None:
     pooled = search.pool[search.move.num_pooled]
-    pooled.site, pooled.former_route = site, state.sites[site].route
-    state.sites[site].route, search.traits[site].pooled_in = NOWHERE, search.move.number
+    pooled.visit, pooled.former_trip = visit, state.visits[visit].trip
+    state.visits[visit].trip, search.traits[visit].pooled_in = NOWHERE, search.move.number
     search.move.num_pooled += 1
+
+
+@inlined
+def some_visit(state: State, search: Search, locker: int) -> int:
+    """One of the visits to a locker, at random: mostly one that is made, if any is."""
+    return locker if state.visits[locker].twin == locker else _some_twin(state, search, locker)
+
+
+@kernel
+def _some_twin(state: State, search: Search, locker: int) -> int:
+    made, spare, num_made, twin = 0, 0, 0, locker
+    while twin != locker or not (made or spare):
+        if state.visits[twin].trip != NOWHERE or search.traits[twin].pooled_in == search.move.number:
+            num_made += 1
+            made = twin if uniform(search.stream) * num_made < 1 else made
+        elif not spare:
+            spare = twin
+        twin = state.visits[twin].twin
+    return spare if spare and (not made or uniform(search.stream) < _FURTHER_VISIT) else made

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.types import Floats
+from lockroute.core.records import Index, Indices
+from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.loading.state import Index, Indices
+from lockroute.shift.route.timetable import no_road
 
 NUM_NEIGHBOURS = 64
 _HOP_NEIGHBOURS = 5
@@ -18,6 +19,7 @@ class Survey(NamedTuple):
     """For each locker: itself, then the nearest others."""
     travel_to: Floats
     """The travel matrix transposed, so that the ways into a site are a row too."""
+    hop_minutes: float
     hop_cost: float
     """Of driving to one of the nearest few. Every dial is a multiple, so units do not matter."""
     typical_load: float
@@ -30,18 +32,21 @@ class Survey(NamedTuple):
     """Whether some road is missing, or longer than any shift."""
 
 
-def surveyed(arrays: ShiftArrays, no_road: float) -> Survey:
-    neighbours, hop_minutes = _neighbours(arrays, no_road)
-    num_options = np.bincount(arrays.option_group, minlength=len(arrays.group_size))
+def surveyed(arrays: ShiftArrays) -> Survey:
+    longest = no_road(arrays)
+    neighbours, hop_minutes = _neighbours(arrays, longest)
+    is_first = arrays.option_visit <= arrays.num_lockers
+    num_options = np.bincount(arrays.option_group[is_first], minlength=len(arrays.group_size))
     return Survey(
         neighbours=neighbours,
         travel_to=_transposed(arrays.travel),
+        hop_minutes=hop_minutes or 1.0,
         hop_cost=_hop_cost(arrays, hop_minutes),
-        typical_load=max(1.0, len(arrays.worth) / len(np.unique(arrays.option_site))),
-        captive_worth=_captive_worth(arrays),
+        typical_load=max(1.0, len(arrays.worth) / len(np.unique(arrays.option_visit[is_first]))),
+        captive_worth=_captive_worth(arrays, num_options),
         rigid_share=float((arrays.is_required & (num_options[arrays.parcel_group] == 1)).mean()),
-        round_trip=np.minimum(arrays.travel[0] + arrays.travel[:, 0], no_road),
-        has_gaps=bool(arrays.travel.max() > no_road / 2),
+        round_trip=np.minimum(arrays.round_trips, longest),
+        has_gaps=bool(arrays.travel.max() > longest / 2),
     )
 
 
@@ -53,12 +58,13 @@ def _transposed(travel: Floats) -> Floats:
 
 
 def _neighbours(arrays: ShiftArrays, no_road: float) -> tuple[Indices, float]:
-    width = min(NUM_NEIGHBOURS, arrays.num_sites - 1)
-    neighbours, hops = np.zeros((arrays.num_sites, width), Index), []
-    for first in range(1, arrays.num_sites, _BLOCK):
+    width, size = min(NUM_NEIGHBOURS, arrays.num_lockers), arrays.num_lockers + 1
+    neighbours, hops = np.zeros((size, width), Index), []
+    travel = arrays.travel[arrays.num_depots - 1 :, arrays.num_depots - 1 :]  # By first visit.
+    for first in range(1, size, _BLOCK):
         block = slice(first, first + _BLOCK)
-        apart = np.minimum(arrays.travel[block, 1:], no_road)
-        apart += np.minimum(arrays.travel[1:, block], no_road).T
+        apart = np.minimum(travel[block, 1:], no_road)
+        apart += np.minimum(travel[1:, block], no_road).T
         np.fill_diagonal(apart[:, first - 1 :], -1)
         nearest = np.sort(np.argpartition(apart, width - 1)[:, :width])
         apart = np.take_along_axis(apart, nearest, axis=1)
@@ -72,18 +78,18 @@ def _neighbours(arrays: ShiftArrays, no_road: float) -> tuple[Indices, float]:
 def _hop_cost(arrays: ShiftArrays, hop_minutes: float) -> float:
     """Where driving is free, the other costs set the scale."""
     usable = arrays.van_count > 0
-    if driving := hop_minutes * float(arrays.cost_per_minute[usable].mean()):
+    if driving := hop_minutes * float(arrays.minute_costs[usable].mean()):
         return driving
     penalties = arrays.worth[(arrays.worth > 0) & ~arrays.is_required]
-    others = [float(arrays.fixed_cost[usable].mean()) / 20]
+    others = [float(arrays.vans.fixed_cost[usable].mean()) / 20]
     others += [float(np.median(penalties))] if len(penalties) else []
     return min((cost for cost in others if cost > 0), default=1.0)
 
 
-def _captive_worth(arrays: ShiftArrays) -> Floats:
-    groups, sites = arrays.option_group, arrays.option_site
-    fitting = np.minimum(arrays.group_count[groups], arrays.site_room[sites, arrays.option_size])
-    captive = fitting * (np.bincount(groups)[groups] == 1)
-    count = np.bincount(sites, captive, arrays.num_sites)
-    worth = np.bincount(sites, captive * arrays.group_mean_worth[groups], arrays.num_sites)
-    return np.asarray(worth * np.minimum(1, arrays.site_room[:, 0] / np.maximum(count, 1)))
+def _captive_worth(arrays: ShiftArrays, num_options: Ints) -> Floats:
+    groups, visits = arrays.option_group, arrays.option_visit
+    fitting = np.minimum(arrays.group_count[groups], arrays.visit_room[visits, arrays.option_size])
+    captive = fitting * (num_options[groups] == 1)
+    count = np.bincount(visits, captive, arrays.num_visits)
+    worth = np.bincount(visits, captive * arrays.group_mean_worth[groups], arrays.num_visits)
+    return np.asarray(worth * np.minimum(1, arrays.visit_room[:, 0] / np.maximum(count, 1)))

@@ -1,0 +1,125 @@
+"""Puts single trips into vans: the longest first, each where it costs least (best fit)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.budget import Budget
+from lockroute.core.types import Floats, Ints
+from lockroute.shift.construct.single_trips import SingleTrips
+from lockroute.shift.loading.loader import Loader
+from lockroute.shift.route.timetable import totals
+from lockroute.shift.route.tour import Tour, reload_at
+from lockroute.shift.solution import Solution, objective, visit_counts, visit_loads
+
+# Of its parcels, the share that a van must have time for. The cheapest can wait, to save a van.
+_SHARES = 1.0, 0.92, 0.8
+_MOST_HOSTS = 12  # The fullest vans with time for a trip, of which all ranks are tried.
+
+
+class _Trip(NamedTuple):
+    van: int
+    depot: int
+    visits: tuple[int, ...]
+
+
+@dataclass(eq=False)
+class _Van:
+    van: int
+    trips: list[_Trip]
+    cost: float = 0.0
+    work: float = 0.0
+
+
+def packed(view: SingleTrips, trips: Solution, budget: Budget, loader: Loader | None = None) -> Solution:
+    """A loaded solution of the real day. The trips must be valid when empty."""
+    day = view.day
+    placed = np.pad(trips.placed, (0, len(day.option_visit) - len(trips.placed)))
+    if not day.has_reloads:
+        return Solution(trips.tours, placed)
+    loader, found = loader or Loader(day), list[Solution]()
+    for share in _SHARES[: 1 if budget.is_spent() else None]:
+        tours = in_vans(view, trips.tours, share * visit_counts(day, placed), visit_loads(day, placed))
+        if not any(tours == each.tours for each in found):
+            found.append(loader.mended(Solution(tours, placed)))
+    best = min(found, key=lambda each: objective(day, each))
+    while best.tours and not budget.is_spent():  # A van with little to do may not pay.
+        counts = visit_counts(day, best.placed)
+        idlest = min(best.tours, key=lambda tour: counts[tour.visits].sum())
+        fewer = loader.mended(replace(best, tours=[x for x in best.tours if x is not idlest]))
+        if objective(day, fewer) >= objective(day, best):
+            break
+        best = fewer
+    return best
+
+
+def in_vans(view: SingleTrips, tours: Sequence[Tour], counts: Floats, loads: Ints | Floats) -> list[Tour]:
+    """Tours of the real day, valid when empty. A trip that no van can make is left out."""
+    packer, starts = _Packer(view), view.arrays.vans.start.tolist()
+    minutes = totals(view.arrays, tours, counts).work
+    for index in np.argsort(-minutes, kind="stable").tolist():
+        van, visits, _ = tours[index]
+        load = np.minimum(loads[list(visits)].sum(axis=0), view.arrays.van_room[van])
+        trip = _Trip(int(view.real_van[van]), starts[van], visits)
+        for share in 1.0, 0.5, 0.0:  # If the vans are all busy, some parcels will have to wait.
+            if packer.add(trip, load, share * minutes[index], share * counts):
+                break
+    return [packer.tour(each.van, each.trips) for each in packer.vans]
+
+
+class _Packer:
+    def __init__(self, view: SingleTrips) -> None:
+        self.day, self.vans = view.day, list[_Van]()
+        self.num_free = view.day.van_count.copy()
+        self.starts, self.most_trips = view.day.vans.start.tolist(), view.day.vans.trips.tolist()
+        self.longest = view.day.vans.shift_minutes.tolist()
+        self.reloads = list(map(view.day.reloads_of, range(len(view.day.vans))))
+
+    def add(self, trip: _Trip, load: Floats, minutes: float, counts: Floats) -> bool:
+        """Whether some van can make a trip as well. A further van is the last resort."""
+        fits = (self.day.van_room >= load).all(axis=1) | (not minutes)
+        hosts = [
+            each
+            for each in self.vans
+            if fits[each.van]
+            and len(each.trips) < self.most_trips[each.van]
+            and each.work + 0.9 * minutes <= self.longest[each.van]
+        ]
+        hosts = sorted(hosts, key=lambda each: self.longest[each.van] - each.work)[:_MOST_HOSTS]
+        spare = np.flatnonzero(fits & (self.num_free > 0)).tolist()
+        own = [_Van(van, []) for van in spare if van == trip.van]
+        return any(self._add_to_best(trip, each, counts) for each in (hosts, own, [_Van(x, []) for x in spare]))
+
+    def _add_to_best(self, trip: _Trip, hosts: list[_Van], counts: Floats) -> bool:
+        tried = [(host, trips) for host in hosts for trips in self._lineups(host, trip)]
+        found = totals(self.day, [self.tour(host.van, trips) for host, trips in tried], counts)
+        if not found.is_valid.any():
+            return False
+        added = np.where(found.is_valid, found.cost - [host.cost for host, _ in tried], np.inf)
+        is_cheapest = added <= added.min() + 1e-9 * found.cost.max()
+        waiting = np.where(is_cheapest, found.duty - found.work, np.inf)
+        best = int(waiting.argmin())
+        host, trips = tried[best]
+        if not host.trips:
+            self.vans.append(host)
+            self.num_free[host.van] -= 1
+        host.trips, host.cost, host.work = trips, found.cost[best], found.work[best]
+        return True
+
+    def _lineups(self, host: _Van, trip: _Trip) -> Iterator[list[_Trip]]:
+        for rank in reversed(range(len(host.trips) + 1)):
+            yield [*host.trips[:rank], trip, *host.trips[rank:]]
+
+    def tour(self, van: int, trips: list[_Trip]) -> Tour:
+        """Trips start at the nearest depot that the van may use, unless parcels are bound to one."""
+        day, steps = self.day, list[int]()
+        for rank, (_, depot, visits) in enumerate(trips):
+            if not day.has_parcel_depots and depot not in self.reloads[van] and rank:
+                first = day.visit_place[visits[0]]
+                depot = min(self.reloads[van], key=lambda each: day.travel[each, first])
+            if rank or (day.has_parcel_depots and depot != self.starts[van]):
+                steps.append(reload_at(depot))
+            steps += visits
+        return Tour(van, tuple(steps))

@@ -1,0 +1,316 @@
+"""The state that kernels work on: routes, their trips and loading, and the means to undo a change.
+
+A *visit* has the parcels for one stop. A *trip* runs from a depot past some visits, and owns the
+load. A *route* is one van's trips in order, and owns the times and the cost.
+
+Trip 0 and route 0 are `NOWHERE`. A visit that is taken off its trip keeps its parcels there, so
+that moving it costs nothing until a van turns out to be too full.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.heap import new_heap
+from lockroute.core.records import Index, Indices, Real, Stamp, layout, record, records
+from lockroute.core.types import Bools, Floats, Ints, Record, Records
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.fleet import Nested, padded
+from lockroute.shift.route.schedule import new_scheduler
+from lockroute.shift.route.timetable import network_of
+
+NOWHERE = 0
+NONE = -1
+
+VISIT = layout(
+    trip=Index,
+    position=Index,
+    load=Nested,
+    room=Nested,  # Of its locker, less what the other visits bring.
+    first_option=Index,
+    end_option=Index,
+    num_waiting=Index,  # Its options whose group has a parcel waiting; see `State.waiting`.
+    twin=Index,  # The next visit to its locker, in a ring. Mostly itself.
+    place=Index,
+    zone=Index,
+    num_spans=Index,
+    pin=Index,  # The route that it must be on, if any.
+    billed_route=Index,  # The route that its parcels' move costs are counted for.
+    worth=Real,  # Of its load, taking each parcel at its group's mean.
+    stop_minutes=Real,
+    opens=Real,  # Of the span that it uses.
+    closes=Real,
+)
+TRIP = layout(
+    route=Index,
+    rank=Index,
+    depot=Index,
+    length=Index,
+    load=Nested,
+    room=Nested,
+    is_stale=Index,  # Whether the next four are out of date.
+    is_barred=Index,
+    driving=Real,  # In minutes of the matrix.
+    km=Real,
+    stop_minutes=Real,
+    touched_in=Stamp,
+    former_depot=Index,
+    former_length=Index,
+)
+ROUTE = layout(
+    van=Index,
+    num_trips=Index,
+    is_used=Index,
+    load=Index,
+    room=Index,  # The parcels that its shift has time for; negative if it breaks a rule even empty.
+    is_timed=Index,  # Whether `overrun`, `idle` and its segments are up to date; see `timing.py`.
+    has_choices=Index,  # Of spans, or of a leg for the break.
+    cost=Real,
+    km=Real,
+    spare_minutes=Real,  # Of the shift, after driving, stops and reloads but before unloading.
+    idle=Real,  # Waiting and the break.
+    waiting=Real,  # As its segments have it.
+    overrun=Real,
+    touched_in=Stamp,
+    former_van=Index,
+    former_num_trips=Index,
+    former_spare=Index,  # Room for how many more parcels it had.
+    former_idle=Real,
+)
+GROUP = layout(
+    cheapest=Real,  # The worth of its last parcel delivered.
+    mean_worth=Real,
+    hope=Real,  # While it is queued: the worth of its waiting parcels, as last counted.
+    first_choice=Index,
+    end_choice=Index,
+    first=Index,  # Its parcels are `first:end`, of which `next:end` wait.
+    next=Index,
+    end=Index,
+    depot=Index,
+    home=Index,  # The route that its parcels were on in an earlier plan, if any.
+    is_queued=Index,
+)
+OPTION = layout(group=Index, visit=Index, size=Index, waiting_at=Index)
+CHOICE = layout(option=Index, node=Index)
+PARCEL = layout(worth=Real, rest=Real)  # `rest`: of this parcel and all after it in its group.
+CHANGE = layout(option=Index, amount=Index)
+NODE = layout(  # The parcels of one size on one visit; see `chains.py`.
+    reached_in=Stamp,
+    priced_in=Stamp,
+    floor=Real,
+    first_option=Index,
+    end_option=Index,
+    parent=Index,
+    leaving=Index,
+    entering=Index,
+    locker_level=np.int8,
+    trip_level=np.int8,
+    is_route_full=np.int8,
+)
+TALLY = layout(
+    transport=Real,
+    penalty=Real,
+    former_transport=Real,
+    former_penalty=Real,
+    hope=Real,  # The worth of the queued parcels: no more than this can be gained.
+    floor=Real,  # No chain costs less; see `chains.py`.
+    change=Stamp,  # Counters that stamp records, so that marks never need clearing.
+    sweep=Stamp,
+    search=Stamp,
+    work=Stamp,  # A measure of time that is the same in every run.
+    num_touched_trips=Index,
+    num_touched_routes=Index,
+    num_logged=Index,
+    num_reached=Index,
+    num_routes=Index,
+    num_trips=Index,
+)
+RULES = layout(  # A day pays only for the rules that its flags name.
+    unload_minutes=Real,
+    no_road=Real,
+    move_cost=Real,
+    least_worth=Real,
+    num_named=Index,  # Routes 1 to this one are the vans of an earlier plan.
+    num_sizes=Index,
+    num_lockers=Index,
+    has_timing=Index,  # Opening hours or breaks: the order of stops matters to their times.
+    has_wages=Index,
+    has_km=Index,
+    has_zones=Index,
+    has_reloads=Index,
+    has_parcel_depots=Index,
+)
+
+
+class State(NamedTuple):
+    rules: Record
+    tally: Record
+    travel: Floats
+    km: Floats
+    spans: Floats
+    is_barred: Bools
+    reload_minutes: Floats
+    reload_depots: Ints
+    vans: Records
+    num_free: Ints
+    """Of each type of van."""
+
+    visits: Records
+    trips: Records
+    routes: Records
+    stops: Indices
+    """`stops[t, :length]` are the visits of trip `t`."""
+    path: Indices
+    """Its places: the depot, one for each visit, and where it ends."""
+    legs: Floats
+    """The minutes of the matrix from each of `path` to the next."""
+    lineups: Indices
+    """`lineups[r, :num_trips]` are the trips of route `r`."""
+    former_stops: Indices
+    former_lineups: Indices
+    touched_trips: Indices
+    touched_routes: Indices
+
+    heads: Floats
+    """The segment from leaving to the end of each visit, then to the start of each trip."""
+    tails: Floats
+    """The segment from the arrival at each visit, then at each trip's end, to being back."""
+    steps: Records
+    """This and the next two make a `Scheduler`."""
+    labels: Records
+    segments: Floats
+    listed: Indices
+    """Scratch space for the visits of a route."""
+
+    groups: Records
+    parcels: Records
+    options: Records
+    placed: Indices
+    choices: Records
+    """Options in the order of their groups."""
+    waiting: Indices
+    """From each visit's `first_option` on: its options whose group has a parcel waiting."""
+    log: Records
+    """The changes to `placed` since the last commit: one entry for each option."""
+    logged_at: Indices
+    nodes: Records
+    reached: Indices
+    heap: Records
+
+
+def new_state(arrays: ShiftArrays) -> State:
+    """No routes, and every parcel waiting."""
+    num_visits, num_sizes, network = arrays.num_visits, arrays.num_sizes, network_of(arrays)
+    num_options, num_groups = len(arrays.option_visit), len(arrays.group_size)
+    num_routes = 1 + len(arrays.named) + min(num_visits - 1, int(arrays.van_count.sum()))
+    num_trips, width = 1 + arrays.most_trips, arrays.longest_trip
+    longest_lineup = min(num_trips, int(arrays.vans.trips.max(initial=1)))
+    has_choices = arrays.has_breaks or arrays.num_spans.max() > 1
+    option_node = arrays.option_visit * num_sizes + arrays.option_size
+    node_start = np.searchsorted(option_node, np.arange(num_visits * num_sizes + 1))
+    by_group = np.argsort(arrays.option_group, kind="stable")
+    choice_start = np.searchsorted(arrays.option_group[by_group], np.arange(num_groups + 1))
+    return State(
+        rules=_rules(arrays),
+        tally=record(TALLY, penalty=arrays.worth.sum(), change=1),
+        travel=network.travel,
+        km=network.km,
+        spans=network.spans,
+        is_barred=network.is_barred,
+        reload_minutes=network.reload_minutes,
+        reload_depots=network.reload_depots,
+        vans=arrays.vans.copy(),
+        num_free=arrays.van_count.copy(),
+        visits=_visits(arrays, node_start[::num_sizes]),
+        trips=records(TRIP, num_trips),
+        routes=records(ROUTE, num_routes),
+        stops=np.zeros((num_trips, width), Index),
+        path=np.zeros((num_trips, width + 2), Index),
+        legs=np.zeros((num_trips, width + 1)),
+        lineups=np.zeros((num_routes, longest_lineup), Index),
+        former_stops=np.zeros((num_trips, width), Index),
+        former_lineups=np.zeros((num_routes, longest_lineup), Index),
+        touched_trips=np.zeros(num_trips, Index),
+        touched_routes=np.zeros(num_routes, Index),
+        heads=np.zeros((num_visits + num_trips, 4)),
+        tails=np.zeros((num_visits + num_trips, 4)),
+        **new_scheduler((num_visits + longest_lineup) * has_choices)._asdict(),
+        listed=np.zeros(num_visits, Index),
+        groups=records(
+            GROUP,
+            num_groups,
+            mean_worth=arrays.group_mean_worth,
+            first_choice=choice_start[:-1],
+            end_choice=choice_start[1:],
+            first=arrays.group_start[:-1],
+            next=arrays.group_start[:-1],
+            end=arrays.group_start[1:],
+            depot=arrays.group_depot,
+            home=arrays.group_home + 1,
+        ),
+        parcels=records(PARCEL, len(arrays.worth), worth=arrays.worth, rest=_rests(arrays)),
+        options=records(
+            OPTION,
+            num_options,
+            group=arrays.option_group,
+            visit=arrays.option_visit,
+            size=arrays.option_size,
+            waiting_at=np.arange(num_options),
+        ),
+        placed=np.zeros(num_options, Index),
+        choices=records(CHOICE, num_options, option=by_group, node=option_node[by_group]),
+        waiting=np.arange(num_options, dtype=Index),
+        log=records(CHANGE, num_options),
+        logged_at=np.full(num_options, NONE, Index),
+        nodes=records(
+            NODE, num_visits * num_sizes, first_option=node_start[:-1], end_option=node_start[1:]
+        ),
+        reached=np.zeros(num_visits * num_sizes, Index),
+        heap=new_heap(num_options + num_visits),
+    )
+
+
+def _rules(arrays: ShiftArrays) -> Record:
+    return record(
+        RULES,
+        unload_minutes=arrays.unload_minutes,
+        no_road=network_of(arrays).no_road,
+        move_cost=arrays.move_cost,
+        least_worth=arrays.worth.min(initial=np.inf),
+        num_named=len(arrays.named),
+        num_sizes=arrays.num_sizes,
+        num_lockers=arrays.num_lockers,
+        has_timing=arrays.has_hours or arrays.has_breaks,
+        has_wages=arrays.vans.cost_per_paid_minute.any(),
+        has_km=arrays.km.size > 0,
+        has_zones=arrays.is_barred.any(),
+        has_reloads=arrays.has_reloads,
+        has_parcel_depots=arrays.has_parcel_depots,
+    )
+
+
+def _visits(arrays: ShiftArrays, option_start: Ints) -> Records:
+    by_locker = np.argsort(arrays.visit_locker, kind="stable")
+    lockers, twins = arrays.visit_locker[by_locker], np.empty_like(by_locker)
+    twins[by_locker] = np.where(np.roll(lockers, -1) == lockers, np.roll(by_locker, -1), lockers)
+    return records(
+        VISIT,
+        arrays.num_visits,
+        room=padded(arrays.visit_room),
+        first_option=option_start[:-1],
+        end_option=option_start[1:],
+        num_waiting=np.diff(option_start),
+        twin=twins,
+        place=arrays.visit_place,
+        zone=arrays.visit_zone,
+        num_spans=arrays.num_spans,
+        pin=arrays.visit_pin + 1,
+        stop_minutes=arrays.stop_minutes,
+        opens=arrays.opens,
+        closes=arrays.closes,
+    )
+
+
+def _rests(arrays: ShiftArrays) -> Floats:
+    after = np.append(np.cumsum(arrays.worth[::-1], dtype=np.longdouble)[::-1], 0)
+    return np.asarray(after[:-1] - after[arrays.group_start[1:]][arrays.parcel_group], dtype=float)

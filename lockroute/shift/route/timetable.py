@@ -1,0 +1,181 @@
+"""The times and costs of whole tours, for code in Python. Many at once are far quicker."""
+
+import math
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.kernel import entry, inlined, kernel
+from lockroute.core.records import Index, Real, layout, records
+from lockroute.core.types import Bools, Floats, Ints, Record, Records
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.route.cost import route_cost
+from lockroute.shift.route.schedule import (
+    Scheduler,
+    best_schedule,
+    most_work,
+    new_scheduler,
+    parcels_in,
+)
+from lockroute.shift.route.segments import SLACK
+from lockroute.shift.route.tour import Tour
+
+TOTALS = layout(
+    cost=Real,
+    driving=Real,
+    km=Real,  # 0 unless a van has a rule about km.
+    work=Real,  # Driving, stops, unloading and reloads.
+    start=Real,
+    duty=Real,
+    lateness=Real,  # Summed over its steps, and the minutes by which it is too long.
+    excess_km=Real,
+    is_valid=np.bool_,
+    room=Index,  # For how many parcels in all the shift has time.
+    break_before=Index,  # The step whose leg has the break, or -1.
+    break_start=Real,
+)
+TIMES = layout(leg=Real, stay=Real, arrival=Real, departure=Real, place=Index, is_late=np.bool_)
+
+MANY_PARCELS = 2**30
+
+
+class Network(NamedTuple):
+    """What timing needs of `ShiftArrays`, under the same names."""
+
+    travel: Floats
+    km: Floats
+    reload_minutes: Floats
+    visit_place: Ints
+    stop_minutes: Floats
+    spans: Floats
+    num_spans: Ints
+    visit_zone: Ints
+    is_barred: Bools
+    vans: Records
+    reload_depots: Ints
+    unload_minutes: float
+    no_road: float
+
+
+def network_of(arrays: ShiftArrays) -> Network:
+    if "_network" not in vars(arrays):
+        parts = (getattr(arrays, name) for name in Network._fields[:-2])
+        vars(arrays)["_network"] = Network._make(
+            (*map(np.ascontiguousarray, parts), float(arrays.unload_minutes), no_road(arrays))
+        )
+    network: Network = vars(arrays)["_network"]
+    return network
+
+
+def no_road(arrays: ShiftArrays) -> float:
+    """Longer than any shift: it lets a search pass through routes that lack a road."""
+    return float(2 * (arrays.vans.shift_minutes / arrays.vans.time_factor).max(initial=0) + 1)
+
+
+def totals(arrays: ShiftArrays, tours: Sequence[Tour], counts: Ints | Floats | None = None) -> Records:
+    """The `TOTALS` of each tour, if each visit unloads its `counts`, or nothing at all."""
+    return timetables(arrays, tours, counts)[0]
+
+
+def timetables(
+    arrays: ShiftArrays, tours: Sequence[Tour], counts: Ints | Floats | None = None
+) -> tuple[Records, Records]:
+    """Also the `TIMES` of each step and of each tour's end, one tour after the other."""
+    steps = np.fromiter(chain.from_iterable([(*tour.steps, 0) for tour in tours]), np.int64)
+    return packed_timetables(arrays, np.array([x.van for x in tours], np.int64), steps, counts)
+
+
+def packed_timetables(
+    arrays: ShiftArrays, vans: Ints, steps: Ints, counts: Ints | Floats | None = None
+) -> tuple[Records, Records]:
+    """As `timetables`, for the steps of all tours in one array, with a 0 after each tour."""
+    ends = np.flatnonzero(steps == 0)
+    longest = int(np.diff(ends, prepend=-1).max(initial=0)) if len(ends) > 1 else len(steps)
+    counts = np.zeros(arrays.num_visits) if counts is None else np.array(counts, dtype=float)
+    found, times = records(TOTALS, len(vans)), records(TIMES, len(steps))
+    _time_all(network_of(arrays), new_scheduler(longest), vans, steps, counts, found, times)
+    return found, times
+
+
+@entry
+def _time_all(
+    network: Network,
+    scheduler: Scheduler,
+    vans: Ints,
+    steps: Ints,
+    counts: Floats,
+    found: Records,
+    times: Records,
+) -> None:
+    first = 0
+    for index in range(len(vans)):
+        van, tour = vans[index], found[index]
+        first += time_tour(network, scheduler, van, steps[first:], counts, tour, times[first:])
+
+
+@kernel
+def time_tour(
+    network: Network, scheduler: Scheduler, van_type: int, steps: Ints, counts: Floats, tour: Record, times: Records
+) -> int:
+    """Sets the `TOTALS` and `TIMES` of the steps up to the first 0, and returns their number with that."""
+    van = network.vans[van_type]
+    here, size, standing, unloading, num_trips = van.start, 0, 0.0, 0.0, 1
+    tour.driving, tour.km, is_barred = 0.0, 0.0, False
+    while size == 0 or steps[size - 1]:
+        step, visit = scheduler.steps[size], max(steps[size], 0)
+        there, minutes = van.end, 0.0
+        if visit:
+            there, minutes = network.visit_place[visit], network.stop_minutes[visit]
+            is_barred |= network.is_barred[network.visit_zone[visit], van_type]
+        elif steps[size]:
+            there, num_trips = ~steps[size], num_trips + 1
+            minutes = network.reload_minutes[there]
+            is_barred |= num_trips > van.trips or not may_reload(network.reload_depots, van, there)
+        step.leg = van.time_factor * min(network.travel[here, there], network.no_road)
+        step.visit, step.num_spans = visit, network.num_spans[visit]
+        step.stay = minutes + network.unload_minutes * counts[visit]
+        standing, unloading = standing + minutes, unloading + step.stay - minutes
+        tour.driving += step.leg
+        tour.km += network.km[here, there] if len(network.km) else 0.0
+        times[size].place, here, size = there, there, size + 1
+    schedule = best_schedule(scheduler, size, van, network.spans)
+    tour.start, tour.duty, tour.lateness = schedule.start, schedule.duty, max(schedule.overrun, 0.0)
+    _follow(network, scheduler, van, tour, times[:size])
+    tour.work, tour.excess_km = tour.driving + standing + unloading, tour.km - van.max_km
+    tour.cost = route_cost(van, tour.driving, tour.km, tour.duty)
+    tour.is_valid = max(schedule.overrun, tour.excess_km) <= SLACK and not is_barred
+    spare = most_work(van) + SLACK - tour.driving - standing
+    tour.room = parcels_in(spare, network.unload_minutes, MANY_PARCELS)
+    return size
+
+
+@inlined
+def may_reload(reload_depots: Ints, van: Record, depot: int) -> bool:
+    for slot in range(van.first_reload, van.end_reload):
+        if reload_depots[slot] == depot:
+            return True
+    return False
+
+
+@inlined
+def _follow(network: Network, scheduler: Scheduler, van: Record, tour: Record, times: Records) -> None:
+    """Every step as early as it can be after the start. A late one sets the clock back, to count once."""
+    clock, tour.break_before = tour.start, -1
+    for index in range(len(times)):
+        step = scheduler.steps[index]
+        arrival = clock + step.leg
+        if step.is_after_break:
+            tour.break_before, tour.break_start = index, max(clock, tour.start + van.break_from)
+            arrival = max(arrival, tour.break_start) + van.break_minutes
+        clock, late = math.inf, math.inf
+        for span in range(step.num_spans):
+            done = max(arrival, network.spans[step.visit, span, 0]) + step.stay
+            over = done - network.spans[step.visit, span, 1]
+            over = over if over > 2 * SLACK else 0.0
+            if over < late or (over == late and done < clock):
+                clock, late = done - over, over
+        row, tour.lateness = times[index], tour.lateness + late
+        row.leg, row.stay, row.arrival, row.departure = step.leg, step.stay, arrival, clock
+        row.is_late = late > 0 or step.leg >= van.time_factor * network.no_road

@@ -1,0 +1,219 @@
+"""Opening hours and breaks in a state: whether a route is late, and which stops are to blame.
+
+A route is timed only when it is asked. That fixes its spans and the leg of its break, and stores
+a segment before and after each stop. Those judge an edit in constant time, but do not see when the
+break is due: what they allow is timed again before it is kept.
+"""
+
+import math
+
+from lockroute.core.kernel import inlined, kernel
+from lockroute.core.types import Record
+from lockroute.shift.route.schedule import Scheduler, best_schedule
+from lockroute.shift.route.segments import (
+    SLACK,
+    Segment,
+    availability,
+    duty,
+    joined,
+    overrun,
+    stay,
+    stay_within,
+    store,
+    stored,
+)
+from lockroute.shift.route.state import NONE, State
+
+
+@inlined
+def stay_of(state: State, visit: Record) -> float:
+    return float(visit.stop_minutes + state.rules.unload_minutes * visit.load[0])
+
+
+@inlined
+def head_before(state: State, trip: int, position: int) -> Segment:
+    """From leaving to the start of a trip's leg."""
+    row = state.stops[trip, position - 1] if position else len(state.visits) + trip
+    return stored(state.heads, row)
+
+
+@inlined
+def tail_after(state: State, trip: int, position: int) -> Segment:
+    """From the end of a trip's leg to being back, with any break on that leg."""
+    is_last = position == state.trips[trip].length
+    return stored(state.tails, len(state.visits) + trip if is_last else state.stops[trip, position])
+
+
+@inlined
+def timed(state: State, index: int) -> Record:
+    """The route, with its times up to date."""
+    if not state.routes[index].is_timed:
+        _time_route(state, index)
+    return state.routes[index]
+
+
+@kernel
+def _time_route(state: State, index: int) -> None:
+    route, lineup = state.routes[index], state.lineups[index]
+    van, first_row = state.vans[route.van], len(state.visits)
+    rest_at, chosen_duty, chosen_overrun = _choose(state, index) if len(state.steps) else (NONE, 0.0, 0.0)
+
+    head, step = availability(van), 0
+    for rank in range(route.num_trips):
+        trip = lineup[rank]
+        store(state.heads, first_row + trip, head)
+        for position in range(state.trips[trip].length + 1):
+            leg = van.time_factor * state.legs[trip, position] + van.break_minutes * (step == rest_at)
+            head, step = joined(head, leg, _step(state, trip, position)), step + 1
+            if position < state.trips[trip].length:
+                store(state.heads, state.stops[trip, position], head)
+
+    tail, leg = stay(0.0), 0.0
+    for rank in range(route.num_trips - 1, -1, -1):
+        trip = lineup[rank]
+        for position in range(state.trips[trip].length, -1, -1):
+            tail, step = joined(_step(state, trip, position), leg, tail), step - 1
+            if step == rest_at:
+                tail = joined(stay(0.0), van.break_minutes, tail)
+            is_last = position == state.trips[trip].length
+            store(state.tails, first_row + trip if is_last else state.stops[trip, position], tail)
+            leg = van.time_factor * state.legs[trip, position]
+        state.tally.work += state.trips[trip].length
+
+    minutes, route.overrun = duty(head), overrun(head, van.shift_minutes)
+    if route.has_choices:
+        minutes, route.overrun = chosen_duty, chosen_overrun
+    idle = minutes - head.work + van.break_minutes * (rest_at != NONE)
+    wages = van.cost_per_paid_minute * (idle - route.idle)
+    route.cost += wages
+    state.tally.transport += wages
+    route.idle, route.waiting, route.is_timed = idle, duty(head) - head.work, True
+
+
+@inlined
+def _step(state: State, index: int, position: int) -> Segment:
+    """A trip's stop, or after its last, the next reload or the end of the day."""
+    trip = state.trips[index]
+    if position < trip.length:
+        visit = state.visits[state.stops[index, position]]
+        return stay_within(stay_of(state, visit), visit.opens, visit.closes)
+    if trip.rank + 1 < state.routes[trip.route].num_trips:
+        return stay(state.reload_minutes[state.path[index, position + 1]])
+    return availability(state.vans[state.routes[trip.route].van])
+
+
+@kernel
+def _choose(state: State, index: int) -> tuple[int, float, float]:
+    """Sets the span of each stop. Returns the step after the break, the duty and the overrun."""
+    route, size, rest_at = state.routes[index], 0, NONE
+    van = state.vans[route.van]
+    route.has_choices = van.break_until < van.shift_minutes
+    for rank in range(route.num_trips):
+        trip = state.lineups[index, rank]
+        for position in range(state.trips[trip].length + 1):
+            step, size = state.steps[size], size + 1
+            step.visit = state.stops[trip, position] if position < state.trips[trip].length else 0
+            step.leg = van.time_factor * state.legs[trip, position]
+            step.stay = _step(state, trip, position).work
+            step.num_spans = state.visits[step.visit].num_spans
+            route.has_choices |= step.num_spans > 1
+    if not route.has_choices:
+        return NONE, 0.0, 0.0
+    scheduler = Scheduler(state.steps, state.labels, state.segments)
+    schedule = best_schedule(scheduler, size, van, state.spans)
+    for position in range(size):
+        step = state.steps[position]
+        if step.num_spans > 1:
+            state.visits[step.visit].opens = state.spans[step.visit, step.span, 0]
+            state.visits[step.visit].closes = state.spans[step.visit, step.span, 1]
+        rest_at = position if step.is_after_break else rest_at
+    state.tally.work += 3 * size
+    return rest_at, schedule.duty, schedule.overrun
+
+
+@kernel
+def with_visit(
+    state: State, head: Segment, to: float, new: int, onward: float, tail: Segment, longest: float
+) -> Segment:
+    """A whole route with a further visit between two parts, in the span that suits it best."""
+    visit, best, least = state.visits[new], stay(0.0), math.inf
+    for span in range(visit.num_spans):
+        hours = stay_within(stay_of(state, visit), state.spans[new, span, 0], state.spans[new, span, 1])
+        whole = joined(joined(head, to, hours), onward, tail)
+        badness = duty(whole) + longest * (overrun(whole, longest) > SLACK)
+        if badness < least:
+            best, least = whole, badness
+    return best
+
+
+@kernel
+def with_longer_stay(state: State, index: int, minutes: float) -> Segment:
+    """The whole route of a visit, if that took longer."""
+    visit = state.visits[index]
+    van = state.vans[timed(state, state.trips[visit.trip].route).van]
+    leg = van.time_factor * state.legs[visit.trip, visit.position + 1]
+    head = joined(stored(state.heads, index), minutes, stay_within(0.0, 0.0, visit.closes))
+    return joined(head, leg, tail_after(state, visit.trip, visit.position + 1))
+
+
+@inlined
+def has_time(state: State, index: int, amount: int) -> bool:
+    """Whether opening hours leave a visit the time for more parcels."""
+    route = state.routes[state.trips[state.visits[index].trip].route]
+    minutes = amount * state.rules.unload_minutes
+    if not state.rules.has_timing or route.overrun + minutes <= SLACK:
+        return True
+    longest = state.vans[route.van].shift_minutes
+    return overrun(with_longer_stay(state, index, minutes), longest) <= SLACK
+
+
+@kernel
+def list_visits(state: State, index: int, first_rank: int, end_rank: int) -> int:
+    """Puts the visits of some of a route's trips into `listed`, and returns their number."""
+    size = 0
+    for rank in range(first_rank, end_rank):
+        trip = state.lineups[index, rank]
+        for position in range(state.trips[trip].length):
+            state.listed[size + position] = state.stops[trip, position]
+        size += state.trips[trip].length
+    return size
+
+
+@inlined
+def earliest_start(state: State, index: int) -> float:
+    """The time to leave, at which a van that never waits comes to a visit just as it opens."""
+    visit = state.visits[index]
+    return float(visit.opens + stay_of(state, visit) - stored(state.heads, index).work)
+
+
+@inlined
+def latest_start(state: State, index: int) -> float:
+    """Likewise, at which it is done there just as it closes."""
+    return float(state.visits[index].closes - stored(state.heads, index).work)
+
+
+@kernel
+def tight_stretch(state: State, index: int, minutes: float) -> tuple[int, int]:
+    """The part `first:end` of `listed` at which unloading less helps a visit take longer.
+
+    That is the shortest stretch around it that, begun at opening time, would end too late. If
+    there is none, it is the shift that is too short, and it is the whole route. That must be timed.
+    """
+    visit, head = state.visits[index], stored(state.heads, index)
+    route_index = state.trips[visit.trip].route
+    route = state.routes[route_index]
+    size, first = list_visits(state, route_index, 0, route.num_trips), 0
+    leg = state.vans[route.van].time_factor * state.legs[visit.trip, visit.position + 1]
+    onward = tail_after(state, visit.trip, visit.position + 1).latest_start - leg - head.work
+    earliest = head.earliest_end - head.work + minutes - SLACK
+    latest = min(latest_start(state, index), onward)
+    if earliest <= latest:
+        return 0, size
+    while state.listed[first] != index:
+        first += 1
+    end = first + 1
+    while end < size and earliest <= latest_start(state, state.listed[end - 1]):
+        end += 1
+    while first and earliest_start(state, state.listed[first]) + minutes - SLACK <= latest:
+        first -= 1
+    return first, end
