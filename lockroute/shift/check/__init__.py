@@ -1,0 +1,38 @@
+"""Checks any plan against a shift. It shares no cost or feasibility code with the search.
+
+`replay` follows the vans and judges nothing. A rule is a function that reads the replay and yields
+violations, and is listed at the foot of `route_rules`, `load_rules` or `plan_rules`.
+"""
+
+from collections.abc import Sequence
+
+from lockroute.core.errors import InputError
+from lockroute.core.plan import Plan, Route
+from lockroute.core.verdict import Verdict
+from lockroute.kinds import kind_of_plan
+from lockroute.shift.check.cost import stated_cost, total_cost
+from lockroute.shift.check.load_rules import LOAD_RULES
+from lockroute.shift.check.plan_rules import PLAN_RULES
+from lockroute.shift.check.replay import Day
+from lockroute.shift.check.route_rules import ROUTE_RULES, VAN_RULES
+from lockroute.shift.instance import Shift
+
+__all__ = ["broken_rules", "check"]
+
+
+def check(shift: Shift, plan: Plan) -> Verdict:
+    """Recomputes the cost of a plan and lists every rule that it breaks."""
+    if kind_of_plan(lambda name: getattr(plan, name, None)).name != "shift":
+        raise InputError("the plan is for another kind of problem, and the instance is a shift")
+    day = Day(shift, plan)
+    found = [x for route in day.routes for rule in ROUTE_RULES for x in rule(day, route)]
+    found += [x for route in day.known_routes for rule in VAN_RULES for x in rule(day, route)]
+    found += [x for rule in (*LOAD_RULES, *PLAN_RULES) for x in rule(day)]
+    cost = total_cost(day)
+    return Verdict(cost, (*found, *stated_cost(day, cost)))
+
+
+def broken_rules(shift: Shift, routes: Sequence[Route]) -> list[str]:
+    """What is wrong with some routes, whichever parcels they leave behind."""
+    violations = check(shift, Plan(routes)).violations
+    return [each.message for each in violations if each.rule != "required_missing"]

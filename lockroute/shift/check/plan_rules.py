@@ -1,0 +1,58 @@
+"""The rules about how often all routes together use a locker, a van or a parcel."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from lockroute.core.verdict import Violation
+from lockroute.core.words import counted
+from lockroute.shift.check.replay import Day
+
+
+def visit_count(day: Day) -> Iterator[Violation]:
+    for name, visits in day.visits.items():
+        limit = day.lockers[name].max_visits or day.shift.max_visits
+        if limit == 1:
+            for visit in visits[1:]:
+                yield Violation("locker_revisited", f"{visit.label} visits {name!r} a second time")
+        elif len(visits) > limit:
+            message = f"locker {name!r} gets {len(visits)} visits, but its max_visits is {limit}"
+            yield Violation("too_many_visits", message)
+
+
+def van_count(day: Day) -> Iterator[Violation]:
+    for name, used in Counter(route.van.id for route in day.known_routes).items():
+        count = day.vans[name].count
+        if count is not None and used > count:
+            message = f"van {name!r} drives {counted(used, 'route')}, but its count is {count}"
+            yield Violation("too_many_vans", message)
+
+
+def van_names(day: Day) -> Iterator[Violation]:
+    for name, used in Counter(route.name for route in day.plan.routes if route.name).items():
+        if used > 1:
+            yield Violation("van_repeated", f"{used} routes are named {name!r}")
+
+
+def delivered_once(day: Day) -> Iterator[Violation]:
+    if len(day.carried) == len(day.delivered):
+        return
+    for name, times in Counter(day.carried).items():
+        if times > 1 and name in day.parcels:
+            yield Violation("parcel_repeated", f"parcel {name!r} is delivered more than once")
+
+
+def required_parcels(day: Day) -> Iterator[Violation]:
+    for parcel in day.left:
+        if parcel.required:
+            yield Violation("required_missing", f"required parcel {parcel.id!r} is not delivered")
+
+
+def undelivered_list(day: Day) -> Iterator[Violation]:
+    for name in (left.parcel for left in day.plan.undelivered):
+        if name not in day.parcels:
+            yield Violation("unknown_parcel", f"{name!r} is listed as undelivered, but unknown")
+        elif name in day.delivered:
+            yield Violation("parcel_repeated", f"parcel {name!r} is delivered and undelivered")
+
+
+PLAN_RULES = (visit_count, van_count, van_names, delivered_once, required_parcels, undelivered_list)

@@ -1,0 +1,190 @@
+"""The rules about one route: where it goes, when, and with what on board."""
+
+from collections.abc import Iterator, Sequence
+
+from lockroute.core.verdict import Violation
+from lockroute.core.words import counted, number, some_of
+from lockroute.shift.check.load_rules import excesses
+from lockroute.shift.check.replay import TOLERANCE, Day, DrivenRoute
+
+
+def known_van(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    if route.van.id not in day.vans:
+        yield Violation("unknown_van", f"{route.label} uses {route.van.id!r}, which is no van")
+
+
+def known_lockers(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for stop in route.stops:
+        if stop.locker not in day.lockers:
+            message = f"{route.label} stops at {stop.locker!r}, which is no locker"
+            yield Violation("unknown_locker", message)
+
+
+def known_depots(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for trip in route.trips:
+        if trip.depot not in day.depots:
+            message = f"{route.label} reloads at {trip.depot!r}, which is no depot"
+            yield Violation("unknown_depot", message)
+
+
+def known_parcels(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for stop, parcels in route.drops:
+        for name in stop.parcels if len(parcels) < len(stop.parcels) else ():
+            if name not in day.parcels:
+                message = f"{route.label} carries {name!r}, which is no parcel"
+                yield Violation("unknown_parcel", message)
+
+
+def parcel_lockers(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for stop, parcels in route.drops:
+        for parcel in parcels:
+            if stop.locker not in parcel.lockers:
+                message = f"parcel {parcel.id!r} may not go to {stop.locker!r}"
+                yield Violation("wrong_locker", message)
+
+
+def roads(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for here, there in route.missing_roads:
+        yield Violation("no_road", f"{route.label} has no road from {here!r} to {there!r}")
+
+
+def opening_hours(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for visit in route.visits:
+        if (closes := visit.missed_closing) is not None:
+            times = f"until minute {number(visit.departure)}, but it closes at {number(closes)}"
+            yield Violation("locker_closed", f"{route.label} is at {visit.locker.id!r} {times}")
+
+
+def access(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for visit in route.visits:
+        allowed = visit.locker.vans
+        if allowed is not None and route.van.id not in allowed:
+            call = f"{route.label} takes van {route.van.id!r} to {visit.locker.id!r}"
+            yield Violation("van_barred", f"{call}, which admits {_only(allowed, 'no van')}")
+
+
+def reload_depots(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    allowed = [route.home] if route.van.reload_at is None else route.van.reload_at
+    for trip in route.trips[1:]:
+        if trip.depot in day.depots and trip.depot not in allowed:
+            rule = f"van {route.van.id!r} may reload at {_only(allowed, 'no depot')}"
+            message = f"{route.label} reloads at {trip.depot!r}, but {rule}"
+            yield Violation("reload_not_allowed", message)
+
+
+def trip_count(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    if len(route.trips) > route.van.trips:
+        rule = f"van {route.van.id!r} may make {route.van.trips}"
+        message = f"{route.label} makes {len(route.trips)} trips, but {rule}"
+        yield Violation("too_many_trips", message)
+
+
+def parcel_depots(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for trip in route.trips:
+        for parcel in trip.parcels:
+            if parcel.depot is not None and parcel.depot != trip.depot:
+                loads = f"{route.label} loads parcel {parcel.id!r} at {trip.depot!r}"
+                yield Violation("wrong_depot", f"{loads}, but it is at {parcel.depot!r}")
+
+
+def cells(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for position, trip in enumerate(route.trips, 1):
+        label = f"trip {position} of {route.label}" if len(route.trips) > 1 else route.label
+        for excess in excesses(day, trip.sizes, route.van.cells):
+            yield Violation("van_overfull", f"{label} carries {excess}")
+
+
+def earliest_start(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    if route.start < route.earliest - TOLERANCE:
+        rule = f"van {route.van.id!r} is available from {number(route.earliest)}"
+        message = f"{route.label} leaves at minute {number(route.start)}, but {rule}"
+        yield Violation("leaves_too_early", message)
+
+
+def shift_end(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    """Without `available`, the shift runs from minute 0, whenever the van leaves."""
+    limit = route.van.shift_minutes
+    if route.van.available is None and route.end > limit + TOLERANCE:
+        message = f"{route.label} ends at minute {_past(route.end, limit)}"
+        yield Violation("shift_exceeded", message)
+
+
+def latest_end(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    hours = route.van.available
+    if hours and route.end > hours[1] + TOLERANCE:
+        rule = f"van {route.van.id!r} is available until {number(hours[1])}"
+        message = f"{route.label} ends at minute {number(route.end)}, but {rule}"
+        yield Violation("back_too_late", message)
+
+
+def duty(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    """Without `available`, `shift_end` is the stricter rule."""
+    limit = route.van.shift_minutes
+    if route.van.available and route.duty > limit + TOLERANCE:
+        message = f"{route.label} is on duty for {_past(route.duty, limit, ' minutes')}"
+        yield Violation("duty_too_long", message)
+
+
+def distance(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    limit = route.van.max_km
+    if limit is not None and route.km > limit + TOLERANCE:
+        yield Violation("too_many_km", f"{route.label} drives {_past(route.km, limit, ' km')}")
+
+
+def break_owed(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    rule = route.van.break_
+    if rule and not route.breaks and route.duty > rule.between[1] + TOLERANCE:
+        lasts = f"{route.label} lasts {number(route.duty)} minutes with no break"
+        yield Violation("no_break", f"{lasts}, but one is owed after {number(rule.between[1])}")
+
+
+def break_in_time(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    rule = route.van.break_
+    if rule and route.break_start is not None:
+        after, latest = route.break_start - route.start, rule.between[1]
+        if after > latest + TOLERANCE:
+            begins = f"{route.label} begins its break {number(after)} minutes after leaving"
+            yield Violation("break_too_late", f"{begins}, but the latest is {number(latest)}")
+
+
+def break_allowed(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    if route.breaks and not route.van.break_:
+        takes = f"{route.label} takes {counted(len(route.breaks), 'break')}"
+        yield Violation("break_not_allowed", f"{takes}, but van {route.van.id!r} has none")
+
+
+def break_count(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    if route.van.break_ and len(route.breaks) > 1:
+        takes = f"{route.label} takes {len(route.breaks)} breaks"
+        yield Violation("too_many_breaks", f"{takes}, but van {route.van.id!r} has one")
+
+
+def break_length(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    """Times follow from the van's rule, but a driver follows what is stated."""
+    rule = route.van.break_
+    for step in route.breaks:
+        if rule and abs(step.minutes - rule.minutes) > TOLERANCE:
+            states = f"{route.label} states a break of {number(step.minutes)} minutes"
+            message = f"{states}, but that of van {route.van.id!r} takes {number(rule.minutes)}"
+            yield Violation("wrong_break_minutes", message)
+
+
+def _past(value: float, limit: float, unit: str = "") -> str:
+    return f"{number(value)}{unit}, {number(value - limit)} past its {number(limit)}"
+
+
+def _only(names: Sequence[str], if_none: str) -> str:
+    return f"only {some_of([repr(name) for name in names])}" if names else if_none
+
+
+ROUTE_RULES = (
+    *(known_van, known_lockers, known_depots, known_parcels),
+    *(parcel_lockers, roads, opening_hours),
+)
+
+# These read the van's type, so they are skipped where it is unknown.
+VAN_RULES = (
+    *(access, reload_depots, trip_count, parcel_depots, cells),
+    *(earliest_start, shift_end, latest_end, duty, distance),
+    *(break_owed, break_in_time, break_allowed, break_count, break_length),
+)
