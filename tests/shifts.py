@@ -1,11 +1,13 @@
 """Shifts for tests: one tiny one in many variants, known cases, and random ones."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 
 import lockroute
-from lockroute import Locker, Parcel, Plan, Route, Shift, Stop, Van
+from lockroute import BreakRule, Depot, Locker, Parcel, Plan, Route, Shift, Stop, Van
+from lockroute.files.documents import from_document
 from lockroute.shift.plans import to_solution
 
 CASES = Path(__file__).parent / "data" / "cases"
@@ -20,10 +22,20 @@ OPTIMA = {
     "huge-penalties": 400000025,
     "short-shift": 65,
 }
+RULES = (
+    *("trips", "depots", "parcel_depots", "open_end", "available", "paid"),
+    *("km", "time_factor", "access", "break", "spans", "visits"),
+)
 
 
 def case(name):
     return lockroute.read(CASES / f"{name}.json")
+
+
+def tiny_days():
+    """Days under the fleet's rules, each with an optimal plan."""
+    lines = (CASES.parent / "tiny-days.jsonl").read_text(encoding="utf-8").splitlines()
+    return [(from_document(x["shift"]), from_document(x["plan"])) for x in map(json.loads, lines)]
 
 
 def van(name="van", cells=None, **changes):
@@ -89,6 +101,134 @@ def random_shift(seed, num_lockers=4, num_parcels=6, *, hours=False, required=Tr
         unload_minutes=rng.choice([0, 1, 2.5]),
         travel_minutes=travel,
     )
+
+
+def random_day(seed, num_lockers=3, num_parcels=4, rules=None):
+    """A day under `rules`, or else some of `RULES` drawn by the seed. Times are in half minutes.
+
+    The rules take their figures from one day with all of them, so days of the same seed differ
+    only in the rules named. "parcel_depots" brings a second depot with it.
+    """
+    rng = np.random.default_rng(seed)
+    is_drawn = rng.random(len(RULES)) < rng.choice([0.25, 0.5, 0.75])
+    rules = {*np.array(RULES)[is_drawn]} if rules is None else {*rules}
+    assert rules <= {*RULES}, f"unknown rules: {rules - {*RULES}}"
+    draw = _DayDraw(rng, rules, num_lockers, num_parcels)
+    travel, km = draw.matrices()
+    return Shift(
+        sizes=draw.sizes,
+        depots=draw.depots(),
+        vans=[draw.van(name) for name in draw.van_ids],
+        lockers=[draw.locker(name) for name in draw.locker_ids],
+        parcels=[draw.parcel(f"P{index}") for index in range(num_parcels)],
+        max_visits=2 if rng.random() < 0.3 and "visits" in rules else 1,
+        unload_minutes=draw.pick(0, 1, 2.5),
+        travel_minutes=travel,
+        distance_km=km if "km" in rules else None,
+    )
+
+
+class _DayDraw:
+    """Draws the parts of a `random_day`. It uses up the same random numbers under any rules."""
+
+    def __init__(self, rng, rules, num_lockers, num_parcels):
+        self.rng, self.rules = rng, rules
+        self.sizes = ["small", "medium", "large"][: self.whole(1, 3)]
+        self.depot_ids = ["depot", "hub"][: 2 if rules & {"depots", "parcel_depots"} else 1]
+        self.van_ids = ["van", "bike"][: self.pick(1, 2, 2)]
+        self.locker_ids = [f"L{index}" for index in range(num_lockers)]
+        self.crowding = max(1, round(num_parcels / num_lockers / 1.5))
+        self.stretch = max(1, round((num_parcels / 4) ** 0.4))  # Larger days last longer.
+        self.share_required = self.pick(0, 0, 0.4)
+        self.share_popular = self.pick(0, 0.4, 0.7)  # Their lockers are worth a second visit.
+
+    def whole(self, least, most):
+        return int(self.rng.integers(least, most + 1))
+
+    def pick(self, *options):
+        return options[self.rng.integers(len(options))]
+
+    def minutes(self, least, most):
+        return self.whole(least * self.stretch, most * self.stretch)
+
+    def span(self, opens, lasts):
+        begin = self.minutes(*opens)
+        return begin, begin + self.minutes(*lasts)
+
+    def depot(self):
+        return self.pick(self.depot_ids[0], self.depot_ids[-1])
+
+    def room(self, least, most):
+        """So many slots, times the parcels to a locker. One is of the largest size."""
+        sizes = [self.pick(*self.sizes) for _ in range(self.whole(least, most) * self.crowding - 1)]
+        return {size: [*sizes, self.sizes[-1]].count(size) for size in self.sizes}
+
+    def in_force(self, fields_by_rule):
+        chosen = [fields for rule, fields in fields_by_rule.items() if rule in self.rules]
+        return {name: value for fields in chosen for name, value in fields.items()}
+
+    def matrices(self):
+        size = 2 + len(self.locker_ids)
+        travel, km = self.rng.integers(1, 13, (2, size, size)).astype(float)
+        travel[self.rng.random(travel.shape) < self.pick(0, 0, 0.2)] = np.inf
+        for matrix in travel, km:
+            np.fill_diagonal(matrix, self.pick(0, 0, 3))  # No van pays it.
+        rows = [*range(len(self.depot_ids)), *range(2, size)]
+        return travel[np.ix_(rows, rows)], km[np.ix_(rows, rows)]
+
+    def depots(self):
+        stays = self.whole(0, 3), self.whole(0, 3)
+        return [Depot(x, reload_minutes=y) for x, y in zip(self.depot_ids, stays, strict=False)]
+
+    def van(self, name):
+        is_open = self.rng.random() < 0.7 and "open_end" in self.rules
+        start, end = self.depot(), self.pick(None, self.depot())
+        reload_at = self.pick(None, [self.depot()], self.depot_ids)
+        limit = self.pick(None, self.minutes(10, 25))
+        by_rule = {
+            "trips": {"trips": self.pick(2, 2, 3)},
+            "depots": {"start": start, "end": None if is_open else end, "reload_at": reload_at},
+            "parcel_depots": {"start": start, "reload_at": reload_at},
+            "available": {"available": self.span((0, 20), (10, 45))},
+            "paid": {"cost_per_paid_minute": self.pick(0.25, 0.5, 1)},
+            "km": {"cost_per_km": self.pick(0, 0.5, 1), "max_km": limit},
+            "time_factor": {"time_factor": self.pick(0.5, 1.5, 2)},
+            "break": {"break_": BreakRule(self.minutes(5, 20), self.span((2, 8), (0, 6)))},
+        }
+        return Van(
+            name,
+            self.room(1, 3),
+            fixed_cost=self.whole(0, 20),
+            cost_per_minute=self.pick(0.5, 1),
+            shift_minutes=self.minutes(22, 48),
+            count=self.pick(None, self.stretch, self.stretch, 2 * self.stretch),
+            open_end=is_open,
+            **self.in_force(by_rule),
+        )
+
+    def locker(self, name):
+        early, late = self.span((0, 8), (2, 8)), self.span((17, 30), (3, 15))
+        by_rule = {
+            "spans": {"open": self.pick(None, late, [early, late], [late, early])},
+            "access": {"vans": self.pick(None, None, None, [], *[[self.pick(*self.van_ids)]] * 4)},
+            "visits": {"max_visits": self.pick(None, 1, 2, 2)},
+        }
+        return Locker(
+            name, self.room(1, 6), stop_minutes=self.whole(0, 3), **self.in_force(by_rule)
+        )
+
+    def parcel(self, name):
+        choices = self.rng.permutation(self.locker_ids)[: self.pick(1, 1, 2, 3)].tolist()
+        if self.rng.random() < self.share_popular:
+            choices = [self.pick(*self.locker_ids[::3])]
+        return Parcel(
+            name,
+            self.pick(*self.sizes),
+            choices,
+            self.whole(10, 60),
+            required=bool(self.rng.random() < self.share_required),
+            **self.in_force({"parcel_depots": {"depot": self.pick(None, *[self.depot()] * 2)}}),
+        )
 
 
 def random_tours(shift, seed):
