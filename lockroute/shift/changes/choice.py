@@ -21,8 +21,7 @@ from lockroute.shift.changes.ceiling import Ceilings
 from lockroute.shift.changes.prices import group_prices
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.loading.engines import Load, Loaders, LoadingEngine
-from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution, unloaded
+from lockroute.shift.solution import Solution, objective, unloaded
 
 _CHANGES_BETWEEN_CHECKS = 32
 _TRIPS_BETWEEN_CHECKS = 2_000
@@ -38,7 +37,7 @@ class Draft(NamedTuple):
 
     def solution(self, names: Mapping[int, str | None] | None = None) -> Solution:
         names = names or {}
-        tours = [Tour(x.van, x.sites, names.get(number)) for number, x in self.trips.items()]
+        tours = [x.tour(names.get(number)) for number, x in self.trips.items()]
         return Solution(tours, self.placed)
 
     @property
@@ -80,6 +79,7 @@ class Chooser:
         self._engine, self._shortlist, self._prune = engine, shortlist, prune
         self._loaders = Loaders(arrays, budget)
         self._worth = float(arrays.worth.sum())
+        self._has_wages = bool(arrays.vans.cost_per_paid_minute.any())
         self.considered = 0
 
     def draft(self, trips: Mapping[int, Trip], placed: Ints | None = None) -> Draft:
@@ -148,9 +148,11 @@ class Chooser:
         return np.asarray(np.bincount(owner, rises, len(changes)) + now)
 
     def _load(self, load: Load, trips: Mapping[int, Trip], placed: Ints) -> Draft | None:
-        solution = load(Solution([Tour(x.van, x.sites) for x in trips.values()], placed))
+        solution = load(Solution([x.tour() for x in trips.values()], placed))
         if solution is None:
             return None
+        if self._has_wages:  # A trip then costs more than it does when empty.
+            return Draft(trips, solution.placed, objective(self.arrays, solution))
         waiting = float(self.arrays.worth[self.arrays.is_waiting(solution.placed)].sum())
         return Draft(trips, solution.placed, math.fsum(x.cost for x in trips.values()) + waiting)
 

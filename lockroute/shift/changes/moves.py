@@ -143,7 +143,7 @@ class Neighbourhood:
     def _opening(self, van: int, site: int) -> Trip | None:
         if (van, site) not in self._openings:
             router = self._router
-            trip = router.trip(van, [site]) or router.trip(van, router.way_round(site))
+            trip = router.trip(van, [site]) or router.trip(van, router.way_round(van, site))
             self._openings[van, site] = trip
         return self._openings[van, site]
 

@@ -1,22 +1,24 @@
-"""Turns a van and a set of lockers into a trip: ordered, on time and priced."""
+"""Turns a van and a set of lockers into a trip: ordered, valid and priced.
+
+Its arrays are those of `construct/single_trips.py`, so a *site* is a locker and its one visit.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.route.segments import SLACK
 from lockroute.shift.changes.shares import fair_shares
+from lockroute.shift.route.ordering import reorder
+from lockroute.shift.route.timetable import packed_timetables
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import timetable
 from lockroute.shift.tsp.cache import Tsp
-from lockroute.shift.tsp.hours import Hours, make_punctual
-from lockroute.shift.tsp.packing import BYTES_PER_SITE, joined, pack, packed_rows, unpack
+from lockroute.shift.tsp.packing import BYTES_PER_SITE, Sites, joined, pack, packed_rows, unpack
 
 NO_SITE = 0
 Exchange = tuple[int, int]
@@ -25,11 +27,11 @@ Exchange = tuple[int, int]
 
 @dataclass(eq=False)
 class Trip:
-    """A tour that is on time when empty. Its van and shift leave room for `room` parcels."""
+    """A tour that is valid when empty. Its van and shift leave room for `room` parcels."""
 
     van: int
     cycle: bytes
-    """The depot and then the lockers, packed. Most trips are ruled out in this form."""
+    """A 0 and then the lockers, packed. Most trips are ruled out in this form."""
     cost: float
     room: int
 
@@ -37,62 +39,64 @@ class Trip:
     def sites(self) -> tuple[int, ...]:
         return unpack(self.cycle)[1:]
 
+    def tour(self, name: str | None = None) -> Tour:
+        return Tour(self.van, self.sites, name)
+
 
 class Router:
     """Makes the trips of one shift."""
 
     def __init__(self, arrays: ShiftArrays, tsp: Tsp) -> None:
         self.arrays, self.tsp = arrays, tsp
-        self._stop_minutes = arrays.stop_minutes.tolist()
-        costs = arrays.vans.fixed_cost, arrays.vans.cost_per_minute, arrays.vans.shift_minutes
-        self._vans = [tuple(van) for van in np.column_stack([*costs, arrays.van_room]).tolist()]
+        self._starts, self._cells = arrays.vans.start.copy(), arrays.van_room[:, 0]
+        traits = arrays.vans[[x for x in arrays.vans.dtype.names if x != "room" and "reload" not in x]]
+        others = np.column_stack([arrays.van_room, arrays.is_barred.T]).tolist()
+        self._vans = [(*one, *other) for one, other in zip(traits.tolist(), others, strict=True)]
+        is_round = (arrays.vans.start == arrays.vans.end).all()
+        self._is_tsp_enough = is_round and not arrays.has_hours
 
     def trip(self, van: int, sites: Collection[int]) -> Trip | None:
-        """In the best order found. None if that is late."""
-        return self.in_order(van, self._punctual(van, self.tsp.route(sites)))
+        """In the best order found. None if that breaks a rule."""
+        return self._ordered([van], [pack([0, *sorted(sites)])])[0]
 
     def variants(self, trips: Sequence[Trip], exchanges: Sequence[Exchange]) -> list[Trip | None]:
         """As `trip`, for the lockers that each trip has after its exchange. Some must be left."""
-        vans, cycles = [trip.van for trip in trips], self.tsp.cycles(_exchanged(trips, exchanges))
-        if self.arrays.has_hours:
-            orders = map(self._punctual, vans, [unpack(cycle)[1:] for cycle in cycles])
-            return list(map(self.in_order, vans, orders))
-        stops = joined([*cycles, pack([0])]).astype(np.int64)
-        origins, targets = stops[:-1], stops[1:]
-        owner = np.cumsum(origins == 0) - 1
-        driving = np.bincount(owner, self.arrays.travel[origins, targets]).tolist()
-        standing = np.bincount(owner, self.arrays.stop_minutes[targets]).tolist()
-        return list(map(self._priced, vans, cycles, driving, standing))
+        return self._ordered([trip.van for trip in trips], _exchanged(trips, exchanges))
 
     def in_order(self, van: int, sites: tuple[int, ...]) -> Trip | None:
-        """None if late."""
-        driving = sum(map(self.arrays.travel.item, (0, *sites), (*sites, 0)))
-        standing = sum(map(self._stop_minutes.__getitem__, sites))
-        trip = self._priced(van, pack((0, *sites)), driving, standing)
-        if trip and self.arrays.has_hours:
-            return trip if timetable(self.arrays, Tour(van, sites)).is_on_time else None
-        return trip
+        """None if it breaks a rule."""
+        return self.priced([van], [pack((0, *sites))])[0]
 
-    def _priced(self, van: int, cycle: bytes, driving: float, standing: float) -> Trip | None:
-        """None if it outlasts the shift."""
-        fixed_cost, cost_per_minute, shift_minutes, room = self._vans[van][:4]
-        spare = shift_minutes + SLACK - driving - standing
-        if spare < 0:
-            return None
-        unload_minutes = self.arrays.unload_minutes
-        room = int(room if room * unload_minutes <= spare else spare / unload_minutes)
-        return Trip(van, cycle, fixed_cost + cost_per_minute * driving, room)
+    def priced(self, vans: Sequence[int], cycles: Sequence[bytes]) -> list[Trip | None]:
+        types = np.array(vans, np.int64)
+        found = packed_timetables(self.arrays, types, _steps(cycles))[0].view(np.ndarray)
+        rooms = np.minimum(found["room"], self._cells[types])
+        rows = zip(vans, cycles, *(x.tolist() for x in (found["cost"], rooms, found["is_valid"])), strict=True)
+        return [Trip(van, cycle, cost, room) if is_valid else None for van, cycle, cost, room, is_valid in rows]
 
-    def _punctual(self, van: int, order: tuple[int, ...]) -> tuple[int, ...]:
-        if not self.arrays.has_hours or len(order) < 2:
-            return order
-        sites = np.array(order)
-        make_punctual(self._hours, sites, self.arrays.vans.shift_minutes[van])
-        return tuple(sites.tolist())
+    def _ordered(self, vans: Sequence[int], sets: list[bytes]) -> list[Trip | None]:
+        """Each set is a 0 and then its lockers, sorted and packed."""
+        if self.arrays.num_depots == 1:
+            cycles = self.tsp.cycles(sets)
+        else:  # The engine and its cache know places.
+            places, firsts = self.arrays.visit_place[joined(sets)], np.flatnonzero(joined(sets) == 0)
+            places[firsts] = self._starts[list(vans)]
+            sites = joined(self.tsp.cycles(_cut_like(places, sets))) - (self.arrays.num_depots - 1)
+            sites[firsts] = 0
+            cycles = _cut_like(sites, sets)
+        if not self._is_tsp_enough:
+            steps = _steps(cycles)
+            reorder(self.arrays, np.array(vans, np.int64), steps, self._expected)
+            cycles = _cut_like(np.roll(steps, 1), cycles)
+        return self.priced(vans, cycles)
+
+    def grand_tour(self) -> list[int]:
+        offset = self.arrays.num_depots - 1
+        return [place - offset for place in self.tsp.grand_tour(self.arrays.num_depots)]
 
     def spare_vans(self, in_use: Iterable[Trip]) -> list[int]:
         """The van types of which one is left. Of types that are alike, the first."""
-        used, kinds = Counter(trip.van for trip in in_use), dict[tuple[float, ...], int]()
+        used, kinds = Counter(trip.van for trip in in_use), dict[object, int]()
         for van, count in enumerate(self.arrays.van_count.tolist()):
             if used[van] < count:
                 kinds.setdefault(self._vans[van], van)
@@ -106,7 +110,8 @@ class Router:
 
     def nearest(self, count: int) -> list[list[int]]:
         """For each site, the lockers that are quickest to reach, or to come from."""
-        travel, lists = self.arrays.travel, [list[int]()]
+        offset = self.arrays.num_depots - 1
+        travel, lists = self.arrays.travel[offset:, offset:], [list[int]()]
         rank = min(count, len(travel)) - 1
         for site in range(1, len(travel)):
             apart = np.minimum(travel[site], travel[:, site])
@@ -116,29 +121,35 @@ class Router:
             lists.append(close[apart[close] < np.inf].tolist())
         return lists
 
-    def way_round(self, site: int) -> set[int]:
+    def way_round(self, van: int, site: int) -> set[int]:
         """The lockers on the quickest ways to a site and back, for when the direct ones fail."""
-        sites = set()
-        for previous in self._trees:
+        row, sites = self.arrays.vans[van], set()
+        for depot, is_outward in (int(row["start"]), True), (int(row["end"]), False):
+            if (depot, is_outward) not in self._trees:
+                self._trees[depot, is_outward] = _quickest_ways(self.arrays, depot, is_outward)
             here = site
             while here:
                 sites.add(here)
-                here = previous[here]
+                here = self._trees[depot, is_outward][here]
         return sites
 
     @cached_property
-    def _trees(self) -> list[Sequence[int]]:
-        travel, stop_minutes = self.arrays.travel, self.arrays.stop_minutes
-        return [_quickest_ways(each, stop_minutes).tolist() for each in (travel, travel.T)]
+    def _trees(self) -> dict[tuple[int, bool], list[int]]:
+        return {}
 
     @cached_property
-    def _hours(self) -> Hours:
-        arrays = self.arrays
-        travel = np.ascontiguousarray(arrays.travel).view()
-        travel.setflags(write=False)
-        unloading = arrays.unload_minutes * np.ceil(fair_shares(arrays).load[:, 0])
-        opens, closes = np.array([arrays.opens, arrays.closes], dtype=float)
-        return Hours(travel, opens, closes, arrays.stop_minutes, unloading)
+    def _expected(self) -> Floats:
+        return np.ceil(fair_shares(self.arrays).load[:, 0])
+
+
+def _steps(cycles: Sequence[bytes]) -> Ints:
+    """With the 0 after each trip, and not before."""
+    return joined([*cycles, pack([0])])[1:].astype(np.int64)
+
+
+def _cut_like(sites: Ints | Sites, others: Sequence[bytes]) -> list[bytes]:
+    packed, edges = sites.astype(np.uint16).tobytes(), [0, *accumulate(map(len, others))]
+    return [packed[first:end] for first, end in pairwise(edges)]
 
 
 def _exchanged(trips: Sequence[Trip], exchanges: Sequence[Exchange]) -> list[bytes]:
@@ -154,9 +165,11 @@ def _exchanged(trips: Sequence[Trip], exchanges: Sequence[Exchange]) -> list[byt
     return [row[gap:] for row, gap in zip(packed_rows(table), gaps.tolist(), strict=True)]
 
 
-def _quickest_ways(travel: Floats, stop_minutes: Floats) -> Ints:
-    """Each site's predecessor on its way from the depot, by Dijkstra's method. 0 if it has none."""
-    arrival, previous = travel[0].copy(), np.zeros(len(travel), np.int64)
+def _quickest_ways(arrays: ShiftArrays, depot: int, is_outward: bool) -> list[int]:
+    """Each site's predecessor on its way from a depot, by Dijkstra's method. 0 if it has none."""
+    whole, offset = arrays.travel if is_outward else arrays.travel.T, arrays.num_depots - 1
+    travel, stop_minutes = whole[offset:, offset:], arrays.stop_minutes
+    arrival, previous = whole[depot, offset:].copy(), np.zeros(len(travel), np.int64)
     is_open = np.arange(len(travel)) > 0
     while is_open.any():
         site = np.flatnonzero(is_open)[arrival[is_open].argmin()]
@@ -164,4 +177,4 @@ def _quickest_ways(travel: Floats, stop_minutes: Floats) -> Ints:
         onward = arrival[site] + stop_minutes[site] + travel[site]
         is_quicker = is_open & (onward < arrival)
         arrival[is_quicker], previous[is_quicker] = onward[is_quicker], site
-    return previous
+    return list(previous.tolist())

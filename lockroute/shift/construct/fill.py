@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.budget import Budget
-from lockroute.core.types import Bools, Floats, Ints
+from lockroute.core.types import Bools, Floats
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.route.segments import SLACK
+from lockroute.shift.route.insertions import insertions
+from lockroute.shift.route.timetable import no_road
+from lockroute.shift.route.tour import Tour
 from lockroute.shift.changes.shares import Shares, fair_shares
 from lockroute.shift.changes.trips import Router, Trip
 
@@ -52,7 +54,7 @@ def filled(router: Router, trips: Sequence[Trip], budget: Budget) -> list[Trip]:
 
 def _seeds(arrays: ShiftArrays, shares: Shares) -> list[int]:
     """Remote lockers first, lest they be left over. If vans are short, the most rewarding."""
-    round_trip = _both_ways(arrays, 0)
+    round_trip = np.minimum(arrays.round_trips, no_road(arrays) / 2)
     if arrays.van_count @ arrays.van_room[:, 0] < shares.load[:, 0].sum():
         return list(np.argsort(-shares.worth / (round_trip + _TINY), kind="stable"))
     return list(np.argsort(-round_trip, kind="stable"))
@@ -64,20 +66,21 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
     A remote locker counts for more, since it would cost a later van more.
     """
     arrays, room = router.arrays, router.arrays.van_room[van].astype(float)
-    sites, unloading, saved = list[int](), list[float](), 0.0
+    sites, counts, saved = list[int](), np.zeros(arrays.num_visits), 0.0
     candidates, others = np.array([seed]), np.flatnonzero(is_open)
-    remoteness, from_seed = _both_ways(arrays, 0) + _TINY, _both_ways(arrays, seed)
+    remoteness = _both_ways(arrays, arrays.vans.start[van]) + _TINY
+    from_seed = _both_ways(arrays, arrays.visit_place[seed])
     others = others[np.argsort(from_seed[others], kind="stable")]
     while len(candidates):
-        detour, spare = _gaps(arrays, van, sites, unloading, candidates)
+        detour, cost, spare = insertions(arrays, Tour(van, tuple(sites)), counts, candidates)
         load = shares.load[candidates]
         fit = np.divide(room, load, out=np.ones_like(load), where=load > 0).min(axis=1).clip(0, 1)
         if arrays.unload_minutes:
-            fit = np.minimum(fit, spare / (arrays.unload_minutes * load[:, 0]))
+            fit = np.minimum(fit, spare.clip(min=0) / (arrays.unload_minutes * load[:, 0]))
         gain = np.where(spare >= 0, fit, 0) * shares.worth[candidates]
         detour = np.where(spare >= 0, detour, 0)
         if sites:
-            gain *= (fit >= _LEAST_FIT) & (gain > arrays.vans.cost_per_minute[van] * detour)
+            gain *= (fit >= _LEAST_FIT) & (gain > cost)
         minutes = np.maximum(detour + _PULL * from_seed[candidates], _TINY)
         merit = gain / load[:, 0] * remoteness[candidates] / minutes
         place, index = np.unravel_index(merit.argmax(), merit.shape)
@@ -85,7 +88,7 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
             break
         taken = np.broadcast_to(fit, merit.shape)[place, index] * load[index]
         sites.insert(place, int(candidates[index]))
-        unloading.insert(place, arrays.unload_minutes * taken[0])
+        counts[candidates[index]] = taken[0]
         room, saved = room - taken, saved + gain[place, index]
         others = others[others != candidates[index]]
         candidates = others[:_NUM_CANDIDATES]
@@ -93,27 +96,7 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
     return _Filled(trip, saved) if trip else None
 
 
-def _both_ways(arrays: ShiftArrays, site: int) -> Floats:
+def _both_ways(arrays: ShiftArrays, place: int) -> Floats:
     """Minutes to each site and back, capped at the longest shift where roads are missing."""
-    minutes = arrays.travel[site] + arrays.travel[:, site]
-    return np.asarray(np.minimum(minutes, arrays.vans.shift_minutes.max(initial=0)))
-
-
-def _gaps(
-    arrays: ShiftArrays, van: int, sites: list[int], unloading: list[float], candidates: Ints
-) -> tuple[Floats, Floats]:
-    """For each place and candidate: the minutes of detour, and those left for unloading there."""
-    path = np.array([0, *sites, 0])
-    roads = arrays.travel[path[:-1], path[1:]] if sites else np.zeros(1)
-    work = arrays.stop_minutes[path] + [0, *unloading, 0]
-    done = np.cumsum(np.append(0, roads) + work)  # When each stop ends, if the van never waits.
-    closes = np.append(arrays.closes[path[:-1]], arrays.vans.shift_minutes[van])
-    departure = done + np.maximum.accumulate(arrays.opens[path] - done + work)
-    deadline = done - work + np.minimum.accumulate((closes - done)[::-1])[::-1]
-
-    there = arrays.travel[path[:-1, None], candidates]
-    onward = arrays.travel[candidates, path[1:, None]]
-    start = np.maximum(departure[:-1, None] + there, arrays.opens[candidates])
-    end = np.minimum(deadline[1:, None] - onward, arrays.closes[candidates])
-    spare = end - start - arrays.stop_minutes[candidates] + SLACK / 2
-    return there + onward - roads[:, None], spare
+    minutes = (arrays.travel[place] + arrays.travel[:, place])[arrays.visit_place]
+    return np.asarray(np.minimum(minutes, no_road(arrays) / 2))

@@ -8,6 +8,8 @@ from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.method import Stepwise
 from lockroute.shift.construct.fill import first_trips
 from lockroute.shift.construct.finish import finished, reordered
+from lockroute.shift.construct.packing import packed
+from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
 
@@ -17,8 +19,9 @@ class Greedy(Stepwise):
     """Fills vans by estimates, loads them, and inserts the lockers that still pay."""
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
-        arrays = arrays_of(shift)
-        router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
-        draft = chooser.draft(dict(enumerate(first_trips(router, run.budget))))
+        view = single_trips(arrays_of(shift))
+        arrays, budget = view.arrays, view.before_packing(run.budget)
+        router, chooser = self._router(arrays, budget), self._chooser(arrays, budget)
+        draft = chooser.draft(dict(enumerate(first_trips(router, budget))))
         draft = finished(reordered(draft, router, chooser), router, chooser, self.nearest)
-        return to_plan(shift, draft.solution())
+        return to_plan(shift, packed(view, draft.solution(), run.budget))

@@ -18,9 +18,10 @@ from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.changes.trips import Router, Trip
 from lockroute.shift.construct.finish import Fallback, finished
 from lockroute.shift.construct.selection import Selection
+from lockroute.shift.construct.packing import packed
+from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
-from lockroute.shift.solution import plain_cost
 
 # Shares of the time that is left at each step.
 _GRAND_TOUR_SHARE = 0.2
@@ -46,20 +47,21 @@ class Petal(Stepwise):
     gap: Share = 0.01
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
-        arrays, budget = arrays_of(shift), run.budget
+        view = single_trips(arrays_of(shift))
+        arrays, budget = view.arrays, view.before_packing(run.budget)
         router, chooser = self._router(arrays, budget), self._chooser(arrays, budget)
         fallback = Fallback(router, chooser)
-        order = self._router(arrays, budget.part(_GRAND_TOUR_SHARE)).tsp.grand_tour()
+        order = self._router(arrays, budget.part(_GRAND_TOUR_SHARE)).grand_tour()
         ceiling = chooser.ceilings.at_full_worth()
         pool = _promising_petals(router, order, ceiling, self.overload, budget.part(_PETALS_SHARE))
 
         def report(best: Draft) -> None:
-            run.report(plain_cost(arrays, best.cost), iterations=1)
+            run.report(view.real_cost(best.cost), iterations=1)
 
         selection = Selection(pool, self._chooser(arrays, budget.part(_SELECTION_SHARE)), report)
         draft = selection.solve(gap=self.gap, max_routes=self.max_routes, max_nodes=_MAX_NODES)
         draft = finished(fallback.rescued(draft), router, chooser, self.nearest)
-        return to_plan(shift, draft.solution())
+        return to_plan(shift, packed(view, draft.solution(), run.budget))
 
 
 def _promising_petals(

@@ -16,6 +16,8 @@ from lockroute.shift.changes.choice import Change, Chooser, Draft, change
 from lockroute.shift.changes.method import Stepwise
 from lockroute.shift.changes.trips import Router, Trip
 from lockroute.shift.construct.finish import Fallback, finished
+from lockroute.shift.construct.packing import packed
+from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
 from lockroute.shift.solution import visit_loads
@@ -31,12 +33,14 @@ class Savings(Stepwise):
     nearest: PositiveCount = tunable(20, 4, 50, log=True)
 
     def construct(self, shift: Shift, run: Run, /) -> Plan:
-        arrays = arrays_of(shift)
-        router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
+        view = single_trips(arrays_of(shift))
+        arrays, budget = view.arrays, view.before_packing(run.budget)
+        router, chooser = self._router(arrays, budget), self._chooser(arrays, budget)
         fallback = Fallback(router, chooser)
-        trips = self._trips(router, run.budget.part(_MERGING_SHARE), run)
+        trips = self._trips(router, budget.part(_MERGING_SHARE), run)
         draft = fallback.rescued(chooser.draft(dict(enumerate(trips))))
-        return to_plan(shift, finished(draft, router, chooser, self.nearest).solution())
+        draft = finished(draft, router, chooser, self.nearest)
+        return to_plan(shift, packed(view, draft.solution(), run.budget))
 
     def _trips(self, router: Router, budget: Budget, run: Run) -> list[Trip]:
         """Merges as if vans were plenty. Routes that then get none start over with those left.

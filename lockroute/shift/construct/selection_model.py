@@ -12,7 +12,8 @@ import numpy as np
 from lockroute.core.milp import Model
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.route.segments import SLACK
+from lockroute.shift.loading.time_rows import stretches
+from lockroute.shift.route.timetable import timetables
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.loading.exact import add_nested, add_parcels
 
@@ -86,16 +87,9 @@ class SelectionModel(PackingModel):
 
     def _limit_stretches(self, trip: Trip, is_chosen: int, carried: Ints) -> None:
         """From any stop's opening time to any later stop's deadline, only so many are unloaded."""
-        arrays, path = self._arrays, np.array([0, *trip.sites, 0])
-        work = arrays.stop_minutes[path]
-        done = np.cumsum(np.append(0, arrays.travel[path[:-1], path[1:]]) + work)
-        closes = np.append(arrays.closes[path[:-1]], arrays.vans.shift_minutes[trip.van])
-        earliest = np.maximum.accumulate(arrays.opens[path] - done + work)[1:-1]
-        latest = np.minimum.accumulate((closes - done)[::-1])[::-1][1:-1]
-        for first in np.flatnonzero(np.diff(earliest, prepend=-np.inf)):
-            for last in np.flatnonzero(np.diff(latest, append=np.inf)):
-                most = (latest[last] - earliest[first] + SLACK) // arrays.unload_minutes
-                if first <= last and most < trip.room:
-                    row = self.add_rows(upper=0)
-                    self.add_terms(row, carried[first : last + 1])
-                    self.add_terms(row, is_chosen, -max(most, 0))
+        limits = stretches(self._arrays, trip.tour(), timetables(self._arrays, [trip.tour()])[1])
+        for first, last, most in zip(*limits, strict=True):
+            if most < trip.room:
+                row = self.add_rows(upper=0)
+                self.add_terms(row, carried[first : last + 1])
+                self.add_terms(row, is_chosen, -most)

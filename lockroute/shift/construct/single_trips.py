@@ -4,15 +4,18 @@ Each type of van becomes one for every depot at which it may load, with a share 
 Each locker has one visit. `packing.py` then puts the trips into real vans.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lockroute.core.budget import Budget
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays, with_visits
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution
+from lockroute.shift.solution import Solution, plain_cost
 
+_PACKING_SHARE = 0.1  # Of the time.
 _SAMPLE = 64  # Lockers from which a usual trip is guessed.
 
 
@@ -22,6 +25,13 @@ class SingleTrips:
     arrays: ShiftArrays
     """Its visits and options are the first of the day's."""
     real_van: Ints
+
+    def before_packing(self, budget: Budget) -> Budget:
+        return budget.part(1 - _PACKING_SHARE) if self.day.has_reloads else budget
+
+    def real_cost(self, objective: float) -> float:
+        """What trips with this objective cost. Infinite if that is not known until they are packed."""
+        return math.inf if self.day.has_reloads else plain_cost(self.day, objective)
 
     def split(self, solution: Solution) -> Solution:
         """The trips of one of the day's solutions. Without reloads, they keep their names."""

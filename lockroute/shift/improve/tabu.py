@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from lockroute.core.fields import Amount, Count
 from lockroute.core.method import Run
@@ -15,10 +16,15 @@ from lockroute.shift.changes.method import Stepwise
 from lockroute.shift.changes.moves import Neighbourhood, routes_by_site
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.construct.finish import reordered
+from lockroute.shift.construct.packing import packed
+from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.instance import Shift
+from lockroute.shift.loading.loader import Loader
 from lockroute.shift.plans import to_plan
 from lockroute.shift.adoption import to_solution
-from lockroute.shift.solution import Solution, plain_cost
+from lockroute.shift.solution import Solution, objective, plain_cost
+
+_PACKING_MARGIN = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,19 +40,24 @@ class Tabu(Stepwise):
     diversify: Amount = tunable(1.0, 0.1, 5.0, log=True)
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
-        arrays = arrays_of(shift)
         if run.is_over:
             return plan
-        start = to_solution(shift, plan)
+        view = single_trips(arrays_of(shift))
+        day, arrays, best = view.day, view.arrays, to_solution(shift, plan)
         router, chooser = self._router(arrays, run.budget), self._chooser(arrays, run.budget)
+        start, loader = view.split(best), Loader(day) if day.has_reloads else None
         names = {number: tour.name for number, tour in enumerate(start.tours)}
-        best, best_names = _first_draft(start, router, chooser), names
-        for draft in self._walk(best, router, chooser, run):
+        first, least, record = _first_draft(start, router, chooser), objective(day, best), math.inf
+        for step, draft in enumerate(chain([first], self._walk(first, router, chooser, run))):
             names = {number: name for number, name in names.items() if number in draft.trips}
-            if draft.cost < best.cost:
-                best, best_names = draft, names
-            run.report(plain_cost(arrays, best.cost), iterations=1)
-        return to_plan(shift, best.solution(best_names))
+            # Trips that cost a little more than the best may pack into fewer vans.
+            margin = _PACKING_MARGIN * plain_cost(arrays, draft.cost) if day.has_reloads else 0.0
+            if draft.cost < record + margin:
+                found, record = packed(view, draft.solution(names), run.budget, loader), min(record, draft.cost)
+                if (cost := objective(day, found)) < least:
+                    best, least = found, cost
+            run.report(plain_cost(day, least), iterations=min(step, 1))
+        return to_plan(shift, best)
 
     def _walk(self, draft: Draft, router: Router, chooser: Chooser, run: Run) -> Iterator[Draft]:
         """The plan after each iteration, until the run is over or no move is left."""
@@ -67,7 +78,7 @@ class Tabu(Stepwise):
 
 
 def _first_draft(start: Solution, router: Router, chooser: Chooser) -> Draft:
-    given = [router.in_order(tour.van, tour.sites) for tour in start.tours]
+    given = [router.in_order(tour.van, tour.steps) for tour in start.tours]
     draft = chooser.draft({number: x for number, x in enumerate(given) if x}, start.placed)
     return reordered(draft, router, chooser)
 

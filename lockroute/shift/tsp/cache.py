@@ -3,7 +3,7 @@
 import hashlib
 import threading
 from collections import OrderedDict, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -73,13 +73,9 @@ class Tsp:
         self._engine, self._cache, self.budget = engine, cache, budget
         self._prefix = hashlib.sha256(self._travel.data).digest()[:16] + engine[:1].encode()
 
-    def route(self, sites: Iterable[int]) -> tuple[int, ...]:
-        """The order of lockers on a short trip from the depot and back."""
-        return unpack(self.cycles([pack([0, *sorted(sites)])])[0])[1:]
-
-    def grand_tour(self) -> tuple[int, ...]:
-        """A round of all lockers without the depot. There is one only, so it gets more effort."""
-        lockers = pack(range(1, len(self._travel)))
+    def grand_tour(self, num_depots: int = 1) -> tuple[int, ...]:
+        """A round of all lockers without the depots. There is one only, so it gets more effort."""
+        lockers = pack(range(num_depots, len(self._travel)))
         return unpack(self.cycles([lockers], is_thorough=True)[0]) if lockers else ()
 
     def cycles(self, sets: Sequence[bytes], *, is_thorough: bool = False) -> list[bytes]:

@@ -1,7 +1,6 @@
 """Where a visit could go: into a nearby trip, or into a further one. Costs are guesses."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,16 +17,10 @@ from lockroute.shift.route.timetable import MANY_PARCELS
 from lockroute.shift.route.timing import head_before, stay_of, tail_after, timed, with_visit
 
 
-class Opening(NamedTuple):
-    """A further trip, at a rank in a route. Each but the first of a route needs a depot."""
-
-    cost: float
-    route: int
-    """NOWHERE for a further van, which at rank 1 first drives empty to `depot`."""
-    van: int
-    rank: int
-    depot: int
-    """At rank 0, that of the trip which was the first."""
+@inlined
+def _offer(search: Search, cost: float, route: int, van: int, rank: int, depot: int) -> None:
+    opening = search.opening
+    opening.cost, opening.route, opening.van, opening.rank, opening.depot = cost, route, van, rank, depot
 
 
 @kernel
@@ -188,9 +181,9 @@ def _cost_of_timing(
 
 
 @kernel
-def best_van(state: State, search: Search, new: int, rate: float) -> Opening:
-    """The best spare van for a trip with one visit. Any, if more follow."""
-    move, best, best_key = search.move, Opening(math.inf, NOWHERE, NONE, 0, 0), math.inf
+def offer_van(state: State, search: Search, new: int, rate: float, limit: float) -> None:
+    """Makes `search.opening` the best spare van for one visit under `limit`. Any, if more follow."""
+    move, best_key = search.move, math.inf
     for index in range(len(state.vans)):
         van = state.vans[index]
         num_depots = (van.end_reload - van.first_reload) * state.rules.has_parcel_depots
@@ -198,9 +191,9 @@ def best_van(state: State, search: Search, new: int, rate: float) -> Opening:
             depot = state.reload_depots[van.first_reload + slot - 1] if slot else van.start
             cost = _cost_alone(state, search, new, rate, NOWHERE, index, depot if slot else NONE)
             key = uniform(search.stream) if move.forced_load or move.is_eager else cost
-            if key < best_key and cost < math.inf:
-                best_key, best = key, Opening(cost, NOWHERE, index, min(slot, 1), depot)
-    return best
+            if key < best_key and cost < limit:
+                best_key = key
+                _offer(search, cost, NOWHERE, index, min(slot, 1), depot)
 
 
 @kernel
@@ -244,21 +237,21 @@ def _excess(state: State, visit: Record, van: Record, others: int, spare_minutes
 
 
 @kernel
-def best_trip(state: State, search: Search, new: int, rate: float, only_route: int) -> Opening:
-    """The best further trip with one visit, for a nearby van that is in use or has a name."""
-    best = Opening(math.inf, NOWHERE, NONE, 0, 0)
+def offer_trip(state: State, search: Search, new: int, rate: float, only_route: int) -> None:
+    """Makes it the best trip with one visit for a nearby van that is in use or has a name."""
     for slot in range(1 if only_route else search.move.num_hosts):
         index = only_route if only_route else search.hosts[slot]
         route = state.routes[index]
         van = state.vans[route.van]
         if route.num_trips == 0 and index <= state.rules.num_named and state.num_free[route.van] > 0:
             cost = _cost_alone(state, search, new, rate, index, route.van, NONE)
-            best = Opening(cost, index, int(route.van), 0, van.start) if cost < best.cost else best
+            if cost < search.opening.cost:
+                _offer(search, cost, index, route.van, 0, van.start)
         for rank in range(route.num_trips + 1 if 0 < route.num_trips < van.trips else 0):
             for depot in state.reload_depots[van.first_reload : van.end_reload]:
                 cost = _cost_of_trip(state, search, new, rate, index, rank, depot)
-                best = Opening(cost, index, int(route.van), rank, depot) if cost < best.cost else best
-    return best
+                if cost < search.opening.cost:
+                    _offer(search, cost, index, route.van, rank, depot)
 
 
 @inlined

@@ -9,7 +9,7 @@ import math
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.improve.anneal.places import Opening, best_place, best_trip, best_van
+from lockroute.shift.improve.anneal.places import best_place, offer_trip, offer_van
 from lockroute.shift.improve.anneal.search import Search, add_host, add_nearby, add_to_pool
 from lockroute.shift.route.edits import (
     add_trip,
@@ -21,8 +21,9 @@ from lockroute.shift.route.edits import (
     touch,
 )
 from lockroute.shift.route.load import may_carry, place, room_in, room_on_trip
-from lockroute.shift.route.state import NONE, NOWHERE, State
+from lockroute.shift.route.state import NOWHERE, State
 
+_FORCED_VAN = 0.2  # The chance that a forced trip gets a further van though another could make it.
 _SPLIT = 0.5  # The chance that a further visit gets the parcels for which a trip has no room.
 
 
@@ -47,14 +48,13 @@ def recreate(state: State, search: Search) -> None:
         cost, index, position = math.inf, NOWHERE, 0
         if only or visit.pin or move.forced_load == 0:
             cost, index, position = best_place(state, search, new, rate, visit.pin, only)
-        opening = _best_opening(state, search, new, rate, cost, only)
-        if opening.cost < cost:
-            cost, index, position = opening.cost, NOWHERE, 0
+        if not only and _has_opening(state, search, new, rate, cost):
+            cost, index, position = search.opening.cost, NOWHERE, 0
         if cost == math.inf or not _is_wanted(state, search, new, is_unvisited, cost, worth):
             continue
 
         if index == NOWHERE:
-            index = forced = _open(state, search, opening)
+            index = forced = _open(state, search)
         trip = state.trips[index]
         touch(state, index)
         insert(state, index, position, new)
@@ -66,24 +66,21 @@ def recreate(state: State, search: Search) -> None:
 
 
 @inlined
-def _best_opening(
-    state: State, search: Search, new: int, rate: float, rival: float, only: int
-) -> Opening:
-    """A further trip or van. One that cannot beat the cost `rival` need not be found."""
-    rules, move, pin = state.rules, search.move, state.visits[new].pin
-    best = Opening(math.inf, NOWHERE, NONE, 0, 0)
-    if only or not has_spare_trip(state, 2 if rules.has_parcel_depots else 1):
-        return best
-    needs_van = state.tally.num_routes < search.dials.fewest_routes and move.forced_load > 0
-    is_hopeful = rules.num_named or rival > search.traits[new].least_trip_cost
-    if (rules.has_reloads or rules.num_named) and (pin or (is_hopeful and not needs_van)):
-        best = best_trip(state, search, new, rate, pin)
-    is_any = move.forced_load > 0 or move.is_eager
-    if move.may_open and not pin and (is_any or min(rival, best.cost) > search.dials.least_fixed_cost):
-        van = best_van(state, search, new, rate)
-        if van.cost < best.cost or (move.forced_load > 0 and van.cost < math.inf and uniform(search.stream) < 0.2):
-            best = van
-    return best
+def _has_opening(state: State, search: Search, new: int, rate: float, rival: float) -> bool:
+    """Whether a further trip or van costs less than `rival`. It is then in `search.opening`."""
+    rules, move, pin, opening = state.rules, search.move, state.visits[new].pin, search.opening
+    opening.cost = rival
+    if not has_spare_trip(state, 2 if rules.has_parcel_depots else 1):
+        return False
+    needs_van = move.forced_load > 0 and (
+        state.tally.num_routes < search.dials.fewest_routes or uniform(search.stream) < _FORCED_VAN
+    )
+    may_pay = rules.has_reloads and not needs_van and rival > search.traits[new].least_trip_cost
+    if may_pay or rules.num_named:
+        offer_trip(state, search, new, rate, pin)
+    if move.may_open and not pin and opening.cost > search.dials.least_fixed_cost:
+        offer_van(state, search, new, rate, opening.cost)
+    return bool(opening.cost < rival)
 
 
 @inlined
@@ -100,8 +97,9 @@ def _is_wanted(
 
 
 @kernel
-def _open(state: State, search: Search, opening: Opening) -> int:
+def _open(state: State, search: Search) -> int:
     """Returns the new trip."""
+    opening = search.opening
     index = opening.route if opening.route != NOWHERE else spare_route(state)
     if opening.rank > state.routes[index].num_trips:
         add_trip(state, index, 0, spare_trip(state), 0)

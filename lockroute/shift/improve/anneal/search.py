@@ -49,6 +49,13 @@ MOVE = layout(  # Drawn anew for each iteration.
     num_hosts=Index,
     until_blink=Stamp,  # The places still to be seen before one is overlooked.
 )
+OPENING = layout(  # A further trip, at a rank in a route.
+    cost=Real,
+    route=Index,  # NOWHERE for a further van, which at rank 1 first drives empty to the depot.
+    van=Index,
+    rank=Index,
+    depot=Index,  # At rank 0, for the trip that was the first.
+)
 ODDS = layout(
     weights=(Real, (NUM_FEATURES, NUM_CLASSES)),
     usual_work=(Real, NUM_CLASSES),  # Of a loading, by its overflow.
@@ -75,6 +82,7 @@ MARKS = layout(nearby_in=Stamp, cut_in=Stamp)
 class Search(NamedTuple):
     dials: Record
     move: Record
+    opening: Record
     odds: Record
     stream: Stream
     travel_to: Floats
@@ -115,6 +123,7 @@ def new_search(
             boldness=0.3 if survey.has_gaps else 0.1 if arrays.num_spans.max() > 1 else 0.02,
         ),
         move=record(MOVE),
+        opening=record(OPENING),
         odds=record(ODDS, weights=weights, recent_work=1, allowance=allowance),
         stream=new_stream(rng),
         travel_to=survey.travel_to,
