@@ -9,8 +9,11 @@ from lockroute.shift.instance import Shift
 
 def write_instance(shift: Shift) -> dict[str, Any]:
     estimate = ("speed_kmh", "detour_factor") if shift.travel_minutes is None else ()
-    fields = fields_of(shift, always={"id", "depot", "unload_minutes", *estimate})
-    return {name: value for name, value in fields.items() if value is not None}
+    fields = fields_of(shift, always={"id", "unload_minutes", *estimate})
+    fields.pop("depot", None)
+    if shift.depot is None:
+        return {"depots": fields.pop("depots")} | fields
+    return {"sizes": fields["sizes"], "depot": fields_of(shift.depot, always={"id"})} | fields
 
 
 def read_plan(fields: dict[str, Any]) -> Plan:
