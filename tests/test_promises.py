@@ -76,13 +76,20 @@ def test_a_stored_instance_and_its_plan_open_whole_and_still_agree(name, tmp_pat
         assert json.loads(path.read_text()).items() <= again.items()
 
 
+def test_a_stored_shift_keeps_every_rule_of_the_fleet(tmp_path):
+    path = STORED / "shift-1-fleet.json"
+    lockroute.write(lockroute.read(path), tmp_path / "again.json")
+    again = json.loads((tmp_path / "again.json").read_text())
+    assert json.loads(path.read_text()).items() <= again.items()
+
+
 @pytest.mark.parametrize("name", ["matching-1-plan-1", "relay-1-plan-1"])
 def test_a_crowd_plan_may_say_arrive_and_depart(name):
     short = lockroute.read(STORED / f"{name}-short-names.json")
     assert short == lockroute.read(STORED / f"{name}.json")
 
 
-@pytest.mark.parametrize("name", ["day-1", "template-1.xlsx", "district-1"])
+@pytest.mark.parametrize("name", ["day-1", "day-2", "template-1.xlsx", "district-1"])
 def test_stored_tables_mean_what_they_meant(name):
     meaning = STORED / f"{name.removesuffix('.xlsx')}-as-read.json"
     assert lockroute.read(STORED / name) == lockroute.read(meaning)

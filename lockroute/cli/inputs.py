@@ -33,7 +33,9 @@ input_options = together(
             ("lockers", "lockers (CSV, workbook, JSON or GeoJSON)"),
             ("parcels", "parcels"),
             ("vans", "vans"),
+            ("depots", "depots"),
             ("travel-minutes", "matrix of travel times"),
+            ("distance-km", "matrix of distances"),
         ]
     ),
     click.option(
@@ -57,6 +59,8 @@ input_options = together(
     click.option("--starts-at", metavar="H:MM", help="The start of the shift."),
     click.option("--unload-minutes", metavar="N", help="For each parcel.  [default: 0]"),
     click.option("--stop-minutes", metavar="N", help="For lockers that give none.  [default: 0]"),
+    click.option("--reload-minutes", metavar="N", help="For depots that give none.  [default: 0]"),
+    click.option("--max-visits", metavar="N", help="For lockers that give none.  [default: 1]"),
     click.option("--penalty", metavar="N", help="For parcels that give none."),
     click.option("--walk-metres", metavar="N", help="For recipients who give only coordinates."),
     click.option("--encoding", metavar="NAME", help="Of tables that are not Unicode, as cp1250."),
@@ -68,7 +72,7 @@ input_options = together(
     ),
     click.option("--speed-kmh", metavar="N", help="For times from distances.  [default: 30]"),
     click.option("--detour-factor", metavar="N", help="Road over straight line.  [default: 1.3]"),
-    click.option("--osrm", metavar="URL", help="Your OSRM server, to ask for travel times."),
+    click.option("--osrm", metavar="URL", help="Your OSRM server, to ask for times and km."),
     click.option("--osrm-profile", metavar="NAME", help="Its profile.  [default: driving]"),
     click.option(
         "--rounding",

@@ -53,7 +53,7 @@ _COLUMNS = {
     "fleet": [
         Column("capacity", COUNT, "compartments", is_needed=True),
         Column("purchase_cost", MONEY, "purchase"),
-        *(column for column in vans.COLUMNS if column.name != "id"),
+        *vans.FLEET_COLUMNS,
     ],
 }
 _SETTINGS: dict[str, Number | Callable[[Cell], Any]] = {
@@ -139,8 +139,8 @@ def _assemble(
         warn(table.place(table.rows[at], "demand"), "is the depot's, and is not read")
     if "travel_minutes" in grids:
         order = [ids[at], *(point["id"] for point in points)]
-        found = matrix.read_matrix(grids["travel_minutes"], order, at == 0, {}, reading)
-        settings["travel_minutes"] = found[0]
+        found = matrix.read_travel(grids["travel_minutes"], order, at == 0, {}, reading)
+        settings["travel_minutes"] = found["travel_minutes"]
         reading.faults.raise_any()
     fields: dict[str, Any] = {"depot": sites[at], "points": points, "fleet": fleet, **settings}
     return District(**fields)

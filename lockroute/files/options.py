@@ -22,6 +22,8 @@ class Options(TypedDict, total=False):
     starts_at: Any
     unload_minutes: float | str | None
     stop_minutes: float | str | None
+    reload_minutes: float | str | None
+    max_visits: int | str | None
     penalty: float | str | None
     walk_metres: float | str | None
     travel_unit: str | None
@@ -31,7 +33,7 @@ class Options(TypedDict, total=False):
     osrm_profile: str | None
 
 
-SHIFT_FIELDS = "starts_at", "unload_minutes", "speed_kmh", "detour_factor"
+SHIFT_FIELDS = "starts_at", "unload_minutes", "max_visits", "speed_kmh", "detour_factor"
 """The options that are fields of a shift, and so apply to JSON as well."""
 
 

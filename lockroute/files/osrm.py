@@ -1,4 +1,4 @@
-"""Travel times from the table service of the user's OSRM server."""
+"""Travel times and distances from the table service of the user's OSRM server."""
 
 import base64
 import contextlib
@@ -42,6 +42,10 @@ class _TooBigError(Exception):
     pass
 
 
+class _BadQueryError(Exception):
+    pass
+
+
 class Server:
     """Prints as its host and profile alone: the rest of an address may hold a secret."""
 
@@ -58,37 +62,48 @@ class Server:
         service = f"{url.path.rstrip('/')}/table/v1/{quote(profile, safe='')}"
         self._service = f"{url.scheme}://{self._host}{service}"
         self._login = url.username and unquote(f"{url.username}:{url.password or ''}")
-        self._limit = BLOCK
+        self._limit, self._asks_distances = BLOCK, True
 
     def __str__(self) -> str:
         return f"the OSRM server at {self._host} (profile {self._profile})"
 
-    def travel_minutes(self, sites: Sequence[Site]) -> Floats:
-        """Between all sites, and infinite where the server finds no road."""
+    def matrices(self, sites: Sequence[Site], needs_km: bool) -> tuple[Floats, Floats | None]:
+        """Minutes and km between all sites, infinite where the server finds no road.
+
+        There are no km if the server gives none, or if the cache has none and that will do.
+        """
         if lacking := [repr(site.id) for site in sites if site.lat is None]:
             raise InputError(f"--osrm needs lat and lon, which are missing at {some_of(lacking)}")
         if len(sites) == 1:
-            return np.zeros((1, 1))
+            return np.zeros((1, 1)), None
         _drop_old_blocks()
         points = [f"{site.lon:.6f},{site.lat:.6f}" for site in sites]
-        table = np.empty((len(sites), len(sites) + 1))
+        table = np.empty((2, len(sites), len(sites) + 1))
         for rows, columns in product(_slices(len(sites), BLOCK), repeat=2):
-            block = self._cached(points[rows], points[columns])
-            table[rows, columns], table[rows, -1] = block[:, :-1], block[:, -1]
-        minutes, moved_km = table[:, :-1] / 60, table[:, -1]
-        np.fill_diagonal(minutes, 0)
+            block = self._cached(points[rows], points[columns], needs_km)
+            table[:, rows, columns], table[:, rows, -1] = block[..., :-1], block[..., -1]
+        minutes, km, moved_km = table[0, :, :-1], table[1, :, :-1], table[0, :, -1]
+        for matrix, unit in (minutes, 60), (km, 1000):
+            matrix /= unit
+            np.fill_diagonal(matrix, 0)
         far = np.flatnonzero(moved_km > _OFF_ROAD_KM).tolist()
         if names := [f"{sites[i].id!r} ({number(moved_km[i])} km)" for i in far]:
             causes = "its map may not cover them, or the coordinates may be swapped"
             warn(f"site {some_of(names)}", f"far from any road known to {self}: {causes}")
-        return minutes
+        has_km = not np.isnan(km).any()
+        if needs_km and not has_km:
+            warn(str(self), "gives no distances, so km are the straight line times detour_factor")
+        return minutes, km if has_km else None
 
-    def _cached(self, sources: list[str], targets: list[str]) -> Floats:
+    def _cached(self, sources: list[str], targets: list[str], needs_km: bool) -> Floats:
         key = json.dumps([self._service, self._query, sources, targets]).encode()
         file = cache_folder() / f"{hashlib.sha256(key).hexdigest()}.npy"
         with contextlib.suppress(OSError, ValueError, EOFError):
             block: Floats = np.load(file)
-            if block.shape == (len(sources), len(targets) + 1):
+            if block.ndim == 2:  # A file with seconds alone.
+                block = np.stack([block, np.full_like(block, np.nan)])
+            is_enough = not (needs_km and np.isnan(block).any())
+            if block.shape == (2, len(sources), len(targets) + 1) and is_enough:
                 return block
         block, content = self._block(sources, targets), io.BytesIO()
         np.save(content, block)
@@ -98,20 +113,26 @@ class Server:
         return block
 
     def _block(self, sources: list[str], targets: list[str]) -> Floats:
-        """Seconds, with one more column: the km by which each source was moved to reach a road."""
+        """A layer of seconds and one of metres, which are NaN if the server gives none.
+
+        Each has one more column: the km by which each source was moved to reach a road.
+        """
         size = max(len(sources), len(targets))
         if size <= self._limit:
             try:
                 return self._parsed(self._reply(self._url(sources, targets)), sources, targets)
+            except _BadQueryError:  # Before version 5.18, or with MLD a little later.
+                self._asks_distances = False
+                return self._block(sources, targets)
             except _TooBigError:
                 if size == 1:
                     raise InputError(f"{self} refuses even the smallest table") from None
                 self._limit = (size + 1) // 2
-        block = np.empty((len(sources), len(targets) + 1))
+        block = np.empty((2, len(sources), len(targets) + 1))
         parts = product(_slices(len(sources), self._limit), _slices(len(targets), self._limit))
         for rows, columns in parts:
             part = self._block(sources[rows], targets[columns])
-            block[rows, columns], block[rows, -1] = part[:, :-1], part[:, -1]
+            block[:, rows, columns], block[:, rows, -1] = part[..., :-1], part[..., -1]
         return block
 
     def _url(self, sources: list[str], targets: list[str]) -> str:
@@ -121,6 +142,8 @@ class Server:
             indices = list(map(str, range(len(points))))
             query.append(f"sources={';'.join(indices[: len(sources)])}")
             query.append(f"destinations={';'.join(indices[len(sources) :])}")
+        if self._asks_distances:
+            query.append("annotations=duration,distance")
         return f"{self._service}/{';'.join(points)}?{'&'.join(query)}".removesuffix("?")
 
     def _reply(self, url: str) -> bytes:
@@ -154,6 +177,8 @@ class Server:
             code, message = f"HTTP {error.code}", error.reason
         if code == "TooBig" or error.code in (413, 414):
             raise _TooBigError
+        if self._asks_distances and code in ("InvalidQuery", "NotImplemented"):
+            raise _BadQueryError
         # These quote the address, and with it any key.
         return str(code) if code in ("InvalidUrl", "InvalidQuery") else f"{code} ({message})"
 
@@ -161,15 +186,18 @@ class Server:
         try:
             reply: Any = json.loads(content)
             seconds = np.array(reply["durations"], dtype=float)  # null becomes NaN.
+            metres = np.array(reply.get("distances", seconds * np.nan), dtype=float)
             given = np.array([point.split(",") for point in sources], dtype=float)
             used = np.array([x["location"] for x in reply.get("sources", ())] or given, dtype=float)
-            is_table = seconds.shape == (len(sources), len(targets)) and used.shape == given.shape
+            shape = len(sources), len(targets)
+            is_table = seconds.shape == metres.shape == shape and used.shape == given.shape
         except (ValueError, KeyError, TypeError):
             is_table = False
         if not is_table:
             raise InputError(f"{self} did not answer with the table that was asked for")
         moved_km = great_circle_km(given[:, 1], given[:, 0], used[:, 1], used[:, 0])
-        return np.column_stack([np.where(np.isnan(seconds), np.inf, seconds.clip(0)), moved_km])
+        layers = (np.where(np.isnan(seconds), np.inf, x.clip(0)) for x in (seconds, metres))
+        return np.stack([np.column_stack([layer, moved_km]) for layer in layers])
 
 
 def cache_folder() -> Path:

@@ -1,4 +1,4 @@
-"""Warns of a valid shift whose coordinates or travel times are probably not what was meant."""
+"""Warns of a valid shift whose coordinates or matrices are probably not what was meant."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -17,6 +17,7 @@ _SAMPLE_SITES = 100
 # For each km as the crow flies, a van takes 1 to 5 minutes, 60 to 300 seconds, or 1,300 metres.
 _SECONDS_FROM, _METRES_FROM = 30, 800
 _LONG_TRIP_MINUTES = 60
+_IMPOSSIBLE_KMH = 1000  # Metres that are read as km give 5,000 even on foot.
 
 
 def warn_of_oddities(shift: Shift) -> None:
@@ -25,6 +26,8 @@ def warn_of_oddities(shift: Shift) -> None:
         _warn_of_planar_unit(shift.sites)
     else:
         _warn_of_matrix_unit(shift)
+    if shift.distance_km is not None:
+        _warn_of_distance_unit(shift)
 
 
 def _warn_of_strays(sites: Sequence[Site]) -> None:
@@ -79,6 +82,14 @@ def _warn_of_matrix_unit(shift: Shift) -> None:
         "travel_minutes",
         f"looks like {unit}: {found}. Convert it, or for a table give --travel-unit",
     )
+
+
+def _warn_of_distance_unit(shift: Shift) -> None:
+    step = -(-len(shift.sites) // _SAMPLE_SITES)
+    km, minutes = np.asarray(shift.distance_km)[::step, ::step], shift.travel[::step, ::step]
+    is_trip = np.isfinite(minutes) & (minutes > 0)
+    if is_trip.any() and (kmh := 60 * np.median(km[is_trip] / minutes[is_trip])) > _IMPOSSIBLE_KMH:
+        warn("distance_km", f"looks like metres: a typical trip is driven at {kmh:,.0f} km/h")
 
 
 def _pace(sites: Sequence[Site], minutes: Floats) -> float | None:

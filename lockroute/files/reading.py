@@ -9,6 +9,7 @@ from lockroute.core.errors import InputError
 from lockroute.files import jsontext
 from lockroute.files.disk import PathLike, blamed_on, read_bytes
 from lockroute.files.documents import from_document
+from lockroute.files.idle_rules import counts_km, warn_of_idle_rules
 from lockroute.files.options import SHIFT_FIELDS, Options, flag, given
 from lockroute.files.plausibility import warn_of_oddities
 from lockroute.files.tables.suffixes import TABLE_SUFFIXES, TEXT_SUFFIXES, is_workbook
@@ -23,6 +24,8 @@ def read(
     parcels: Any = None,
     vans: Any = None,
     travel_minutes: Any = None,
+    depots: Any = None,
+    distance_km: Any = None,
     rounding: str | None = None,
     **options: Unpack[Options],
 ) -> Any:
@@ -31,11 +34,11 @@ def read(
     Args:
         path: The file or folder. A single table is taken for a list of lockers, and tables
             with `points` and no `parcels` for a district of mobile lockers.
-        lockers, parcels, vans, travel_minutes: A table to use in place of that in `path`, in
-            any form that `from_tables` takes.
+        lockers, parcels, vans, travel_minutes, depots, distance_km: A table to use in place of
+            that in `path`, in any form that `from_tables` takes.
         rounding: For VRPLIB distances from coordinates: `"nearest"`, `"tenths"` (cut off) or
             `"none"`. By default they are rounded, unless the coordinates have decimals.
-        options: As for `from_tables`. `starts_at`, `unload_minutes`, `speed_kmh`,
+        options: As for `from_tables`. `starts_at`, `unload_minutes`, `max_visits`, `speed_kmh`,
             `detour_factor`, `osrm` and `osrm_profile` also apply to a shift in JSON.
 
     Raises:
@@ -45,6 +48,7 @@ def read(
         InputWarning: Of what had to be guessed, and of what looks like a mistake.
     """
     tables = _present(lockers=lockers, parcels=parcels, vans=vans, travel_minutes=travel_minutes)
+    tables |= _present(depots=depots, distance_km=distance_km)
     chosen, file = given(options), Path(path)
     with blamed_on(path):
         content, suffix = b"" if file.is_dir() else read_bytes(path), file.suffix.lower()
@@ -56,7 +60,7 @@ def read(
             raise InputError("rounding applies to VRPLIB files only")
         if not is_bundle and (suffix not in TEXT_SUFFIXES or content.lstrip().startswith(b"{")):
             document = jsontext.parse(content)
-            if not _is_locker_list(document, chosen):
+            if not _is_locker_list(document, {*tables, *chosen}):
                 return _adjusted(from_document(document), tables, chosen)
 
         if is_bundle and not {"parcels", "free"} & {*tables, *chosen} and _is_mobile(file, content):
@@ -74,26 +78,31 @@ def from_tables(
     parcels: Any,
     vans: Any,
     travel_minutes: Any = None,
+    *,
+    depots: Any = None,
+    distance_km: Any = None,
     **options: Unpack[Options],
 ) -> Shift:
     """A shift from tables, each a data frame, a list of dicts, a dict of columns or a path.
 
-    The columns are those of a spreadsheet day. `travel_minutes` may also be an array.
+    The columns are those of a spreadsheet day. `travel_minutes` and `distance_km` may also be
+    arrays, over the depots and then the lockers.
 
     Args:
         encoding: The code page of text files that are not Unicode.
         decimal: The decimal mark, `"."` or `","`, for numbers such as 1.234.
         columns: Headings by column, such as `{"id": "ZIP", "parcels.id": "Barcode"}`.
         where: Keeps the lockers with these values, such as `{"TYPE": 0}`.
-        depot: Its latitude and longitude, or the id of its row among the lockers.
+        depot: Its latitude and longitude, or the id of its row among the lockers. In place of
+            the table `depots`.
         free: Compartments by size, for lockers that give none.
         sizes: The names of the sizes, smallest first.
         starts_at: The start of the shift, such as `"7:30"`.
         unload_minutes: For each parcel.
-        stop_minutes, penalty, walk_metres: For the rows that give none.
+        stop_minutes, reload_minutes, max_visits, penalty, walk_metres: For the rows that give none.
         travel_unit: Of the matrix: `"minutes"`, `"seconds"`, `"hours"`, `"metres"` or `"km"`.
         speed_kmh, detour_factor: For travel times from distances.
-        osrm, osrm_profile: The address of a server to ask for travel times, and its profile.
+        osrm, osrm_profile: The address of a server to ask for times and km, and its profile.
 
     Raises:
         InputError: With the table, row and column of every fault found.
@@ -101,6 +110,7 @@ def from_tables(
     from lockroute.files.day.assembly import assemble
 
     tables = _present(lockers=lockers, parcels=parcels, vans=vans, travel_minutes=travel_minutes)
+    tables |= _present(depots=depots, distance_km=distance_km)
     if missing := [name for name in ("lockers", "parcels", "vans") if name not in tables]:
         raise InputError([f"{name}: should be a table, not None" for name in missing])
     chosen = given(options)
@@ -125,12 +135,12 @@ def _is_mobile(bundle: Path, content: bytes) -> bool:
     return "points" in keys and keys.isdisjoint(map(key_of, ["parcels", *NAMES["parcels"]]))
 
 
-def _is_locker_list(document: Any, options: Mapping[str, Any]) -> bool:
+def _is_locker_list(document: Any, options: set[str]) -> bool:
     if isinstance(document, list):
         return bool(document) and isinstance(document[0], dict) and "format" not in document[0]
     if not isinstance(document, dict) or "format" in document:
         return False
-    return document.get("type") == "FeatureCollection" or "depot" in options
+    return document.get("type") == "FeatureCollection" or bool({"depot", "depots"} & options)
 
 
 def _refuse(names: list[str], what: str) -> None:
@@ -156,7 +166,14 @@ def _finished(shift: Shift, options: Mapping[str, Any]) -> Shift:
         from lockroute.files.osrm import Server
 
         server = Server(options["osrm"], options.get("osrm_profile", "driving"))
-        minutes = server.travel_minutes(shift.sites)
-        shift = dataclasses.replace(shift, travel_minutes=minutes, travel_source=f"from {server}")
+        needs_km = shift.distance_km is None and any(map(counts_km, shift.vans))
+        minutes, km = server.matrices(shift.sites, needs_km)
+        shift = dataclasses.replace(
+            shift,
+            travel_minutes=minutes,
+            distance_km=km if shift.distance_km is None else shift.distance_km,
+            travel_source=f"from {server}",
+        )
     warn_of_oddities(shift)
+    warn_of_idle_rules(shift)
     return shift

@@ -32,6 +32,8 @@ def check_suffix(output: str, path: PathLike) -> None:
 def check_json_suffix(path: PathLike) -> None:
     """JSON may have any name but one that promises another output."""
     suffix = Path(path).suffix.lower()
+    if suffix == ".vrp":
+        raise InputError("VRPLIB is read, but not written: name it .json", os.fspath(path))
     for output, suffixes in _SUFFIXES.items():
         if suffix in suffixes and suffix != ".json":
             advice = f"for a {output} file, use --{output} or Result.write_{output}"

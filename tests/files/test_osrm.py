@@ -5,6 +5,7 @@ import json
 import math
 import os
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -60,9 +61,11 @@ class Handler(BaseHTTPRequestHandler):
         if len(sources) * len(targets) > self.server.limit**2:
             return 400, {"code": "TooBig", "message": "Too many table coordinates"}
         durations = [[seconds(a, b) for b in targets] for a in sources]
+        has_metres = query.get("annotations") == ["duration,distance"]
         return 200, {
             "code": "Ok",
             "durations": durations,
+            **({"distances": (10 * np.array(durations)).tolist()} if has_metres else {}),
             "sources": [{"location": x} for x in sources],
         }
 
@@ -75,9 +78,10 @@ def server(tmp_path, monkeypatch):
     stand_in = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     stand_in.requests, stand_in.replies, stand_in.pauses, stand_in.limit = [], [], [], 100
     stand_in.url, stand_in.is_over = f"http://127.0.0.1:{stand_in.server_port}", threading.Event()
-    stand_in.ask = lambda sites, profile="car": osrm.Server(stand_in.url, profile).travel_minutes(
-        sites
-    )
+    stand_in.both = lambda sites, profile="car", needs_km=False: osrm.Server(
+        stand_in.url, profile
+    ).matrices(sites, needs_km)
+    stand_in.ask = lambda *args: stand_in.both(*args)[0]
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setattr(osrm, "cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setattr(osrm, "sleep", stand_in.pauses.append)
@@ -95,6 +99,33 @@ def test_tables_and_json_get_minutes_from_the_server(server, tmp_path):
         assert shift.travel == pytest.approx(minutes(CLEAN.sites))
         assert shift.travel_source == f"from the OSRM server at {server.url[7:]} (profile driving)"
     assert server.requests[0][0].startswith("/table/v1/driving/24.840200,59.392500;24.655613,")
+
+
+def test_km_come_for_all_depots_unless_the_day_has_its_own(server, tmp_path):
+    shift, path = replace(CLEAN, depot=None, depots=line(2)), tmp_path / "day.json"
+    server.limit = 2
+    for km in None, np.ones((5, 5)):
+        lockroute.write(replace(shift, distance_km=km), path)
+        found = read(path, osrm=server.url)
+        assert found.travel == pytest.approx(minutes(shift.sites))
+        assert found.km == pytest.approx(0.6 * found.travel if km is None else km)
+
+
+def test_cache_without_km_serves_until_a_van_counts_them(server, tmp_path):
+    server.ask(line(3))
+    (file,) = (tmp_path / "cache").iterdir()
+    np.save(file, np.column_stack([60 * minutes(line(3)), np.zeros(3)]))
+    found, km = server.both(line(3))
+    assert (found, km, len(server.requests)) == (pytest.approx(minutes(line(3))), None, 1)
+    assert server.both(line(3), needs_km=True)[1] == pytest.approx(0.6 * found)
+
+
+@pytest.mark.parametrize("code", ["InvalidQuery", "NotImplemented"])
+def test_server_without_distances_still_gives_times(server, code):
+    server.replies = [(400, {"code": code})]
+    with pytest.warns(InputWarning, match="gives no distances"):
+        found, km = server.both(line(3), needs_km=True)
+    assert (found, km) == (pytest.approx(minutes(line(3))), None)
 
 
 def test_large_table_is_asked_for_in_blocks(server):
@@ -176,13 +207,13 @@ def test_site_that_the_server_moved_far_is_named_also_from_the_cache(server):
 
 def test_credentials_reach_the_server_and_nothing_else(server, tmp_path):
     address = server.url.replace("//", "//kim:secret%21@") + "/secret?key=secret"
-    server.replies = [(400, {"code": "InvalidQuery", "message": "near key=secret"})]
+    server.replies = [(400, {"code": "InvalidQuery", "message": "near key=secret"})] * 2
     with pytest.raises(InputError) as caught:
         read(save(tmp_path), osrm=address)
     assert "secret" not in str(caught.value) + read(tmp_path, osrm=address).travel_source
     path, headers = server.requests[-1]
     assert path.startswith("/secret/table/v1/")
-    assert path.endswith("?key=secret")
+    assert "?key=secret&" in path
     assert headers["Authorization"] == "Basic " + base64.b64encode(b"kim:secret!").decode()
 
 

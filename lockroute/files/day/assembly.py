@@ -1,22 +1,26 @@
 """Puts a day's tables together into a shift, with the faults of all of them in one error."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.fields import Faults
-from lockroute.files.day import lockers, matrix, parcels, vans
+from lockroute.core.travel import degrees, planar
+from lockroute.files.day import depots, lockers, matrix, parcels, unread, vans
 from lockroute.files.day.settings import option_settings, table_settings
 from lockroute.files.day.sizes import Room, Sizes
 from lockroute.files.doubts import warn
+from lockroute.files.idle_rules import counts_km
 from lockroute.files.options import SHIFT_FIELDS
-from lockroute.files.tables.cells import DAY_MINUTES, CellError
+from lockroute.files.tables.cells import CellError
 from lockroute.files.tables.grid import Grid, key_of
+from lockroute.files.tables.ids import KnownIds
 from lockroute.files.tables.sources import find_tables, load_tables
 from lockroute.files.tables.table import Reading, Table
-from lockroute.shift.instance import LIMITS, Shift
+from lockroute.shift.instance import LIMITS, Shift, Van
 
 NAMES = {
     "lockers": ["locker", "locker list", "sites", "stations"],
@@ -24,8 +28,16 @@ NAMES = {
     "vans": ["van", "vehicles", "fleet"],
     "travel_minutes": ["travel", "travel times", "travel time", "matrix"],
     "settings": [],
+    "depots": ["depot", "depot list"],
+    "distance_km": ["distances km", "distances", "distance", "distance matrix", "km"],
 }
-_COLUMNS = {"lockers": lockers.COLUMNS, "parcels": parcels.COLUMNS, "vans": vans.COLUMNS}
+_NEEDED = "lockers", "parcels", "vans"
+_COLUMNS = {
+    "lockers": lockers.COLUMNS,
+    "parcels": parcels.COLUMNS,
+    "vans": vans.COLUMNS,
+    "depots": depots.COLUMNS,
+}
 
 
 def read_day(
@@ -34,12 +46,15 @@ def read_day(
     """`path` is a folder or a workbook if `is_bundle`, and else a list of lockers."""
     wanted = {name: others for name, others in NAMES.items() if name not in tables}
     found: dict[str, Any] = find_tables(path, wanted) if is_bundle else {}
-    is_list_only = not is_bundle or (path.is_file() and not found.keys() - {"lockers"})
+    if found.get("distance_km") == Path(str(tables.get("travel_minutes"))):
+        del found["distance_km"]
+    others = found.keys() - {"lockers", "depots", "distance_km"}
+    is_list_only = not is_bundle or (path.is_file() and not others)
     if is_list_only and "lockers" in tables:
         raise InputError("is a single table, which is read as the lockers: leave out --lockers")
     sources = ({"lockers": path} if is_list_only else {}) | found | dict(tables)
-    missing = [name for name in _COLUMNS if name not in sources]
-    if missing and not (is_list_only and "depot" in options):
+    missing = [name for name in _NEEDED if name not in sources]
+    if missing and not (is_list_only and ("depot" in options or "depots" in sources)):
         if is_list_only:
             raise InputError(
                 "is not a whole day, which is a folder or a workbook with tables named lockers, "
@@ -48,15 +63,19 @@ def read_day(
             )
         holder = "file such as {}.csv" if path.is_dir() else "sheet named {}"
         raise InputError([f"has no {holder.format(x)}: add it, or give --{x}" for x in missing])
-    shift = assemble(sources, options, path.resolve().name if path.is_dir() else path.stem)
+    shift = assemble(sources, options, path.resolve().name if path.is_dir() else path.stem, found)
     if missing:
         warn(path.name, f"is a list of lockers. To plan, give --{' and --'.join(missing)}")
     return shift
 
 
 def assemble(
-    sources: Mapping[str, Any], options: Mapping[str, Any], name: str | None = None
+    sources: Mapping[str, Any],
+    options: Mapping[str, Any],
+    name: str | None = None,
+    found: Collection[str] = (),
 ) -> Shift:
+    """The `found` sources lay in a folder or a workbook, and may be there for another purpose."""
     if options.get("decimal") not in (None, ".", ","):
         raise InputError(f"--decimal should be '.' or ',', not {options['decimal']!r}")
     reading = Reading(options.get("decimal"), _mappings(options.get("columns", {})))
@@ -68,29 +87,38 @@ def assemble(
     if "depot" in options:
         settings["depot"] = options["depot"]
 
-    tables = _tables(grids, options.get("where", {}), reading)
-    rooms = {x: Room(table) for x, table in tables.items() if x != "parcels"}
+    tables = _tables(grids, options, "depots" in found, reading)
+    if "depots" not in tables:
+        unread.leave_out_foreign_rules(tables)
+    rooms = {x: Room(table) for x, table in tables.items() if x in ("lockers", "vans")}
     sizes, settings["free"] = _sizes(tables, rooms, settings.get("sizes"), options.get("free"))
-    fleet = vans.read_vans(tables["vans"], rooms["vans"].counts(sizes)) if "vans" in tables else []
-    horizon = max((van.shift_minutes or 0 for van in fleet), default=DAY_MINUTES)
+    fleet: list[Van] = []
+    if "vans" in tables:
+        cells, starts_at = rooms["vans"].counts(sizes), settings.get("starts_at")
+        fleet, settings["starts_at"] = vans.read_vans(tables["vans"], cells, starts_at)
     free, has_matrix = rooms["lockers"].counts(sizes), "travel_minutes" in grids
-    sites = lockers.read_sites(tables["lockers"], free, settings, horizon, has_matrix)
+    sites = lockers.read_sites(
+        tables["lockers"], tables.get("depots"), free, fleet, settings, has_matrix
+    )
     settings["starts_at"] = sites.starts_at
-    fields = {x: settings[x] for x in SHIFT_FIELDS if x in settings}
+    bases = KnownIds("depot", (depot.id for depot in sites.depots if depot.id))
+    if "depots" not in tables:
+        unread.leave_out_foreign_depots(tables, bases)
+    if "vans" in tables:
+        fleet = vans.with_depots(tables["vans"], fleet, bases)
     load = []
     if "parcels" in tables:
-        load = parcels.read_parcels(tables["parcels"], sizes, sites.lockers, settings)
-    ids = [sites.depot.id, *(locker.id for locker in sites.lockers)]
-    if has_matrix and len(set(ids)) == len(ids):
-        with _gathered(reading.faults):
-            fields["travel_minutes"], fields["travel_source"] = matrix.read_matrix(
-                grids["travel_minutes"], ids, sites.is_depot_first, settings, reading
-            )
+        load = parcels.read_parcels(tables["parcels"], sizes, sites.lockers, bases, settings)
+    fields = {x: settings[x] for x in SHIFT_FIELDS if x in settings}
+    fields |= {"depots": sites.depots} if len(sites.depots) > 1 else {"depot": sites.depots[0]}
+    is_km_spare = "distance_km" in found and not any(map(counts_km, fleet))
+    fields |= _matrices(grids, sites, settings, is_km_spare, reading)
+    if "vans" in tables and "distance_km" not in fields and not reading.faults.found:
+        _need_distances(tables["vans"], fleet, sites)
     reading.faults.raise_any()
     return Shift(
         name=settings.get("name", name),
         sizes=list(sizes.names.values()),
-        depot=sites.depot,
         lockers=sites.lockers,
         vans=fleet,
         parcels=load,
@@ -99,28 +127,82 @@ def assemble(
 
 
 def _tables(
-    grids: Mapping[str, Grid], where: Mapping[str, Any], reading: Reading
+    grids: Mapping[str, Grid], options: Mapping[str, Any], are_depots_found: bool, reading: Reading
 ) -> dict[str, Table]:
-    tables, unusable = {}, Faults()
+    tables: dict[str, Table] = {}
+    unusable = Faults()
     for name, columns in _COLUMNS.items():
         if (grid := grids.get(name)) is None:
             continue
         # An empty list of dicts has no keys to show. An empty file is a failed export.
         if name != "lockers" and grid.origin != "sheet" and not grid.filled_rows():
             continue
+        if name == "depots" and (rival := _single_depot(tables.get("lockers"), options)):
+            if are_depots_found:
+                warn(grid.name, f"is not read, as {rival} gives the depot. To use it, remove that")
+            else:
+                unusable.add(grid.name, f"is given together with a depot in {rival}: keep one")
+            continue
         with _gathered(unusable):
-            table = tables[name] = Table(grid, name, columns, reading)
+            advice = unread.advice_on_headings(name)
+            table = tables[name] = Table(grid, name, columns, reading, advice)
             if name == "lockers":
-                lockers.select(table, where)
+                lockers.select(table, options.get("where", {}))
             if len(table.rows) > LIMITS[name] + (name == "lockers"):
                 unusable.add(
                     grid.name, f"has {len(table.rows):,} rows, and the limit is {LIMITS[name]:,}"
                 )
             if not table.rows:
-                warn(grid.name, "has no rows below its header")
+                (unusable.add if name == "depots" else warn)(
+                    grid.name, "has no rows below its header"
+                )
     if unusable.found:
         raise InputError(reading.faults.found + unusable.found)
     return tables
+
+
+def _single_depot(table: Table | None, options: Mapping[str, Any]) -> str | None:
+    """Where the day gives its depot, other than in a depots table."""
+    if "depot" in options:
+        return "--depot"
+    return next(map(table.place, lockers.depot_rows(table)), None) if table else None
+
+
+def _matrices(
+    grids: Mapping[str, Grid],
+    sites: lockers.Sites,
+    settings: Mapping[str, Any],
+    is_km_spare: bool,
+    reading: Reading,
+) -> dict[str, Any]:
+    """A table of distances that is spare, as no van counts km, cannot stop the day."""
+    ids, fields = [site.id for site in (*sites.depots, *sites.lockers)], dict[str, Any]()
+    if len(set(ids)) < len(ids) or not all(ids):
+        return fields
+    if grid := grids.get("travel_minutes"):
+        with _gathered(reading.faults):
+            fields = matrix.read_travel(grid, ids, sites.is_depot_first, settings, reading)
+    if grid := grids.get("distance_km"):
+        own = replace(reading, faults=Faults())
+        with _gathered(own.faults):
+            km = matrix.read_km(grid, ids, sites.is_depot_first, own)
+            matrix.need_km_of_roads(km, fields.get("travel_minutes"), ids, grid.name, own.faults)
+        if not own.faults.found:
+            fields["distance_km"] = km
+        elif is_km_spare:
+            warn(own.faults.found[0], "the table is left out, as no van counts km")
+        else:
+            reading.faults.found += own.faults.found
+    return fields
+
+
+def _need_distances(table: Table, fleet: Sequence[Van], sites: lockers.Sites) -> None:
+    everywhere = [*sites.depots, *sites.lockers]
+    if degrees(everywhere) is None and planar(everywhere) is None:
+        for row, van in zip(table.rows, fleet, strict=True):
+            if counts_km(van):
+                what = "needs distances: add a distance_km table, or coordinates for every site"
+                table.fault(row, "cost_per_km" if van.cost_per_km else "max_km", what)
 
 
 def _sizes(
@@ -151,7 +233,7 @@ def _sizes(
 
 def _mappings(columns: Mapping[str, str]) -> dict[str, dict[str, str]]:
     """Headings by table and column. A column without a table is one of the lockers."""
-    schemas = _COLUMNS | {"travel_minutes": matrix.COLUMNS}
+    schemas = _COLUMNS | matrix.COLUMNS
     known = {table: [column.name for column in schema] for table, schema in schemas.items()}
     mappings: dict[str, dict[str, str]] = {}
     for target, heading in columns.items():

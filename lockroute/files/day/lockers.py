@@ -1,22 +1,23 @@
-"""The lockers table, or an operator's own list, with the depot."""
+"""The lockers table, or an operator's own list, with the depot if there is no table of them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from lockroute.core.errors import InputError
 from lockroute.core.fields import is_list
 from lockroute.core.sites import Depot
-from lockroute.files.day import hours, places
+from lockroute.files.day import depots, hours, places
 from lockroute.files.day.sizes import ANY_SIZE
 from lockroute.files.doubts import warn
-from lockroute.files.tables.cells import CellError, text
+from lockroute.files.tables.cells import DAY_MINUTES, CellError, text
 from lockroute.files.tables.header import Column
-from lockroute.files.tables.ids import identifier
-from lockroute.files.tables.numbers import COUNT, LATITUDE, LONGITUDE, MINUTES
+from lockroute.files.tables.ids import KnownIds, identifier
+from lockroute.files.tables.numbers import COUNT, LATITUDE, LONGITUDE, MINUTES, Number
 from lockroute.files.tables.table import Table
-from lockroute.shift.instance import Locker
+from lockroute.shift.instance import MAX_SPANS, MAX_VISITS, Locker, Van
 
+VISITS = Number(1, MAX_VISITS, is_whole=True)
 COLUMNS = [
     Column(
         "id",
@@ -29,13 +30,16 @@ COLUMNS = [
     Column(
         "stop_minutes", MINUTES, "stop, stop time, stop duration, service minutes, service time"
     ),
+    Column("max_visits", VISITS, "maximum visits, visits allowed, allowed visits, visit limit"),
+    Column("vans", text, "allowed vans, vans allowed, van types, allowed vehicles, only vans"),
+    depots.RELOAD,
     *places.COLUMNS,
     *hours.COLUMNS,
 ]
 
 
 class Sites(NamedTuple):
-    depot: Depot
+    depots: list[Depot]
     lockers: list[Locker]
     starts_at: float | None
     is_depot_first: bool
@@ -43,34 +47,36 @@ class Sites(NamedTuple):
 
 def read_sites(
     table: Table,
+    depot_table: Table | None,
     free: list[dict[str, int]],
+    fleet: Sequence[Van],
     settings: Mapping[str, Any],
-    horizon: float,
     has_matrix: bool,
 ) -> Sites:
     """`free` has each row's compartments. `settings` may have a `depot` and a default `free`."""
     ids, num_faults = table.ids(), len(table.faults.found)
-    spots: list[dict[str, Any]] = list(places.read_places(table))
-    are_spots_sound = len(table.faults.found) == num_faults
-    names = [a or b for a, b in zip(table.values("name"), table.values("address"), strict=True)]
-    depot_id, depot_spot = _depot_option(settings.get("depot", "depot"), ids)
-    matches = [i for i, name in enumerate(ids) if name and name.casefold() == depot_id.casefold()]
-    at = next((i for i in matches if ids[i] == depot_id), matches[0] if matches else None)
-    if at is None:
-        depot = Depot(**depot_spot)
-        if not depot_spot and (not has_matrix or "depot" in settings):
-            table.faults.add(
-                table.grid.name,
-                f"has no row with the id {depot_id!r}: add one, or give --depot LAT,LON",
-            )
+    spots, names = places.read_places(table), places.read_names(table)
+    at, bases = None, depots.read_depots(depot_table, settings) if depot_table else []
+    is_checked = not has_matrix and len(table.faults.found) == num_faults
+    if depot_table:
+        _refuse_shared_ids(table, ids, bases)
     else:
-        spots[at] = depot_spot or spots[at]
-        depot = Depot(depot_id if depot_id == "depot" else ids[at], name=names[at], **spots[at])
-    if are_spots_sound and not has_matrix:
-        _need_coordinates(table, spots, depot_spot)
+        at, depot = _depot(table, ids, names, spots, settings, has_matrix)
+        bases = [depot]
+    if is_checked:
+        _need_coordinates(table, spots, at, depot_table, bases)
+    if any(x is not None for i, x in enumerate(table.cells("reload_minutes")) if i != at):
+        warn(table.place(table.header.row, "reload_minutes"), "is not read for lockers")
 
     depot_row = None if at is None else table.rows[at]
-    windows, starts_at = hours.read_hours(table, depot_row, settings.get("starts_at"), horizon)
+    ends = (van.available[1] if van.available else van.shift_minutes or 0 for van in fleet)
+    windows, starts_at = hours.read_hours(
+        table, depot_row, settings.get("starts_at"), max(ends, default=DAY_MINUTES), MAX_SPANS
+    )
+    types = KnownIds("van type", (van.id for van in fleet if van.id))
+    allowed, visits = table.reference_lists("vans", types, None), table.values("max_visits")
+    if at is not None and (allowed[at] is not None or visits[at]):
+        warn(table.place(table.rows[at]), "vans and max_visits are not read for the depot")
     stops, lockers, without_room = table.values("stop_minutes"), [], []
     for i, row in enumerate(table.rows):
         if i == at or ids[i] is None:
@@ -79,24 +85,29 @@ def read_sites(
         if not room:
             without_room.append(row)
         stop = settings.get("stop_minutes", 0.0) if stops[i] is None else stops[i]
+        rules: dict[str, Any] = {"open": windows.get(row), "max_visits": visits[i]}
         lockers.append(
             Locker(
-                ids[i], room, name=names[i], stop_minutes=stop, open=windows.get(row), **spots[i]
+                ids[i], room, name=names[i], stop_minutes=stop, vans=allowed[i], **rules, **spots[i]
             )
         )
     if without_room and not table.faults.found:
         many = f"{len(without_room)} of {len(lockers)} lockers give"
         warn(table.place(without_room[0]), f"{many} no free compartments, and are taken to be full")
-    return Sites(depot, lockers, starts_at, is_depot_first=not at)
+    return Sites(bases, lockers, starts_at, is_depot_first=not at)
+
+
+def depot_rows(table: Table) -> list[int]:
+    ids = zip(table.rows, table.cells("id"), strict=True)
+    return [row for row, cell in ids if text(cell).casefold() == "depot"]
 
 
 def select(table: Table, where: Mapping[str, Any]) -> None:
     """Keeps the rows that have a wanted value under each heading, and the depot's."""
-    ids = zip(table.rows, table.cells("id"), strict=True)
-    depots = {row for row, cell in ids if text(cell).casefold() == "depot"}
+    kept = depot_rows(table)
     for heading, wanted in where.items():
         table.keep_where(heading, [text(x) for x in (wanted if is_list(wanted) else [wanted])])
-    table.rows = sorted({*table.rows, *depots})
+    table.rows = sorted({*table.rows, *kept})
 
 
 def free_option(given: Any) -> dict[str, int]:
@@ -114,6 +125,34 @@ def free_option(given: Any) -> dict[str, int]:
         raise InputError(f"--free: a count {error}") from None
 
 
+def _depot(
+    table: Table,
+    ids: list[Any],
+    names: list[str | None],
+    spots: list[dict[str, Any]],
+    settings: Mapping[str, Any],
+    has_matrix: bool,
+) -> tuple[int | None, Depot]:
+    """The one depot, and which of the rows it is, if any."""
+    name, spot = _depot_option(settings.get("depot", "depot"), ids)
+    matches = [i for i, each in enumerate(ids) if each and each.casefold() == name.casefold()]
+    at = next((i for i in matches if ids[i] == name), matches[0] if matches else None)
+    if at is not None:
+        name, minutes = name if name == "depot" else ids[at], depots.reloads(table, settings)[at]
+        return at, Depot(name, name=names[at], reload_minutes=minutes, **(spot or spots[at]))
+    if not spot and (not has_matrix or "depot" in settings):
+        ways = "add one, or a depots table, or give --depot LAT,LON"
+        table.faults.add(table.grid.name, f"has no row with the id {name!r}: {ways}")
+    return None, Depot(reload_minutes=settings.get("reload_minutes", 0.0), **spot)
+
+
+def _refuse_shared_ids(table: Table, ids: list[str | None], bases: list[Depot]) -> None:
+    taken = {depot.id for depot in bases if depot.id}
+    for row, name in zip(table.rows, ids, strict=True):
+        if name in taken:
+            table.fault(row, "id", f"duplicate id {name!r}, also in the depots table")
+
+
 def _depot_option(given: Any, ids: list[str | None]) -> tuple[str, dict[str, Any]]:
     """The id of the depot's row, and coordinates if the option gives them."""
     if isinstance(given, str | int):
@@ -129,17 +168,29 @@ def _depot_option(given: Any, ids: list[str | None]) -> tuple[str, dict[str, Any
         raise InputError("--depot should be LAT,LON with decimal points, or a row's id") from None
 
 
-def _need_coordinates(table: Table, spots: list[dict[str, Any]], depot: dict[str, Any]) -> None:
-    """Without a matrix, all sites need the same kind of coordinates."""
-    pairs = [places.DEGREES] if depot else [places.DEGREES, places.PLANAR]
-    first, second = max(pairs, key=lambda pair: sum(pair[0] in spot for spot in spots))
-    if first not in table:
-        table.faults.found.append(
-            f"{table.header.lacks(first)}, and likewise {second}. Or give a travel_minutes table"
-        )
-        return
-    for row, spot in zip(table.rows, spots, strict=True):
-        if first not in spot:
-            table.faults.add(
-                table.place(row, first), "is empty, and there is no travel_minutes table"
+def _need_coordinates(
+    table: Table,
+    spots: list[dict[str, Any]],
+    at: int | None,
+    depot_table: Table | None,
+    bases: list[Depot],
+) -> None:
+    """Without a matrix, all sites need the same kind of coordinates. Row `at` is the depot's."""
+
+    def given(axis: str) -> tuple[list[bool], list[bool]]:
+        """Which lockers have it, and which depots."""
+        of_depots = [getattr(depot, axis) is not None for depot in bases]
+        return [of_depots[0] if i == at else axis in x for i, x in enumerate(spots)], of_depots
+
+    pairs = [places.DEGREES, places.PLANAR]
+    if not depot_table and bases[0].lat is not None and bases[0].x is None:
+        pairs = [places.DEGREES]
+    first, second = max(pairs, key=lambda pair: sum(map(sum, given(pair[0]))))
+    for each, are_given in zip((table, depot_table), given(first), strict=True):
+        if each and first not in each:
+            each.faults.found.append(
+                f"{each.header.lacks(first)}, and likewise {second}. Or give a travel_minutes table"
             )
+        elif each:
+            for row in (row for row, x in zip(each.rows, are_given, strict=True) if not x):
+                each.fault(row, first, "is empty, and there is no travel_minutes table")

@@ -10,7 +10,7 @@ from lockroute.files.day import places
 from lockroute.files.day.sizes import ANY_SIZE, Sizes
 from lockroute.files.doubts import warn
 from lockroute.files.tables.cells import CellError, refuse_error_value, text, truth
-from lockroute.files.tables.grid import Cell, key_of
+from lockroute.files.tables.grid import key_of
 from lockroute.files.tables.header import Column
 from lockroute.files.tables.ids import KnownIds, identifier
 from lockroute.files.tables.numbers import METRES, MONEY
@@ -39,13 +39,18 @@ COLUMNS = [
         METRES,
         "walk, walking distance, walk distance, max walk, max walking distance, walk limit",
     ),
+    Column("depot", text, "depot id, from depot, start depot, origin depot"),
     *places.COLUMNS,
 ]
 _NUMBERED = re.compile(r"(?:lockers?|lockerid|choice|alternative)(\d{1,3})")
 
 
 def read_parcels(
-    table: Table, sizes: Sizes, lockers: Sequence[Locker], settings: Mapping[str, Any]
+    table: Table,
+    sizes: Sizes,
+    lockers: Sequence[Locker],
+    depots: KnownIds,
+    settings: Mapping[str, Any],
 ) -> list[Parcel]:
     ids, needed = table.ids(), [bool(x) for x in table.values("required")]
     only_size = next(iter(sizes.names.values())) if len(sizes.names) == 1 else None
@@ -57,9 +62,10 @@ def read_parcels(
     _need(table, "penalty", [usual is None and not x for x in needed], ", or give --penalty")
     penalties = [(usual or 0) if penalty is None else penalty for penalty in penalties]
     choices = _destinations(table, lockers, settings.get("walk_metres"))
+    columns = ids, names, choices, penalties, needed, table.references("depot", depots)
     return [
-        Parcel(name, size or only_size or "", where, cost, required=x)
-        for name, size, where, cost, x in zip(ids, names, choices, penalties, needed, strict=True)
+        Parcel(name, size or only_size or "", where, cost, required=x, depot=depot)
+        for name, size, where, cost, x, depot in zip(*columns, strict=True)
     ]
 
 
@@ -105,28 +111,11 @@ def _listed(table: Table, columns: list[int], known: KnownIds) -> list[tuple[str
             where = table.place(row, column)
             try:
                 refuse_error_value(cell)
-                names += [known.find(name, where) for name in _split(cell, known)]
+                names += [known.find(name, where) for name in known.split(cell)]
             except CellError as error:
                 table.faults.add(where, str(error))
     known.warn_of_respelled()
     return [tuple(dict.fromkeys(names)) for names in listed]
-
-
-def _split(
-    cell: Cell, known: KnownIds, separators: Sequence[str] = ("|", ";", ",", " ")
-) -> list[str]:
-    """Splits no further than it must, since an id may contain a space or a comma."""
-    if isinstance(cell, tuple):
-        return [identifier(item) for item in cell if item is not None]
-    name = identifier(cell)
-    if known.has_exactly(name) or not separators:
-        return [name]
-    if name in known and not all(part in known for part in re.split("[, ]", name)):
-        return [name]  # One id in a number's format, such as 96003,0.
-    if name[0] + name[-1] in ("[]", "()", "{}"):  # A list as pandas or a database writes it.
-        name = re.sub("['\"]", "", name[1:-1])
-    parts = filter(None, map(str.strip, name.split(separators[0])))
-    return [each for part in parts for each in _split(part, known, separators[1:])]
 
 
 class _Walkers:

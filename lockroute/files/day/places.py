@@ -1,6 +1,7 @@
-"""Coordinates in a table, and the lockers within a walk of them."""
+"""Names and coordinates in a table, and the lockers within a walk of a point."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,11 @@ COLUMNS = [
 ]
 
 
-def read_places(table: Table) -> list[dict[str, float]]:
+def read_names(table: Table) -> list[str | None]:
+    return [a or b for a, b in zip(table.values("name"), table.values("address"), strict=True)]
+
+
+def read_places(table: Table) -> list[dict[str, Any]]:
     """For each row, the whole pairs of coordinates that it gives."""
     places: list[dict[str, float]] = [{} for _ in table.rows]
     for pair in DEGREES, PLANAR:

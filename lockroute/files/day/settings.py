@@ -6,6 +6,8 @@ from typing import Any
 
 from lockroute.core.errors import suggest
 from lockroute.core.fields import Faults, is_list
+from lockroute.files.day.duty import DURATION
+from lockroute.files.day.lockers import VISITS
 from lockroute.files.doubts import warn
 from lockroute.files.options import flag
 from lockroute.files.tables.cells import CellError, clock, text
@@ -42,6 +44,8 @@ _KINDS: dict[str, Number | Callable[[Cell], Any]] = {
     "starts_at": clock,
     "unload_minutes": MINUTES,
     "stop_minutes": MINUTES,
+    "reload_minutes": DURATION,
+    "max_visits": VISITS,
     "penalty": MONEY,
     "walk_metres": METRES,
     "travel_unit": _unit,
@@ -50,6 +54,7 @@ _KINDS: dict[str, Number | Callable[[Cell], Any]] = {
 }
 _NAMES = {key_of(name): name for name in _KINDS}
 _NAMES |= dict.fromkeys(["start", "starttime", "shiftstart"], "starts_at")
+_NAMES |= dict.fromkeys(["reload", "reloadtime"], "reload_minutes")
 _NAMES |= {"unload": "unload_minutes", "speed": "speed_kmh", "walkmeters": "walk_metres"}
 
 

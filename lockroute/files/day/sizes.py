@@ -42,11 +42,12 @@ class Room:
         self.columns: dict[str, int] = {}
         self.spellings: dict[str, str] = {}
         found: dict[str, list[tuple[bool, int]]] = {}
+        hours = [i for name, i in table.header.found.items() if name.startswith("available")]
         for index, label in enumerate(table.header.labels):
             words = words_of(_COUNTING_UNIT.sub("", label))
             rest = [word for word in words if word not in _ROOM_WORDS]
             key = size_key(" ".join(rest)) or ANY_SIZE
-            if len(rest) < len(words) or key in _LADDER:
+            if index not in hours and (len(rest) < len(words) or key in _LADDER):
                 found.setdefault(key, []).append((not _is_exact(label), index))
                 self.spellings[key] = _as_written(label, rest) or ANY_SIZE
         if found.keys() & _LADDER:

@@ -9,18 +9,21 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 
 _SHEETS: dict[str, list[list[Any]]] = {
+    "depots": [
+        ["id", "name", "lat", "lon", "reload_minutes"],
+        ["depot", "Depot", 52.4810, 5.4920],
+    ],
     "lockers": [
         ["id", "name", "lat", "lon", "free_small", "free_medium", "free_large", "stop_minutes",
-         "opens", "closes"],
-        ["depot", "Depot", 52.4810, 5.4920],
+         "open", "max_visits", "vans"],
         ["001", "Central Station", 52.5085, 5.4730, 12, 8, 4, 4],
-        ["002", "Market Hall", 52.5120, 5.4810, 8, 6, 2, 3, dt.time(8, 30), dt.time(18)],
-        ["003", "Library", 52.5165, 5.4675, 6, 4, 2, 3, dt.time(9), dt.time(17)],
+        ["002", "Market Hall", 52.5120, 5.4810, 8, 6, 2, 3, "8:30-18:00"],
+        ["003", "Library", 52.5165, 5.4675, 6, 4, 2, 3, "9:00-17:00"],
         ["004", "Harbour Fuel", 52.5230, 5.4420, 10, 6, 3, 2],
         ["005", "Sports Park", 52.4985, 5.5050, 8, 4, 2, 3],
     ],
     "parcels": [
-        ["id", "size", "lockers", "penalty", "required", "lat", "lon", "walk_metres"],
+        ["id", "size", "lockers", "penalty", "required", "lat", "lon", "walk_metres", "depot"],
         ["000101", "small", "001", 20],
         ["000102", "medium", "001|002", 20],
         ["000103", "large", "002|003", 20],
@@ -34,7 +37,9 @@ _SHEETS: dict[str, list[list[Any]]] = {
     ],
     "vans": [
         ["id", "count", "cells_small", "cells_medium", "cells_large", "fixed_cost",
-         "cost_per_minute", "shift_minutes"],
+         "cost_per_minute", "shift_minutes", "start", "end", "open_end", "trips", "reload_at",
+         "available_from", "available_to", "cost_per_paid_minute", "cost_per_km", "max_km",
+         "time_factor", "break_minutes", "break_between"],
         ["van", 2, 60, 50, 20, 60, 0.9, 480],
         ["cargo-bike", 1, 12, 6, 2, 15, 0.4, 240],
     ],
@@ -42,6 +47,8 @@ _SHEETS: dict[str, list[list[Any]]] = {
         ["setting", "value"],
         ["starts_at", dt.time(8)],
         ["unload_minutes", 0.5],
+        ["reload_minutes", 0],
+        ["max_visits", 1],
         ["speed_kmh", 30],
         ["detour_factor", 1.3],
     ],
@@ -49,16 +56,35 @@ _SHEETS: dict[str, list[list[Any]]] = {
 _NOTES = {
     "free_small": "Empty compartments. A parcel fits its own size or a larger one.",
     "stop_minutes": "Once for each visit, besides the unloading.",
-    "opens": "A clock time. Leave both empty for a locker that never closes.",
+    "open": "8:00-20:00, or 8:00-12:00; 14:00-18:00. Empty for a locker that never closes.",
+    "max_visits": "By all vans together. Empty means as in the settings.",
+    "vans": "The types of van that may call, with | between them. Empty means all.",
+    "reload_minutes": "How long a van stays here between two trips. Add a row for each depot.",
+    "depot": "The depot at which it lies. Empty means that it is sorted to wherever suits.",
     "lockers": "The lockers that the recipient accepts, with | between them.",
     "penalty": "The cost of leaving the parcel for another day.",
     "required": "With yes, it is delivered whatever it costs.",
     "walk_metres": "With the recipient's lat and lon, this replaces the list of lockers.",
     "count": "How many there are. Empty means as many as needed.",
     "cost_per_minute": "Of driving.",
+    "shift_minutes": "The most from leaving to being back.",
+    "start": "The id of the depot that it leaves from. Empty means the first.",
+    "end": "The id of the depot that it returns to. Empty means its start.",
+    "open_end": "With yes, the route ends at its last stop.",
+    "trips": "How often it may be loaded. Empty means once.",
+    "reload_at": "The depots where it may reload, with | between them. Empty means its start.",
+    "available_from": "The earliest that it may leave, such as 9:00. Empty means starts_at.",
+    "available_to": "The latest that it may be back. Empty means shift_minutes after the earliest.",
+    "cost_per_paid_minute": "From leaving to being back, with waits and the break.",
+    "max_km": "Over the whole route. Empty means no limit.",
+    "time_factor": "Multiplies its travel times: 1.5 for a cargo bike.",
+    "break_minutes": "The length of the driver's break, such as 30.",
+    "break_between": "When it begins, in minutes after leaving: 180-360. Shorter routes have none.",
     "value": "unload_minutes is for each parcel. Speed and detour give the travel times.",
 }
-_TEXT_COLUMNS = {"id", "lockers"}  # So that ids keep their leading zeros.
+# So that ids keep their leading zeros, and a span does not become a date.
+_TEXT_COLUMNS = {"id", "lockers", "vans", "depot", "start", "end", "reload_at"}
+_TEXT_COLUMNS |= {"open", "break_between"}
 
 
 def template_workbook() -> bytes:
@@ -68,7 +94,7 @@ def template_workbook() -> bytes:
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
-        sheet.freeze_panes = "A2"
+        sheet.freeze_panes = "B2"
         for head, *cells in sheet.iter_cols():
             head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="E3EAF2")
             if head.value in _NOTES:

@@ -33,11 +33,18 @@ def text(cell: Cell) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
+def is_truth(cell: Cell) -> bool:
+    return _word(cell) in _TRUTH
+
+
 def truth(cell: Cell) -> bool:
-    word = key_of(re.sub(r"[.,]0+$", "", text(cell)))
-    if word not in _TRUTH:
+    if not is_truth(cell):
         raise CellError(f"should be yes or no, not {text(cell)!r}")
-    return _TRUTH[word]
+    return _TRUTH[_word(cell)]
+
+
+def _word(cell: Cell) -> str:
+    return key_of(re.sub(r"[.,]0+$", "", text(cell)))
 
 
 def clock_or_none(cell: Cell) -> float | None:

@@ -61,7 +61,7 @@ class Header:
         self._faults += [self.lacks(name) for name in missing]
         if self._faults:
             raise InputError(self._faults)
-        self._warn_of_typos([x.name for x in columns if x.name not in {*self.found, *chosen}])
+        self._absent = [x.name for x in columns if x.name not in {*self.found, *chosen}]
 
     def lacks(self, name: str) -> str:
         return (
@@ -101,12 +101,17 @@ class Header:
                 f"Rename one, or choose with --column {self._table}.{column.name}=HEADING"
             )
 
-    def _warn_of_typos(self, absent: list[str]) -> None:
-        names = {key_of(name): name for name in absent}
+    def warn_of_unread(self, advice: Mapping[str, str]) -> None:
+        """Of the headings that there is `advice` for, and of likely typos."""
+        names = {key_of(name): name for name in self._absent}
         for index, label in enumerate(self.labels):
+            if index in self.found.values():
+                continue
+            where = self._grid.place(self.row, index, label)
             close = get_close_matches(key_of(label), names, n=1, cutoff=0.8)
-            if close and index not in self.found.values() and not label[-1].isdigit():
-                where = self._grid.place(self.row, index, label)
+            if words := advice.get(key_of(label)) or advice.get(key_of(split_unit(label)[0])):
+                warn(where, f"is not read: {words}")
+            elif close and not label[-1].isdigit():
                 warn(where, f"is not read. Did you mean {names[close[0]]!r}?")
 
 

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 
 from lockroute.core.fields import Faults
@@ -50,8 +50,22 @@ class KnownIds:
     def __contains__(self, name: str) -> bool:
         return name in self._ids or _loose(name) in self._alike
 
-    def has_exactly(self, name: str) -> bool:
-        return name in self._ids
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._ids)
+
+    def split(self, cell: Cell, separators: Sequence[str] = ("|", ";", ",", " ")) -> list[str]:
+        """Splits a list no further than it must, since an id may contain a space or a comma."""
+        if isinstance(cell, tuple):
+            return [identifier(item) for item in cell if item is not None]
+        name = identifier(cell)
+        if name in self._ids or not separators:
+            return [name]
+        if name in self and not all(part in self for part in re.split("[, ]", name)):
+            return [name]  # One id in a number's format, such as 96003,0.
+        if name[0] + name[-1] in ("[]", "()", "{}"):  # A list as pandas or a database writes it.
+            name = re.sub("['\"]", "", name[1:-1])
+        parts = filter(None, map(str.strip, name.split(separators[0])))
+        return [each for part in parts for each in self.split(part, separators[1:])]
 
     def find(self, name: str, where: str) -> str:
         if name in self._ids:

@@ -42,6 +42,8 @@ class Number:
     is_whole: bool = False
     is_money: bool = False
     may_be_time: bool = False
+    blanks: Sequence[str] = ()
+    """Words that a column of a table takes for no value."""
     hint: str = ""
     """Ends the message about a number that is out of range."""
 

@@ -31,9 +31,11 @@ class Square:
         used = rows if top is None else [top, *rows]
         width = max((len(grid.rows[row]) for row in used), default=0)
         columns = [c for c in range(width) if any(grid.cell(r, c) is not None for r in used)]
-        sides = (c for c in columns[:2] if self._are_labels(grid.cell(r, c) for r in rows))
+        edges = columns[:2] + [c for c in columns[-1:] if top is not None and not grid.cell(top, c)]
+        sides = (c for c in edges if self._are_labels(grid.cell(r, c) for r in rows))
         side = None if is_bare else next(sides, None)
-        columns = [column for column in columns if side is None or column > side]
+        if side is not None:
+            columns = columns[:-1] if side == columns[-1] else [c for c in columns if c > side]
 
         by_row = by_column = None
         if side is not None:

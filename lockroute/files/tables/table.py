@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from lockroute.core.errors import InputError, suggest
@@ -11,10 +11,11 @@ from lockroute.files.doubts import warn
 from lockroute.files.tables.cells import CellError, refuse_error_value, text
 from lockroute.files.tables.grid import Cell, Grid, key_of
 from lockroute.files.tables.header import Column, Header, split_unit
-from lockroute.files.tables.ids import without_points
-from lockroute.files.tables.numbers import Number, decimal_mark
+from lockroute.files.tables.ids import KnownIds, identifier, without_points
+from lockroute.files.tables.numbers import MINUTES_IN, Number, decimal_mark
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "razem", "kokku"}
+_EVERY = {"all", "any"}
 BLANKS = {"-", "NA", "null", "NULL", "\\N"}
 """How people, R and databases write that there is no value."""
 
@@ -32,12 +33,21 @@ class Table:
     """Lists that it returns have an entry for each of `rows`: None if blank or faulty.
 
     Raises InputError if the header cannot be used. Faults in cells go to `reading.faults`.
+    `advice` is for headings that are not read, by their key.
     """
 
-    def __init__(self, grid: Grid, name: str, columns: Sequence[Column], reading: Reading) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        name: str,
+        columns: Sequence[Column],
+        reading: Reading,
+        advice: Mapping[str, str] | None = None,
+    ) -> None:
         self.grid, self.faults, self._reading = grid, reading.faults, reading
-        self._columns = {column.name: column for column in columns}
+        self.name, self._columns = name, {column.name: column for column in columns}
         self.header = Header(grid, name, columns, reading.columns.get(name, {}))
+        self.header.warn_of_unread(advice or {})
         self.units = [split_unit(heading)[1] for heading in self.header.headings]
         self.rows = [row for row in grid.filled_rows() if row > self.header.row]
         if grid.origin == "sheet":
@@ -49,6 +59,13 @@ class Table:
     def place(self, row: int, column: str | int | None = None) -> str:
         index = self.header.found.get(column) if isinstance(column, str) else column
         return self.grid.place(row, index, "" if index is None else self.header.headings[index])
+
+    def fault(self, row: int, column: str | int, what: str) -> None:
+        """Notes what is wrong with a cell, and whose row it is."""
+        index = self.header.found.get("id")
+        name = None if index is None or column in ("id", index) else self.grid.cell(row, index)
+        whose = "" if name is None else f" (id {text(name)!r})"
+        self.faults.add(self.place(row, column), what + whose)
 
     def cells(self, column: str | int, is_literal: bool = False) -> list[Cell]:
         """Unless `is_literal`, the marks in `BLANKS` count as blank."""
@@ -87,20 +104,50 @@ class Table:
                 self.faults.add(self.place(row, name), f"duplicate id {each!r}, also in {first}")
         return ids
 
+    def references(self, name: str, known: KnownIds) -> list[str | None]:
+        """A column in which each cell names one of the `known` ids, or says "any"."""
+        where = self.place(self.header.row, name)
+
+        @cache
+        def find(cell: Cell) -> str | None:
+            is_any = key_of(cell) in _EVERY and text(cell) not in known
+            return None if is_any else known.find(identifier(cell), where)
+
+        found = self.read(self.header.found.get(name), find)
+        known.warn_of_respelled()
+        return found
+
+    def reference_lists(
+        self, name: str, known: KnownIds, every: tuple[str, ...] | None
+    ) -> list[tuple[str, ...] | None]:
+        """A column in which each cell lists `known` ids, or says "none", or "all" for `every`."""
+        where = self.place(self.header.row, name)
+
+        def find(cell: Cell) -> tuple[str, ...] | None:
+            if key_of(cell) in (*_EVERY, "none") and text(cell) not in known:
+                return every if key_of(cell) in _EVERY else ()
+            return tuple(dict.fromkeys(known.find(each, where) for each in known.split(cell)))
+
+        found = self.read(self.header.found.get(name), find)
+        known.warn_of_respelled()
+        return found
+
     def read(
         self, index: int | None, kind: Number | Callable[[Cell], Any], is_literal: bool = False
     ) -> list[Any]:
         if index is None:
             return [None] * len(self.rows)
+        blanks = kind.blanks if isinstance(kind, Number) else ()
         if isinstance(kind, Number):
             kind = partial(kind.read, decimal=self.decimal, unit=self.units[index])
         values: list[Any] = []
         for row, cell in zip(self.rows, self.cells(index, is_literal), strict=True):
             try:
                 refuse_error_value(cell)
-                values.append(None if cell is None else kind(cell))
+                is_blank = cell is None or (blanks and key_of(cell) in blanks)
+                values.append(None if is_blank else kind(cell))
             except CellError as error:
-                self.faults.add(self.place(row, index), str(error))
+                self.fault(row, index, str(error))
                 values.append(None)
         return values
 
@@ -140,7 +187,7 @@ class Table:
 
     def _is_footer(self, row: int) -> bool:
         first, *others = (cell for cell in self.grid.rows[row] if cell is not None)
-        if not others and " " in text(first):
+        if not others and " " in text(first) and len(self.header.headings) > 1:
             return True
         # A site that is named Total has an id as well.
         name = self.grid.cell(row, self.header.found["id"]) if "id" in self else None
@@ -152,7 +199,11 @@ class Table:
         return all(
             cell is None or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
             for cell in self.grid.rows[row]
-        ) and all(cell in (None, "-") for name, cell in cells.items() if name not in numeric)
+        ) and all(
+            cell in (None, "-") or (name != "id" and key_of(cell) in MINUTES_IN)
+            for name, cell in cells.items()
+            if name not in numeric
+        )
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:
