@@ -38,6 +38,7 @@ HOSTS = {
     "Market Hall": ("7:00", "11:00"),
 }
 CELLS = [f"cells_{size}" for size in SIZES]
+FREE = [f"free_{size}" for size in SIZES]
 VANS = [
     ["id", "count", *CELLS, "fixed_cost", "cost_per_minute", "shift_minutes"],
     ["van", 4, 110, 70, 30, 70, 0.9, 420],
@@ -70,18 +71,37 @@ def degrees(east, north):
     return f"{lat:.5f}", f"{CENTRE[1] + east / KM_PER_DEGREE / math.cos(math.radians(lat)):.5f}"
 
 
-def make_tables():
-    rng = random.Random(4)
-    sites = make_sites(rng)
-    ids = [f"A{number:02}" for number in range(1, len(sites) + 1)]
+def draw_parcels(rng, sites, ids, count):
+    """Rows of size, lockers and penalty, and how many of each size want each locker first."""
     parcels, demand = [], {name: dict.fromkeys(SIZES, 0) for name in ids}
-    for _ in range(NUM_PARCELS - 6):
+    for _ in range(count):
         home = rng.choices(range(len(sites)), [site[3] for site in sites])[0]
         near = sorted(range(len(sites)), key=lambda i: math.dist(sites[i][1], sites[home][1]))
         size = rng.choices(list(SIZES), list(SIZES.values()))[0]
         accepted = [ids[i] for i in near[: rng.choices([1, 2, 3], [5, 3, 2])[0]]]
         parcels.append([size, "|".join(accepted), rng.choices([8, 15, 40], [3, 6, 1])[0]])
         demand[ids[home]][size] += 1
+    return parcels, demand
+
+
+def numbered(parcels):
+    return [[f"P{number:04}", *parcel] for number, parcel in enumerate(parcels, 1)]
+
+
+def write(day, tables):
+    """Into the folder on the command line, or else into the day's own."""
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / day
+    folder.mkdir(exist_ok=True)
+    for name, rows in tables.items():
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def make_tables():
+    rng = random.Random(4)
+    sites = make_sites(rng)
+    ids = [f"A{number:02}" for number in range(1, len(sites) + 1)]
+    parcels, demand = draw_parcels(rng, sites, ids, NUM_PARCELS - 6)
 
     lockers = [["depot", "Canal Road Depot", *degrees(1.0, -1.9), "", "", "", "", "", ""]]
     for name, (title, spot, hours, _) in zip(ids, sites, strict=True):
@@ -95,24 +115,16 @@ def make_tables():
     parcels += [["small", "A59", 4]] * 2 + [["small", "A60", 15]] * 3 + [["large", "A60", 15]]
     rng.shuffle(parcels)
 
-    free_columns = [f"free_{size}" for size in SIZES]
     return {
         "lockers": [
-            ["id", "name", "lat", "lon", *free_columns, "stop_minutes", "opens", "closes"],
+            ["id", "name", "lat", "lon", *FREE, "stop_minutes", "opens", "closes"],
             *lockers,
         ],
-        "parcels": [
-            ["id", "size", "lockers", "penalty"],
-            *([f"P{number:04}", *parcel] for number, parcel in enumerate(parcels, 1)),
-        ],
+        "parcels": [["id", "size", "lockers", "penalty"], *numbered(parcels)],
         "vans": VANS,
         "settings": SETTINGS,
     }
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "monday"
-    folder.mkdir(exist_ok=True)
-    for name, rows in make_tables().items():
-        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows(rows)
+    write("monday", make_tables())

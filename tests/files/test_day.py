@@ -148,7 +148,7 @@ def with_hours(folder, span):
         ("9-17", (90, 570), "taken for clock times, here 9:00 to 17:00"),
         ("0.375-0.75", (90, 630), "taken for clock times, here 9:00 to 18:00"),
         ("830-1700", (830, 1700), "when every shift is over"),
-        ("10:00-8:00", (150, 1470), "closes and opens again"),
+        ("10:00-8:00", ((0, 30), (150, 1470)), None),
     ],
 )
 def test_hours_count_from_a_start_at_half_past_seven(tmp_path, span, window, warning):
@@ -156,7 +156,7 @@ def test_hours_count_from_a_start_at_half_past_seven(tmp_path, span, window, war
 
 
 @pytest.mark.parametrize(
-    "span", ["8.30-17.00", "0830-1700", "8:00-12:00, 13:00-17:00", "Mo-Fr", "8:00-25:00", "90-30"]
+    "span", ["8.30-17.00", "0830-1700", "8:00-12:00, 13:00", "Mo-Fr", "8:00-25:00", "90-30"]
 )
 def test_unclear_hours_are_refused_unless_the_column_is_left_out(tmp_path, span):
     (fault,) = faults(with_hours(tmp_path, span))
@@ -217,14 +217,16 @@ def test_recipient_out_of_reach_is_named(tmp_path, spot, warning):
     assert [parcel.lockers for parcel in shift.parcels] == [("96133",), ()]
 
 
-def test_bundled_monday_is_what_its_script_makes():
-    folder = ROOT / "instances" / "monday"
-    tables = runpy.run_path(ROOT / "instances" / "make_monday.py")["make_tables"]()
+@pytest.mark.parametrize(("day", "counts"), [("monday", (60, 1000, 2)), ("tuesday", (63, 1400, 3))])
+def test_a_bundled_day_is_what_its_script_makes(day, counts, monkeypatch):
+    folder = ROOT / "instances" / day
+    monkeypatch.syspath_prepend(folder.parent)
+    tables = runpy.run_path(folder.parent / f"make_{day}.py")["make_tables"]()
     assert {x.stem: x.read_text() for x in folder.iterdir()} == {
         name: as_text(rows) for name, rows in tables.items()
     }
     shift = read(folder)
-    assert (len(shift.lockers), len(shift.parcels), len(shift.vans)) == (60, 1000, 2)
+    assert (len(shift.lockers), len(shift.parcels), len(shift.vans)) == counts
 
 
 def test_tallinn_loads(reference):
