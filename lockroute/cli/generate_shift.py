@@ -23,9 +23,18 @@ from lockroute.cli.generated import generator
     help="Whether a parcel's further lockers are anywhere, or near its first.",
 )
 @click.option("--region-km", default=50.0, help="The side of the square that the lockers are in.")
+@click.option("--depots", default=1, help="Each has its own vans.")
+@click.option("--trips", default=1, help="How often a van may be loaded.")
+@click.option(
+    "--rules",
+    metavar="NAME,...",
+    help="Further fields to fill in: available, break, cost_per_km, cost_per_paid_minute, depot, "
+    "end, max_km, max_visits, open, open_end, time_factor, vans.",
+)
 @generator("shift", "lockers", "parcels")
-def generate_shift(**recipe: Any) -> object:
+def generate_shift(rules: str | None, **recipe: Any) -> object:
     """Make a random shift, by the recipe of Orenstein, Raviv and Sadan (2019)."""
     from lockroute import shift
 
+    recipe["rules"] = (rules or "").replace(",", " ").split()
     return shift.generate(**recipe)

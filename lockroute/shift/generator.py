@@ -1,5 +1,6 @@
 """Random shifts, by the recipe in section 5.1 of Orenstein, Raviv and Sadan (2019)."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -8,7 +9,8 @@ from lockroute.core.arguments import between, checked_options
 from lockroute.core.fields import Count, Positive
 from lockroute.core.sites import Depot
 from lockroute.core.types import Floats, Ints
-from lockroute.shift.instance import LIMITS, Locker, Parcel, Shift, Van
+from lockroute.shift.generated_rules import Rule, with_rules
+from lockroute.shift.instance import LIMITS, MAX_TRIPS, Locker, Parcel, Shift, Van
 
 Flexibility = Literal["none", "low", "high"]
 Alternatives = Literal["scattered", "neighbouring"]
@@ -30,12 +32,19 @@ def generate(
     flexibility: Flexibility = "high",
     alternatives: Alternatives = "scattered",
     region_km: Positive = 50.0,
+    depots: Annotated[Count, between(1, LIMITS["depots"])] = 1,
+    trips: Annotated[Count, between(1, MAX_TRIPS)] = 1,
+    rules: Sequence[Rule] = (),
     seed: Count = 0,
 ) -> Shift:
     """Lockers at random in a square around the depot, with 20 parcels each by default.
 
     A parcel's further lockers are anywhere, or among the five nearest to its first. With one
     seed, the levels of flexibility differ in nothing else.
+
+    Each of the `depots` has its own vans, which make up to `trips` and reload at any depot.
+    `rules` names further fields to fill in, such as `"break"`: docs/formats.md lists them. None of
+    these three changes the lockers' places and compartments, or what the parcels accept.
     """
     rng, count = np.random.default_rng(seed), 20 * lockers if parcels is None else parcels
     points = rng.uniform(0, region_km, (lockers, 2)).round(3)
@@ -46,7 +55,7 @@ def generate(
     names = [f"L{number:0{len(str(lockers))}}" for number in range(1, lockers + 1)]
     accepted, digits = NUM_ACCEPTED[flexibility], len(str(count))
     cells = dict(zip(SIZES, CELLS, strict=True))
-    return Shift(
+    shift = Shift(
         name=f"{alternatives}-{lockers}-{count}-{flexibility}-{seed}",
         sizes=SIZES,
         depot=Depot(x=region_km / 2, y=region_km / 2),
@@ -67,6 +76,9 @@ def generate(
         unload_minutes=1,
         speed_kmh=40,
     )
+    if depots == trips == 1 and not rules:
+        return shift
+    return with_rules(shift, region_km, depots, trips, rules, seed)
 
 
 def _choices(points: Floats, count: int, alternatives: str, rng: np.random.Generator) -> Ints:

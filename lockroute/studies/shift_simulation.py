@@ -28,6 +28,9 @@ _SHOWN: dict[str, tuple[str, Callable[[float], str]]] = {
     "shifts_to_deliver": ("Mean wait in shifts", _RATE),
     "driving_minutes": ("Driving minutes", _COUNT),
     "van_shifts": ("Van shifts", _COUNT),
+    "trips": ("Trips", _COUNT),
+    "km": ("Km", _COUNT),
+    "duty_hours": ("Hours on duty", "{:,.1f}".format),
     "cost_per_parcel": ("Transport cost per parcel", amount),
 }
 
@@ -101,7 +104,7 @@ class ShiftSimulation:
         flexibility = settings["flexibility"] or "as given"
         lines = [["Measure", "Mean", "95% interval"]] if self.intervals else []
         for name, (title, spell) in _SHOWN.items():
-            if (mean := self.measures[name]) is not None:
+            if (mean := self.measures.get(name)) is not None:
                 ends = " to ".join(map(spell, self.intervals.get(name, ())))
                 lines.append([title, spell(mean), ends])
         limits = (f"{number(settings[x])} {x}" for x in ("seconds", "iterations") if settings[x])

@@ -1,7 +1,6 @@
 """Replications of the simulation of shifts."""
 
 import copy
-import operator
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
@@ -57,7 +56,7 @@ def simulate(
 
     Args:
         network: Its `free` counts are the sizes of the empty lockers. Its parcels are not
-            delivered: they are the sample from which sizes and the defaults below are taken.
+            delivered: they are the sample for sizes, depots and the defaults below.
         shifts: How many.
         arrivals: The mean number of new parcels before each. By default, as in the sample.
         flexibility: How many lockers recipients accept. By default, as in the sample.
@@ -144,14 +143,13 @@ class _Replication:
 
     def run(self) -> Row:
         """One copy of the methods plans all shifts, and so keeps its tours between them."""
-        demand, ledger = Demand(self.network, self.scenario, self.seed, self.number), Ledger()
-        planner, tours = copy.deepcopy(self.planner), []
+        demand = Demand(self.network, self.scenario, self.seed, self.number)
+        planner, ledger = copy.deepcopy(self.planner), Ledger(self.network)
         for turn in operate(self.network, self.scenario, demand, planner):
-            ledger.enter(turn)
-            tours.append(planner.tours_since_last_asked())
+            ledger.enter(turn, planner.tours_since_last_asked())
             if self.on_shift is not None:
                 self.on_shift(turn.number)
-        return ledger.measures() | {"per_shift": list(map(operator.or_, ledger.rows(), tours))}
+        return ledger.measures() | {"per_shift": ledger.rows()}
 
 
 @dataclass

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import lockroute
-from lockroute import InputError, Locker, Plan
+from lockroute import Break, InputError, Locker, Plan, Reload, Route, Stop
 from lockroute.shift.simulation.demand import Demand
+from lockroute.shift.simulation.measures import Ledger
 from lockroute.shift.simulation.scenario import Scenario
 from lockroute.shift.simulation.world import operate
 from lockroute.studies import simulation
@@ -28,7 +29,7 @@ def turns(network, seed=0, **options):
 
 
 def drops(plan):
-    stops = [stop for route in plan.routes for stop in route.stops]
+    stops = [stop for route in plan.routes for stop in route.visits]
     return {
         parcel: (stop.locker, compartment)
         for stop in stops
@@ -139,6 +140,37 @@ def test_scenarios_with_one_seed_see_the_same_parcels_and_waiting_ones_choose_an
     assert {name for _, name in busy} == {name for _, name in idle}
     assert any(idle[2, name] != offer for (shift, name), offer in idle.items() if shift == 1)
     assert offers(seed=1, flexibility="high") != busy
+
+
+def test_every_shift_has_the_networks_rules_and_parcels_stay_at_their_depots():
+    rules = ["break", "depot", "max_visits", "open", "vans"]
+    network = lockroute.shift.generate(lockers=8, depots=2, trips=2, rules=rules)
+    scenario = Scenario(shifts=2, alternatives="neighbouring").completed(network)
+    demand = Demand(network, scenario, 0, 1)
+    first, second = (x.shift for x in operate(network, scenario, demand, lambda *_: Plan()))
+    assert replace(second, parcels=network.parcels) == network
+    seen = {(x.lockers[0], x.depot) for x in network.parcels}
+    assert {(x.lockers[0], x.depot) for x in first.parcels} <= seen
+    assert {x.depot for x in first.parcels} == {None, "D1", "D2"}
+    assert all(a.depot == b.depot for a, b in zip(first.parcels, second.parcels, strict=False))
+
+
+def test_visits_share_compartments_and_trips_km_and_hours_are_counted():
+    def planner(shift, _):
+        one, other = (Stop("A", [x.id], compartments=["small"]) for x in shift.parcels[:2])
+        steps = [one, Break(5), Reload("depot"), other]
+        costs = {"vans": 1, "driving": 2, "km": 4, "paid_time": 8, "penalties": 16}
+        return Plan([Route("van", steps, start=30, end=120, km=7)], cost_parts=costs)
+
+    network = tiny(vans=[van(trips=2)], max_visits=2, distance_km=tiny().travel)
+    scenario = Scenario(shifts=2, arrivals=20, collection=(0, 0, 1)).completed(network)
+    ledger = Ledger(network)
+    for turn in operate(network, scenario, Demand(network, scenario, 0, 1), planner):
+        ledger.enter(turn, {})
+    assert turn.shift.lockers[0].free == {"small": 0}
+    assert list(ledger.rows()[0].items())[-3:] == [("trips", 2), ("km", 7), ("duty_hours", 1.5)]
+    totals = ledger.measures()
+    assert [totals[x] for x in ("transport_cost", "trips", "km", "duty_hours")] == [30, 4, 14, 3]
 
 
 def test_observed_popularity_sends_parcels_where_the_sample_goes():

@@ -4,7 +4,7 @@ Each draw has a stream of its own, named by the shift of arrival and never by wh
 delivered. So scenarios with one seed see the same parcels, choices and collection times.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from lockroute.shift.instance import Shift
 from lockroute.shift.simulation.scenario import Scenario
 
 MOST_ACCEPTED = 3
-_ARRIVALS, _CHOICES, _PLANNING = range(3)
+_ARRIVALS, _CHOICES, _PLANNING, _DEPOTS = range(4)
 
 
 class Cohort(NamedTuple):
@@ -36,7 +36,8 @@ class Demand:
         self._accepted = _accepted_weights(network, scenario)
         self._popularity = _locker_weights(network, scenario)
         is_near = scenario.alternatives == "neighbouring"
-        self._neighbours = _neighbours(network.travel) if is_near else None
+        self._neighbours = _neighbours(network) if is_near else None
+        self._depots = _depot_samples(network)
 
     def cohort(self, shift: int) -> Cohort:
         rng = self._rng(_ARRIVALS, shift)
@@ -59,6 +60,12 @@ class Demand:
         ranks = np.column_stack([second, third + (third >= second)])[:, :num_others]
         others = ranks + (ranks >= first[:, None]) if near is None else near[first[:, None], ranks]
         return np.column_stack([first, others])
+
+    def depots(self, cohort: Cohort) -> list[str | None]:
+        """Where each parcel lies: as one of the sample's parcels with the same first locker."""
+        draws = self._rng(_DEPOTS, cohort.shift).random(len(cohort.size))
+        samples = (self._depots[first] for first in self.choices(cohort, cohort.shift)[:, 0])
+        return [each[int(draw * len(each))] for each, draw in zip(samples, draws, strict=True)]
 
     def planning_seed(self, shift: int) -> int:
         return int(self._rng(_PLANNING, shift).integers(2**32))
@@ -98,8 +105,18 @@ def _locker_weights(network: Shift, scenario: Scenario) -> list[int]:
     return [counts[locker.id] for locker in network.lockers]
 
 
-def _neighbours(travel: Floats) -> Ints:
+def _depot_samples(network: Shift) -> list[list[str | None]]:
+    """For each locker, the depots of the parcels that name it first, or else of all parcels."""
+    seen = defaultdict(list)
+    for parcel in network.parcels:
+        seen[next(iter(parcel.lockers), None)].append(parcel.depot)
+    overall = [parcel.depot for parcel in network.parcels] or [None]
+    return [seen.get(locker.id, overall) for locker in network.lockers]
+
+
+def _neighbours(network: Shift) -> Ints:
     """Each locker's nearest others."""
-    apart = travel[1:, 1:].copy()
+    first = len(network.all_depots)
+    apart = network.travel[first:, first:].copy()
     np.fill_diagonal(apart, -1)
     return np.argsort(apart, axis=1, kind="stable")[:, 1 : 1 + NUM_NEIGHBOURS]

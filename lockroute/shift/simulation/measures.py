@@ -2,8 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from typing import Any
 
+from lockroute.core.plan import Route
+from lockroute.shift.instance import Shift
 from lockroute.shift.simulation.demand import MOST_ACCEPTED
 from lockroute.shift.simulation.world import Turn
 
@@ -13,13 +16,15 @@ _ACCEPTED = range(1, MOST_ACCEPTED + 1)
 class Ledger:
     """A share of nothing is None."""
 
-    def __init__(self) -> None:
+    def __init__(self, network: Shift) -> None:
+        self._fleet_measures = _fleet_measures(network)
         self._rows: list[dict[str, Any]] = []
+        self._extras: list[dict[str, Any]] = []  # The columns that only some simulations have.
         # By the shift of arrival: how many parcels were delivered after how many shifts' wait.
         self._waits: defaultdict[int, Counter[int]] = defaultdict(Counter)
         self._offered, self._delivered = Counter[int](), Counter[int]()  # By lockers accepted.
 
-    def enter(self, turn: Turn) -> None:
+    def enter(self, turn: Turn, of_planner: Mapping[str, Any]) -> None:
         for sent in turn.delivered:
             self._waits[sent.shift][turn.number - sent.shift] += 1
         self._offered.update(sent.num_accepted for sent in turn.offered)
@@ -37,10 +42,12 @@ class Ledger:
                 "in_lockers": held + len(turn.delivered) - len(turn.collected),
                 "vans": len(routes),
                 "driving_minutes": math.fsum(route.driving_minutes or 0 for route in routes),
-                "transport_cost": costs["vans"] + costs["driving"],
+                "transport_cost": math.fsum(costs[part] for part in costs if part != "penalties"),
                 "penalties": costs["penalties"],
             }
         )
+        fleet = {name: sum(map(of, routes)) for name, of in self._fleet_measures.items()}
+        self._extras.append({**of_planner, **fleet})
 
     def rows(self) -> list[dict[str, Any]]:
         return [
@@ -49,7 +56,8 @@ class Ledger:
                 "first_shift_share": self._share_within([row], wait=0),
                 "second_shift_share": self._share_within([row], wait=1),
             }
-            for row in self._rows
+            | extras
+            for row, extras in zip(self._rows, self._extras, strict=True)
         ]
 
     def measures(self) -> dict[str, float | None]:
@@ -72,6 +80,7 @@ class Ledger:
             "transport_cost": total["transport_cost"],
             "penalties": total["penalties"],
             "cost_per_parcel": _ratio(total["transport_cost"], total["delivered"]),
+            **{name: sum(row[name] for row in self._extras) for name in self._fleet_measures},
         }
 
     def _share_within(self, rows: list[dict[str, Any]], wait: int) -> float | None:
@@ -88,6 +97,19 @@ class Ledger:
                 break
             waits += self._waits[row["shift"]]
         return _ratio(sum(wait * count for wait, count in waits.items()), waits.total())
+
+
+def _fleet_measures(network: Shift) -> dict[str, Callable[[Route], float]]:
+    """What to add up over the routes, for the rules that the network has."""
+    measures: dict[str, Callable[[Route], float]] = {}
+    vans = network.vans
+    if any(van.trips > 1 for van in vans):
+        measures["trips"] = lambda route: sum(map(bool, route.trips))
+    if network.distance_km is not None or any(x.cost_per_km or x.max_km is not None for x in vans):
+        measures["km"] = lambda route: route.km or 0.0
+    if any(x.trips > 1 or x.available or x.break_ or x.cost_per_paid_minute for x in vans):
+        measures["duty_hours"] = lambda route: ((route.end or 0) - (route.start or 0)) / 60
+    return measures
 
 
 def _ratio(part: float, whole: float) -> float | None:

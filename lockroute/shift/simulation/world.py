@@ -20,6 +20,7 @@ class Sent(NamedTuple):
     position: int
     """Within the cohort of that shift."""
     num_accepted: int
+    depot: str | None
 
 
 class Held(NamedTuple):
@@ -71,8 +72,9 @@ class _World:
     def receive(self, number: int) -> None:
         self.cohorts = {x.shift: self.cohorts[x.shift] for x in self.waiting.values()}
         self.cohorts[number] = cohort = self.demand.cohort(number)
-        for position, num_accepted in enumerate(cohort.num_accepted.tolist()):
-            self.waiting[f"{number}-{position + 1}"] = Sent(number, position, num_accepted)
+        traits = zip(cohort.num_accepted.tolist(), self.demand.depots(cohort), strict=True)
+        for position, (num_accepted, depot) in enumerate(traits):
+            self.waiting[f"{number}-{position + 1}"] = Sent(number, position, num_accepted, depot)
         if len(self.waiting) > LIMITS["parcels"]:
             raise InputError(
                 f"{len(self.waiting):,} parcels wait before shift {number}, and the limit is "
@@ -90,8 +92,9 @@ class _World:
                 sizes[self.cohorts[shift].size[position]],
                 [names[index] for index in choices[shift][position, :num_accepted].tolist()],
                 min(first + growth * (number - shift), MAX_NUMBER),
+                depot=depot,
             )
-            for name, (shift, position, num_accepted) in self.waiting.items()
+            for name, (shift, position, num_accepted, depot) in self.waiting.items()
         ]
         lockers = [replace(x, free=dict(self.free[x.id])) for x in self.network.lockers]
         return replace(self.network, lockers=lockers, parcels=parcels)
@@ -99,7 +102,7 @@ class _World:
     def deliver(self, plan: Plan, number: int) -> list[Sent]:
         """A parcel holds the compartment that the plan gives it, which may be of a larger size."""
         delivered = []
-        for stop in (stop for route in plan.routes for stop in route.stops):
+        for stop in (stop for route in plan.routes for stop in route.visits):
             for name, compartment in zip(stop.parcels, stop.compartments, strict=True):
                 delivered.append(sent := self.waiting.pop(name))
                 self.free[stop.locker][compartment] -= 1
