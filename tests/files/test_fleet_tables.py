@@ -78,7 +78,7 @@ def test_the_records_of_json_are_rows_of_tables(table, tmp_path):
     [
         ({"Available": "9:00-17:00"}, "available", (90, 570)),
         ({"availability": "60-300"}, "available", (60, 300)),
-        ({"available": "6:00-14:00"}, "available", (0, 390)),
+        ({"available": "0:00-14:00"}, "available", (0, 390)),
         ({"available": "22:00-6:00"}, "available", (870, 1350)),
         ({"available": "all day"}, "available", (0, 1440)),
         ({"Available from": "2 pm"}, "available", (390, 870)),
@@ -88,6 +88,7 @@ def test_the_records_of_json_are_rows_of_tables(table, tmp_path):
         ({"break": "30 between 180-360"}, "break_", BREAK),
         ({"Break": "30 min after 3-6 h"}, "break_", BREAK),
         ({"Break": "30 (180-360)"}, "break_", BREAK),
+        ({"break": "30", "break_between": "Between 180 and 360"}, "break_", BREAK),
         ({"Break (min)": "30", "Break window (h)": "3-6"}, "break_", BREAK),
         ({"break_minutes": "0:30", "break_from": "3:00", "break_to": "6:00"}, "break_", BREAK),
         ({"break": "30", "break by": "6 h"}, "break_", BreakRule(30, (0, 360))),
@@ -104,6 +105,19 @@ def test_a_van_column_is_read(tmp_path, columns, field, value):
     warning = "is too short" if value == (5, 20) else None
     van = read(with_columns(tmp_path, "vans", columns), warns=warning).vans[0]
     assert van == replace(CLEAN.vans[0], trips=van.trips, **{field: value})
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"available": "6:00-14:00"}, "no van leaves before starts_at, 7:30"),
+        ({"available": "5:00-7:00"}, "read as the next day"),
+        ({"break": "30 between 3-6"}, "window: is read as 6 minutes"),
+        ({"break": "0.5 between 180-360"}, "break: is read as 0.5 minutes"),
+    ],
+)
+def test_doubtful_hours_of_a_van_are_warned_of(tmp_path, columns, warning):
+    assert read(with_columns(tmp_path, "vans", columns), warns=warning) != CLEAN
 
 
 @pytest.mark.parametrize(

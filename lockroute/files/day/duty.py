@@ -65,6 +65,8 @@ def _window(written: Spans, row: int, starts_at: float, shift_minutes: float) ->
     opens, closes, is_clock, _ = written.by_row[row][0]
     if not is_clock:
         return opens or 0, (opens or 0) + shift_minutes if closes is None else closes
+    if opens and opens < starts_at < (opens + _HALF_DAY if closes is None else closes):
+        warn(written.place(row), f"no van leaves before starts_at, {spelled_clock(starts_at)}")
     if opens is None or (closes is None and 0 < starts_at - opens < _HALF_DAY):
         opens = starts_at
     length = shift_minutes if closes is None else closes - opens
@@ -123,6 +125,8 @@ def _break(table: Table, row: int, *cells: Cell) -> BreakRule | None:
         table.fault(row, column, what)
     else:
         warn_if_hours(f"{table.place(row)}, the break's window", window[1])
+        if lengths[0][0] <= 1:
+            warn_if_hours(f"{table.place(row)}, the break", lengths[0][0])
         return BreakRule(lengths[0][0], window)
     return None
 
@@ -148,7 +152,9 @@ def _whole_break(cell: Cell, decimal: str | None, unit: str) -> tuple[float, Win
 
 
 def _between(cell: Cell, decimal: str | None, unit: str) -> Window:
-    ends = ends_of(cell.replace(" and ", "-") if isinstance(cell, str) else cell)
+    if isinstance(cell, str):
+        cell = cell.lower().removeprefix("between ").replace(" and ", "-")
+    ends = ends_of(cell)
     if ends is None:
         raise CellError(f"should be minutes after leaving, such as 180-360, not {text(cell)!r}")
     shared = re.search(r"[a-z]+$", text(ends[1]))  # In 3-6 h, the unit is that of both.

@@ -35,6 +35,7 @@ _LOOKALIKES = {
             "several spans go into open, as in 8:00-12:00; 14:00-18:00"
         ),
         "visits": "a limit on visits goes into max_visits",
+        "depot": "a depot is given for parcels and vans, and not for lockers",
         "van, vehicle, vehicles, van type, vehicle type": "the types that may call go into vans",
     },
     "depots": {"open, opens, closes, opening": _AVAILABLE},
