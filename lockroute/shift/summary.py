@@ -1,25 +1,29 @@
 """A shift's result in a screenful of text."""
 
-from lockroute.core.plan import Route, route_names
+from collections.abc import Mapping, Sequence
+
+from lockroute.core.plan import Break, Plan, Reload, Route, route_names
 from lockroute.core.result import Result
 from lockroute.core.summary import bound_lines, cost_line, effort_line, undelivered_lines
 from lockroute.core.words import counted, number, some_of
 from lockroute.shift.instance import Shift
 
 _MAX_ROUTES_SHOWN = 30
+_WIDTH = 80
+_TEXT_COLUMNS = {"Van", "Depots", "Lockers"}
 
 
 def summary(result: Result) -> str:
     shift, plan = result.instance, result.plan
     delivered = sum(route.num_parcels for route in plan.routes)
-    stops = sum(len(route.stops) for route in plan.routes)
+    visited = {stop.locker for route in plan.routes for stop in route.visits}
     lines = [
         f"{shift.name or 'Shift'}: {counted(len(plan.routes), 'van')}, "
-        f"{stops} of {counted(len(shift.lockers), 'locker')}, "
+        f"{len(visited)} of {counted(len(shift.lockers), 'locker')}, "
         f"{delivered} of {counted(len(shift.parcels), 'parcel')} delivered",
         cost_line(result),
         *bound_lines(result),
-        *_route_lines(list(plan.routes)),
+        *_route_lines(shift, plan),
         *undelivered_lines(result, "Left behind"),
     ]
     if result.missing:
@@ -40,18 +44,65 @@ def travel_source(shift: Shift) -> str:
     return f"estimated from coordinates ({pace})"
 
 
-def _route_lines(routes: list[Route]) -> list[str]:
+def _route_lines(shift: Shift, plan: Plan) -> list[str]:
+    """A table of the vans, which gives up its least needed columns to fit the width."""
+    from lockroute.report.text import duration  # Against the order, as in `Result`.
+
+    routes = plan.routes
     if not routes:
         return []
-    names = route_names(routes)
-    width = max(map(len, [*names, "Van"]))
-    lines = ["", f"{'Van':{width}}  Stops  Parcels  Driving  Back at  Lockers"]
-    for name, route in zip(names[:_MAX_ROUTES_SHOWN], routes, strict=False):
-        lines.append(
-            f"{name:{width}}  {len(route.stops):5}  {route.num_parcels:7}  "
-            f"{route.driving_minutes or 0:7.0f}  {route.end or 0:7.0f}  "
-            + some_of([stop.locker for stop in route.stops], 5)
-        )
+    columns = _columns(shift, routes[:_MAX_ROUTES_SHOWN])
+    for spare in "Lockers", "Driving", "Depots":
+        if max(map(len, _table(columns))) > _WIDTH:
+            columns.pop(spare, None)
+    lines = ["", *_table(columns)]
     if len(routes) > _MAX_ROUTES_SHOWN:
         lines.append(f"and {len(routes) - _MAX_ROUTES_SHOWN} more")
-    return lines
+    totals = [counted(sum(len(route.trips) for route in routes), "trip")]
+    if "km" in columns:
+        totals.append(f"{sum(route.km or 0 for route in routes):,.1f} km")
+    totals.append(f"{duration(sum((x.end or 0) - (x.start or 0) for x in routes))} on duty")
+    lines.append(f"In all: {', '.join(totals)}.")
+    return lines + (["Times are h:mm from the start."] if shift.starts_at is None else [])
+
+
+def _columns(shift: Shift, routes: Sequence[Route]) -> dict[str, list[str]]:
+    """Those that say something about these routes."""
+    from lockroute.report.text import TimeOfDay, clipped
+
+    time, driving = TimeOfDay(shift.starts_at), TimeOfDay(None)
+    vans = {van.id: van for van in shift.vans}
+    has_reloads = any(len(route.trips) > 1 for route in routes)
+    end = "Ends" if any(vans[route.van].open_end for route in routes) else "Back"
+
+    def depots(route: Route) -> str:
+        reloads = (step.depot for step in route.stops if isinstance(step, Reload))
+        names = dict.fromkeys([vans[route.van].start or shift.all_depots[0].id, *reloads])
+        return some_of(list(names), 2) if len(shift.all_depots) > 1 else ""
+
+    def rest(route: Route) -> str:
+        return "".join(time(step.start or 0) for step in route.stops if isinstance(step, Break))
+
+    columns = {
+        "Van": [clipped(name, 24) for name in route_names(routes)],
+        "Leaves": [time(x.start or 0) for x in routes],
+        "Break": [rest(x) for x in routes],
+        end: [time(x.end or 0) for x in routes],
+        "Trips": [str(len(x.trips)) for x in routes if has_reloads],
+        "Stops": [str(len(x.visits)) for x in routes],
+        "Parcels": [str(x.num_parcels) for x in routes],
+        "km": ["" if x.km is None else f"{x.km:.1f}" for x in routes],
+        "Driving": [driving(x.driving_minutes or 0) for x in routes],
+        "Depots": [depots(x) for x in routes],
+        "Lockers": [some_of([stop.locker for stop in x.visits], 2) for x in routes],
+    }
+    return {header: cells for header, cells in columns.items() if any(cells)}
+
+
+def _table(columns: Mapping[str, Sequence[str]]) -> list[str]:
+    padded = []
+    for header, cells in columns.items():
+        width = max(map(len, [header, *cells]))
+        pad = str.ljust if header in _TEXT_COLUMNS else str.rjust
+        padded.append([pad(cell, width) for cell in (header, *cells)])
+    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]

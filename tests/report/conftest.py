@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.days import HOSTILE, one_van_each, solved, town
+from tests.report.days import HOSTILE, one_van_each, solved, town, two_depots
 
 
 @pytest.fixture(scope="package")
@@ -8,6 +8,11 @@ def monday():
     result = solved(town())
     assert result.cost == 37
     return result
+
+
+@pytest.fixture(scope="package")
+def tuesday():
+    return two_depots()
 
 
 @pytest.fixture(scope="package")

@@ -3,7 +3,10 @@
 from dataclasses import replace
 
 import lockroute
-from lockroute import Depot, Locker, Parcel
+from lockroute import Depot, Locker, Parcel, Plan, Result, Route, Stop
+from lockroute.core.plan import Break, Reload, Undelivered
+from lockroute.shift.instance import BreakRule
+from lockroute.shift.problem import ShiftProblem
 from tests.shifts import tiny, van
 
 HOSTILE = [
@@ -54,6 +57,56 @@ def town(**changes):
         "travel_minutes": [[0, 10, 12, 9], [11, 0, 3, 9], [12, 3, 0, 9], [9, 9, 9, 0]],
     }
     return tiny(**fields | changes)
+
+
+def two_depots(**changes):
+    """A written plan in which van-1 reloads at the hub, rests, waits for B, and ends at the hub.
+
+    bike-1 leaves the hub empty, loads at the depot, is the first at A, and ends there.
+    """
+    shift = town(
+        name="Tuesday",
+        depot=None,
+        depots=[
+            Depot(lat=59.40, lon=24.70),
+            Depot("hub", name="North Hub", lat=59.48, lon=24.75, reload_minutes=10),
+        ],
+        lockers=[
+            Locker("A", {"small": 1, "large": 2}, name="Põhja", lat=59.45, lon=24.70, max_visits=2),
+            Locker("B", {"large": 1}, lat=59.45, lon=24.80, open=[(0, 30), (100, 200)]),
+            Locker("C", {}, lat=59.42, lon=24.60),
+        ],
+        vans=[
+            van(trips=2, end="hub", reload_at=["hub"], break_=BreakRule(30, (35, 60))),
+            van("bike", {"small": 1}, trips=2, start="hub", reload_at=["depot"], open_end=True),
+        ],
+        parcels=[*town().parcels, Parcel("005", "small", ["A"], 50)],
+        travel_minutes=[[10] * 5] * 5,
+    )
+
+    def stop(locker, arrival, departure, parcels):
+        sizes = list(parcels.values())
+        return Stop(locker, list(parcels), compartments=sizes, arrival=arrival, departure=departure)
+
+    by_van = [
+        stop("A", 30, 32, {"001": "small", "002": "large"}),
+        Reload("hub", arrival=42, departure=52),
+        Break(30, start=55, end=85),
+        stop("B", 92, 101, {"003": "large"}),
+    ]
+    by_bike = [Reload("depot", arrival=15, departure=15), stop("A", 25, 26, {"005": "large"})]
+    plan = Plan(
+        [
+            Route("van", by_van, start=20, end=111, driving_minutes=40, km=20.5),
+            Route("bike", by_bike, start=5, end=26, driving_minutes=20, km=12),
+        ],
+        undelivered=[Undelivered("004", "lockers_full", remedy="free a compartment")],
+        cost_parts={"vans": 10, "driving": 60, "penalties": 7},
+    )
+    shift = replace(shift, **changes)
+    return Result(
+        instance=shift, plan=plan, cost=77, seconds=0, iterations=0, _problem=ShiftProblem()
+    )
 
 
 def unplaced(*ids):
