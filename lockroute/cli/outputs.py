@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 OUTPUTS = {
     "out": "Where to write the plan, as JSON.",
     "report": "Where to write a report with a map and driver sheets, as .html.",
-    "manifest": "Where to write each van's stops and parcels, as .csv or .xlsx.",
+    "manifest": "Where to write each van's trips, stops and parcels, as .csv or .xlsx.",
     "geojson": "Where to write the routes and sites for a GIS, as .geojson.",
 }
 

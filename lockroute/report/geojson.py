@@ -6,7 +6,7 @@ from typing import Any
 from lockroute.core.errors import InputError
 from lockroute.core.sites import Site
 from lockroute.files import jsontext
-from lockroute.report.network import Network
+from lockroute.report.network import Network, Tour, Trip
 
 
 def require_degrees(sites: Sequence[Site]) -> None:
@@ -17,12 +17,15 @@ def require_degrees(sites: Sequence[Site]) -> None:
 def to_geojson(network: Network) -> bytes:
     sites = [place.site for place in network.places]
     positions = [None if site.lat is None else [site.lon, site.lat] for site in sites]
-    features = []
-    for trip, colour in zip(network.trips, network.colours, strict=True):
-        line = [positions[place] for place in (0, *trip.stops, 0) if positions[place]]
-        is_drawn = len(line) > 1 and any(positions[place] for place in trip.stops)
-        facts = {**trip.facts, "stroke": colour}
-        features.append(_feature("LineString", line if is_drawn else None, facts))
+
+    def line(each: Tour | Trip, colour: str) -> dict[str, Any]:
+        way = [positions[place] for place in each.path if positions[place]]
+        is_drawn = len(way) > 1 and (not each.stops or any(positions[x] for x in each.stops))
+        return _feature("LineString", way if is_drawn else None, {**each.facts, "stroke": colour})
+
+    tours = list(zip(network.tours, network.colours, strict=True))
+    features = [line(tour, colour) for tour, colour in tours]
+    features += [line(x, colour) for tour, colour in tours if tour.trips[1:] for x in tour.trips]
     for start, goal in network.walks:
         ends = [positions[start], positions[goal]]
         facts = {"kind": "walk", "from": sites[start].id, "to": sites[goal].id}

@@ -1,7 +1,7 @@
-"""Places and the trips between them: what maps, plots and GeoJSON are drawn from."""
+"""Places and the tours between them: what maps, plots and GeoJSON are drawn from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +10,14 @@ import numpy as np
 from lockroute.core.sites import Site
 from lockroute.core.travel import EARTH_RADIUS_KM
 from lockroute.core.types import Floats
+from lockroute.report.text import clipped
 
 # Each is dark enough to carry white digits.
 COLOURS = (
     *("#2563c9", "#d9591a", "#12876a", "#b5338a", "#7048c6", "#a87a00"),
     *("#0e8fb0", "#c92f3f", "#5c8a16", "#85542f", "#27407a", "#d1608c"),
 )
+_MAX_DEPOTS_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -29,27 +31,66 @@ class Place:
 
 @dataclass(frozen=True)
 class Trip:
-    """From the depot, by way of `stops` (indices of places), and back."""
+    """From the depot `start`, by way of `stops`, to the depot `end` if any. All index places."""
+
+    stops: Sequence[int]
+    start: int = 0
+    end: int | None = 0
+    caption: str = ""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def path(self) -> list[int]:
+        return [self.start, *self.stops, *([] if self.end is None else [self.end])]
+
+    @property
+    def depot_legs(self) -> list[list[int]]:
+        """The first leg, and the last if it is another one and leads to a depot."""
+        path = self.path
+        return [path[:2], path[-2:]] if self.stops and self.end is not None else [path[:2]]
+
+
+@dataclass(frozen=True)
+class Tour:
+    """One vehicle's day. Each trip starts where the one before it ends."""
 
     name: str
-    stops: Sequence[int]
+    trips: Sequence[Trip]
     caption: str
     facts: Mapping[str, Any]
+
+    @property
+    def stops(self) -> list[int]:
+        return [stop for trip in self.trips for stop in trip.stops]
+
+    @property
+    def path(self) -> list[int]:
+        return [self.trips[0].start, *(x for trip in self.trips for x in trip.path[1:])]
 
 
 @dataclass(frozen=True)
 class Network:
-    """The first place is the depot. `noun` is what the others are called.
+    """The first `num_depots` places are depots. `noun` is what the others are called.
 
     `walks` pairs a place with the one that its customers walk to. Unless `is_planar_km`, the unit
-    of `x` and `y` is not known.
+    of `x` and `y` is not known. With `spreads_visits`, a map has the stops at a place side by side.
     """
 
     places: Sequence[Place]
-    trips: Sequence[Trip]
+    tours: Sequence[Tour]
     noun: str
     walks: Sequence[tuple[int, int]] = ()
     is_planar_km: bool = True
+    num_depots: int = 1
+    spreads_visits: bool = False
+
+    @property
+    def depot_labels(self) -> dict[int, str]:
+        """Of the depots that can be drawn. Blank if there are too many to read."""
+        sites = {x: self.places[x].site for x in range(self.num_depots) if x in self.points}
+        if not 1 < self.num_depots <= _MAX_DEPOTS_NAMED:
+            return dict.fromkeys(sites, "Depot" if self.num_depots == 1 else "")
+        return {place: clipped(site.name or site.id, 24) for place, site in sites.items()}
 
     @property
     def is_in_km(self) -> bool:
@@ -71,26 +112,23 @@ class Network:
         km = _flattened(rows[known]) if rows is degrees else rows[known]
         return dict(zip(known, km, strict=True))
 
-    def course(self, trip: Trip) -> Floats:
-        """A row for each of the trip's stops that can be drawn."""
-        return self.points_of(trip.stops)
-
     def points_of(self, places: Sequence[int]) -> Floats:
+        """A row for each that can be drawn."""
         return np.array([self.points[x] for x in places if x in self.points]).reshape(-1, 2)
 
     @cached_property
     def unvisited(self) -> list[int]:
-        visited = {stop for trip in self.trips for stop in trip.stops}
+        visited = {stop for tour in self.tours for stop in tour.stops}
         visited |= {place for place, _ in self.walks}
-        return [place for place in range(1, len(self.places)) if place not in visited]
+        return [x for x in range(self.num_depots, len(self.places)) if x not in visited]
 
     @cached_property
     def colours(self) -> list[str]:
-        """One for each trip. Once all are taken, the one that is used farthest away."""
-        courses = [self.course(trip) for trip in self.trips]
+        """One for each tour. Once all are taken, the one that is used farthest away."""
+        courses = [self.points_of(tour.stops) for tour in self.tours]
         centres = np.array([x.mean(axis=0) if len(x) else (np.nan, np.nan) for x in courses])
-        chosen = np.arange(len(self.trips)) % len(COLOURS)
-        for index in range(len(COLOURS), len(self.trips)):
+        chosen = np.arange(len(self.tours)) % len(COLOURS)
+        for index in range(len(COLOURS), len(self.tours)):
             if len(courses[index]):
                 nearest = np.full(len(COLOURS), np.inf)
                 np.fmin.at(nearest, chosen[:index], np.hypot(*(centres[:index] - centres[index]).T))

@@ -1,13 +1,12 @@
 """A result's routes and convergence, drawn with matplotlib."""
 
+from itertools import cycle
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from lockroute.core.errors import InputError
 from lockroute.core.extras import require
 from lockroute.core.result import Result
-from lockroute.report.network import COLOURS
+from lockroute.report.network import COLOURS, Network
 from lockroute.report.text import amount, clipped
 from lockroute.report.view import View
 
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _INK, _GREY = "#18212f", "#8793a3"
+_TRIP_MARKERS = "osDv"  # As on the report's map.
 # Or else what stands between two dollar signs in a name is read as mathematics.
 _VERBATIM = {"parse_math": False, "usetex": False}
 
@@ -24,17 +24,21 @@ def plot_routes(view: View, ax: "Axes | None") -> "Axes":
     if not network.points:
         raise InputError("the routes cannot be plotted: the input gives no coordinates")
     ax = ax or _new_axes(8, 6)
-    is_crowded = len(network.trips) > len(COLOURS)
-    depot, size, lines = network.points_of([0]), 2.5 if is_crowded else 5, []
-    for trip, colour in zip(network.trips, network.colours, strict=True):
-        course = network.course(trip)
-        depot_legs = np.vstack([course[:1], depot, course[-1:]])
-        ax.plot(*depot_legs.T, "--", color=colour, lw=0.8, alpha=0.15 if is_crowded else 0.6)
-        lines += ax.plot(*course.T, "o-", color=colour, lw=1.3, markersize=size, zorder=3)
+    is_crowded = len(network.tours) > len(COLOURS)
+    size, faint = (2.5, 0.15) if is_crowded else (5, 0.6)
+    lines = []
+    for tour, colour in zip(network.tours, network.colours, strict=True):
+        drawn = []
+        for trip, marker in zip(tour.trips, cycle(_TRIP_MARKERS)):
+            for leg in trip.depot_legs:
+                ax.plot(*network.points_of(leg).T, "--", color=colour, lw=0.8, alpha=faint)
+            course = network.points_of(trip.stops).T
+            drawn += ax.plot(*course, marker=marker, color=colour, lw=1.3, ms=size, zorder=3)
+        lines.append(drawn[0])
     ax.plot(*network.points_of(network.unvisited).T, "o", color=_GREY, mfc="none", markersize=size)
     for walk in network.walks:
         ax.plot(*network.points_of(walk).T, ":o", color=_GREY, lw=1, markersize=size * 0.7)
-    ax.plot(*depot.T, "s", color=_INK, mec="white", markersize=10, zorder=4)
+    _draw_depots(network, ax)
     across, up = ("km east", "km north") if network.is_in_km else ("x", "y")
     ax.set(xlabel=across, ylabel=up, aspect="equal")
     ax.set_title(clipped(view.title, 60), **_VERBATIM)  # type: ignore[arg-type]
@@ -42,8 +46,8 @@ def plot_routes(view: View, ax: "Axes | None") -> "Axes":
         # Names are put in afterwards, since a legend drops those that begin with an underscore.
         blanks = [" "] * len(lines)
         legend = ax.legend(lines, blanks, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-        for label, trip in zip(legend.get_texts(), network.trips, strict=True):
-            label.set(text=clipped(trip.name, 24), **_VERBATIM)
+        for label, tour in zip(legend.get_texts(), network.tours, strict=True):
+            label.set(text=clipped(tour.name, 24), **_VERBATIM)
     return ax
 
 
@@ -61,6 +65,15 @@ def plot_convergence(result: Result, ax: "Axes | None") -> "Axes":
     for text in ax.legend(frameon=False).get_texts():
         text.set(**_VERBATIM)
     return ax
+
+
+def _draw_depots(network: Network, ax: "Axes") -> None:
+    for place, label in network.depot_labels.items():
+        east, north = network.points[place]
+        ax.plot(east, north, "s", color=_INK, mec="white", markersize=10, zorder=4)
+        if network.num_depots > 1:
+            text = ax.annotate(label, (east, north), (0, -16), textcoords="offset points")
+            text.set(ha="center", zorder=5, **_VERBATIM)
 
 
 def _new_axes(width: float, height: float) -> "Axes":

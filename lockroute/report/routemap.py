@@ -1,14 +1,15 @@
 """Lays a network out for `templates/map.html`, in the units of an SVG view box."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from lockroute.core.types import Floats
-from lockroute.report.network import Network, Trip
+from lockroute.report.network import Network, Tour
 
 WIDTH = 1000
 _HEIGHTS = 520, 820
@@ -21,17 +22,31 @@ class Pin(NamedTuple):
     x: float
     y: float
     caption: str
-    number: int = 0
+    label: str = ""
+    num_earlier: int = 0
+    """How many pins in the same spot it stands beside."""
 
 
-class Line(NamedTuple):
-    """A trip, with SVG path data for the way between its stops and for its legs to the depot."""
+class Loop(NamedTuple):
+    """A trip, with SVG path data for the way between its stops and for its legs to depots."""
 
-    trip: Trip
-    colour: str
     between: str
     depot_legs: str
     pins: list[Pin]
+
+
+class Line(NamedTuple):
+    tour: Tour
+    colour: str
+    loops: list[Loop]
+
+    @property
+    def between(self) -> str:
+        return "".join(loop.between for loop in self.loops)
+
+    @property
+    def pins(self) -> list[Pin]:
+        return [pin for loop in self.loops for pin in loop.pins]
 
 
 @dataclass(frozen=True)
@@ -41,7 +56,7 @@ class RouteMap:
     km_per_unit: float
     spacing: float
     """The usual distance between two stops, which says when there is room to number them."""
-    depot: Pin | None
+    depots: list[Pin]
     lines: list[Line]
     unvisited: list[Pin]
     walkers: list[Pin]
@@ -53,7 +68,11 @@ class RouteMap:
 
     @property
     def is_crowded(self) -> bool:
-        return len(self.lines) > _MAX_TRIPS_IN_FULL
+        return sum(len(line.loops) for line in self.lines) > _MAX_TRIPS_IN_FULL
+
+    @property
+    def has_reloads(self) -> bool:
+        return any(len(line.loops) > 1 for line in self.lines)
 
 
 def route_map(network: Network) -> RouteMap | None:
@@ -65,15 +84,16 @@ def route_map(network: Network) -> RouteMap | None:
         place: Pin(x, y, network.places[place].caption)
         for place, (x, y) in zip(network.points, points.round(2).tolist(), strict=True)
     }
-    lines = [_line(*each, pins) for each in zip(network.trips, network.colours, strict=True)]
-    legs = [np.hypot(a.x - b.x, a.y - b.y) for line in lines for a, b in pairwise(line.pins)]
+    lines = list(_lines(network, pins))
+    loops = [loop for line in lines for loop in line.loops]
+    legs = [np.hypot(a.x - b.x, a.y - b.y) for loop in loops for a, b in pairwise(loop.pins)]
     walks = [(pins[a], pins[b]) for a, b in network.walks if a in pins and b in pins]
     return RouteMap(
         width=WIDTH,
         height=height,
         km_per_unit=km_per_unit,
         spacing=float(np.median(legs or [WIDTH])),
-        depot=pins.get(0),
+        depots=[pins[x]._replace(label=label) for x, label in network.depot_labels.items()],
         lines=lines,
         unvisited=[pins[place] for place in network.unvisited if place in pins],
         walkers=[start for start, _ in walks],
@@ -94,10 +114,20 @@ def _fitted(km: Floats) -> tuple[Floats, int, float]:
     return points, height, km_per_unit
 
 
-def _line(trip: Trip, colour: str, pins: dict[int, Pin]) -> Line:
-    stops = [pins[x]._replace(number=n) for n, x in enumerate(trip.stops, 1) if x in pins]
-    depot_legs = _path([stops[0], pins[0], stops[-1]]) if stops and 0 in pins else ""
-    return Line(trip, colour, _path(stops), depot_legs, stops)
+def _lines(network: Network, pins: Mapping[int, Pin]) -> Iterator[Line]:
+    """A tour's stops are numbered on through its trips."""
+    taken: Counter[int] = Counter()
+    for tour, colour in zip(network.tours, network.colours, strict=True):
+        loops, numbers = [], count(1)
+        for trip in tour.trips:
+            stops = []
+            for place, number in zip(trip.stops, numbers, strict=False):
+                if place in pins:
+                    stops.append(pins[place]._replace(label=str(number), num_earlier=taken[place]))
+                    taken[place] += network.spreads_visits
+            legs = (_path(pins[x] for x in leg if x in pins) for leg in trip.depot_legs)
+            loops.append(Loop(_path(stops), "".join(legs), stops))
+        yield Line(tour, colour, loops)
 
 
 def _path(pins: Iterable[Pin]) -> str:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lockroute.report.text import legible
@@ -16,15 +17,20 @@ _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[-=+@\uff0d\uff1d\uff0b\uff20])"""
 _CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _NOT_IN_TITLES = re.compile(r"[][\\/*?:'\U00010000-\U0010ffff]")
 _MAX_TITLE = 31
+_MAX_PAGE_BREAKS = 1_023  # Excel allows no more in a sheet.
 _MAX_COLUMN_WIDTH = 60
 
 
 class Sheet(NamedTuple):
-    """A row may lack some of the columns, and have others."""
+    """A row may lack some of the columns, and have others.
+
+    In print, a new page begins where the columns `page_by` change.
+    """
 
     title: str
     columns: Sequence[str]
     rows: Sequence[Row]
+    page_by: Sequence[str] = ()
 
 
 def to_csv(sheet: Sheet) -> bytes:
@@ -70,6 +76,7 @@ def _fill(page: Any, sheet: Sheet) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.pagebreak import Break
 
     def text(value: str) -> Any:
         cell = WriteOnlyCell(page, _CHARACTER_CODE.sub("_x005F_", value))
@@ -85,6 +92,9 @@ def _fill(page: Any, sheet: Sheet) -> None:
     page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
     page.sheet_properties.pageSetUpPr.fitToPage = True
     page.print_options.gridLines = True
+    keys = ([row.get(column) for column in sheet.page_by] for row in sheet.rows)
+    last_rows = [number for number, (a, b) in enumerate(pairwise(keys), 2) if a != b]
+    page.row_breaks.brk = [Break(number) for number in last_rows[:_MAX_PAGE_BREAKS]]
 
     header = [text(column) for column in sheet.columns]
     for cell in header:

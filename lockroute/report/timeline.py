@@ -9,25 +9,37 @@ from lockroute.report.text import MINUTES_A_DAY, TimeOfDay
 
 _MAX_TICKS = 9
 _STEPS = 1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720
+_WORDS = {
+    "drive": "driving",
+    "stop": "unloading",
+    "wait": "waiting",
+    "reload": "reloading",
+    "break": "break",
+}
+
+Kind = Literal["drive", "wait", "stop", "reload", "break"]
 
 
 class Span(NamedTuple):
     """Minutes from the start. Later spans are drawn over earlier ones."""
 
-    kind: Literal["drive", "wait", "stop"]
+    kind: Kind
     start: float
     end: float
     caption: str
 
 
 class Lane(NamedTuple):
-    """One vehicle's day, and how many of its slots it fills."""
+    """One vehicle's day, and for each trip how many of how many slots it fills."""
 
     name: str
     colour: str
     spans: Sequence[Span]
-    load: int
-    capacity: int
+    loads: Sequence[tuple[int, int]]
+
+    @property
+    def start(self) -> float:
+        return min(span.start for span in self.spans)
 
     @property
     def end(self) -> float:
@@ -36,13 +48,20 @@ class Lane(NamedTuple):
 
 @dataclass(frozen=True)
 class Timeline:
+    """With `shows_starts`, lanes say when they leave, and the axis begins with the first."""
+
     lanes: Sequence[Lane]
     time: TimeOfDay
+    shows_starts: bool = False
+
+    @property
+    def origin(self) -> float:
+        return min(lane.start for lane in self.lanes) if self.shows_starts else 0.0
 
     @property
     def minutes(self) -> float:
         """The length of the axis."""
-        return max([1.0, *(lane.end for lane in self.lanes)])
+        return max(1.0, max(lane.end for lane in self.lanes) - self.origin)
 
     @property
     def ticks(self) -> list[float]:
@@ -50,9 +69,12 @@ class Timeline:
         least, offset = self.minutes / _MAX_TICKS, self.time.starts_at or 0
         whole_days = MINUTES_A_DAY * math.ceil(least / MINUTES_A_DAY)
         step = next((step for step in _STEPS if step >= least), whole_days)
-        first, last = math.ceil(offset / step), math.floor((offset + self.minutes) / step)
+        begin = offset + self.origin
+        first, last = math.ceil(begin / step), math.floor((begin + self.minutes) / step)
         return [tick * step - offset for tick in range(first, last + 1)]
 
     @property
-    def has_waits(self) -> bool:
-        return any(span.kind == "wait" for lane in self.lanes for span in lane.spans)
+    def key(self) -> dict[str, str]:
+        """A word for each kind of span that is drawn."""
+        kinds = {span.kind for lane in self.lanes for span in lane.spans}
+        return {kind: word for kind, word in _WORDS.items() if kind in kinds}

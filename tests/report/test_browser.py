@@ -73,23 +73,56 @@ def test_routes_switch_off_and_on_and_the_map_zooms(opened):
     assert (shown.count(), svg.get_attribute("viewBox")) == (30, whole)
 
 
+def words(page, selector):
+    return " ".join(" ".join(page.locator(selector).all_inner_texts()).split())
+
+
 def test_the_report_shows_the_plan(opened, monday):
     page = opened(monday)
-
-    def words(selector):
-        return " ".join(" ".join(page.locator(selector).all_inner_texts()).split())
-
-    assert words(".headline b") == "3 1 1 2 08:33 37"
-    assert words(".lane:not(.axis)") == "van-1 08:33 3 of 4"
+    assert words(page, ".headline b").startswith("3 1 2 1 ")
+    assert words(page, ".lane:not(.axis)") == "van-1 08:00 08:33 3 of 4"
     assert page.locator(".track .wait").get_attribute("title") == "Waits until B opens at 08:20"
-    assert "Põhja A 2 of 3 1/1 1/2 van-1 08:10" in words(".lockers")
-    assert words(".reason summary") == "Their lockers are full 1 parcel · penalty 7"
+    assert not {"From", "Break", "Trips"} & {*words(page, "#vans th").split()}
+    assert "Põhja A 2 of 3 1/1 1/2 08:10 van-1" in words(page, ".lockers")
+    assert words(page, ".reason summary") == "Their lockers are full 1 parcel · penalty 7"
 
     page.locator(".stop circle").first.hover(force=True)
-    assert words(".pointed") == "Põhja: stop 1 of van-1 at 08:10, 2 parcels"
-    page.get_by_role("link", name="van-1").click()
-    assert words(".handout .ids") == "small 001 large 002 large 003"
-    assert "Wait: open 08:20 to 09:30" in words(".handout")
+    assert words(page, ".pointed") == "Põhja: stop 1 of van-1 at 08:10, 2 parcels"
+    page.get_by_role("link", name="van-1").first.click()
+    assert words(page, ".itinerary .ids") == "small 001 large 002 large 003"
+    assert "Leave the depot at 08:00, and be back at 08:33." in words(page, ".handout")
+
+
+def test_the_report_shows_trips_depots_and_the_break(opened, tuesday):
+    page = opened(tuesday)
+    assert words(page, "#vans tbody tr") == (
+        "van-1 depot North Hub 08:55 to 09:25 2 2 3 20.5 40 min 1 h 31 min 45 "
+        "bike-1 North Hub its last stop 2 1 1 12.0 20 min 21 min 25"
+    )
+    visits = "08:25 bike-1 trip 2 (1 parcel) 08:30 van-1 trip 1 (2 parcels)"
+    assert f"Põhja A 3 of 3 1/1 2/2 {visits}" in words(page, ".lockers")
+    page.get_by_text("Trip 2 at 08:52, North Hub").hover()
+    assert page.locator(".trip.is-pointed polygon").count() == 1
+
+    for name in "van-1", "bike-1":
+        page.get_by_role("link", name=name).first.click()
+    assert words(page, "#handout-1 .where b") == (
+        "Leave depot Põhja Reload at North Hub Break B Finish at North Hub"
+    )
+    assert "Wait until 09:40. Open 08:00 to 08:30, 09:40 to 11:20" in words(page, ".hours")
+    assert "30 min, on the way" in words(page, ".at-rest")
+    assert (
+        words(page, "#handout-1 .loading tbody") == "1\u20132 1 Põhja small 001 002 1 2 B large 003"
+    )
+    assert "Leave North Hub at 08:05, and finish at your last stop" in words(page, "#handout-2")
+    assert words(page, "#handout-2 h3") == "Loading list: bike-1, trip 2 of 2"
+
+
+def test_each_loaded_trip_gets_a_page(opened, tuesday):
+    page = opened(tuesday)
+    page.evaluate("window.print = () => {}")
+    page.get_by_role("button", name="Print all sheets").click()
+    assert num_pages(page) == 2 + 3
 
 
 def test_each_driver_gets_a_page(opened):
@@ -120,4 +153,4 @@ def test_hostile_names_stay_text(opened, hostile):
 def test_without_coordinates_only_the_map_is_left_out(opened):
     page = opened(solved(unplaced("depot", "A", "B", "C")))
     sections = page.locator("section").evaluate_all("all => all.map(each => each.id)")
-    assert sections == ["timeline", "left-behind", "lockers", "handouts"]
+    assert sections == ["timeline", "vans", "left-behind", "lockers", "handouts"]

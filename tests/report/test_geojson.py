@@ -26,6 +26,20 @@ def test_longitude_comes_first_and_routes_end_at_the_depot(monday, tmp_path):
     assert c["properties"].items() >= {"van": None, "parcels": 0, "left_behind": 1}.items()
 
 
+def test_routes_pass_their_reloads_and_an_open_end_is_not_led_home(tuesday, tmp_path):
+    van, bike, *trips, depot, hub, a, b, _ = features(tuesday, tmp_path)
+
+    def course(*places):
+        return [place["geometry"]["coordinates"] for place in places]
+
+    assert course(van, bike) == [course(depot, a, hub, b, hub), course(hub, depot, a)]
+    assert course(*trips[1:3]) == [course(hub, b, hub), course(hub, depot)]
+    assert trips[1]["properties"].items() >= {"kind": "trip", "start_minutes": 52}.items()
+    assert bike["properties"].items() >= {"trips": 2, "km": 12, "end_depot": None}.items()
+    assert a["properties"].items() >= {"van": "bike-1", "parcels": 3}.items()
+    assert [visit["arrival"] for visit in a["properties"]["visits"]] == ["08:25", "08:30"]
+
+
 def test_what_has_no_coordinates_has_no_geometry(tmp_path):
     route, _, a, *_ = features(solved(unplaced("A")), tmp_path)
     assert a["geometry"] is None

@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from lockroute import Plan, Route, Stop
 from lockroute.report.sheets import Sheet, to_xlsx
-from tests.report.days import HOSTILE, solved, town
+from tests.report.days import HOSTILE, solved, town, two_depots
 from tests.shifts import random_shift
 
 
@@ -29,7 +29,7 @@ def workbook(result, folder):
 
 def test_csv_has_a_row_for_each_parcel(monday, tmp_path):
     *delivered, left = csv_rows(monday, tmp_path)
-    assert [" ".join(row.values()).split() for row in delivered] == [
+    assert [" ".join([*row.values()][:14]).split() for row in delivered] == [
         ["van-1", "1", "08:10", "08:12", "A", "Põhja", "001", "small", "small", "3", "deliver"],
         ["van-1", "1", "08:10", "08:12", "A", "Põhja", "002", "small", "large", "2", "deliver"],
         ["van-1", "2", "08:15", "08:21", "B", "003", "large", "large", "1", "deliver"],
@@ -43,9 +43,43 @@ def test_csv_has_a_row_for_each_parcel(monday, tmp_path):
 def test_workbook_has_a_sheet_for_each_van(monday, tmp_path):
     sheets = workbook(monday, tmp_path)
     assert list(sheets) == ["Vans", "Left behind", "van-1"]
-    assert sheets["Vans"][1] == ["van-1", "van", 2, 3, 4, "08:00", "08:33", 25, 30]
+    assert sheets["Vans"][1][:9] == ["van-1", "van", 2, 3, 4, "08:00", "08:33", 25, 30]
     assert sheets["Left behind"][1][:6] == ["004", "small", "C", 7, "", "lockers_full"]
     assert [row[6] for row in sheets["van-1"]] == ["parcel", "001", "002", "003"]
+
+
+def test_trips_come_after_the_other_columns_and_are_loaded_apart(tuesday, tmp_path):
+    rows = csv_rows(tuesday, tmp_path)
+    assert list(rows[0])[13:] == ["remedy", "trip", "depot", "trip_leaves"]
+    columns = "parcel", "stop", "load_order", "trip", "depot", "trip_leaves"
+    assert [" ".join(row[x] for x in columns) for row in rows[:4]] == [
+        *("001 1 2 1 depot 08:20", "002 1 1 1 depot 08:20"),
+        *("003 2 1 2 hub 08:52", "005 1 1 2 depot 08:15"),
+    ]
+
+
+def test_workbook_has_the_trips_and_a_page_to_load_each(tuesday, tmp_path):
+    sheets = workbook(tuesday, tmp_path)
+    assert list(sheets) == ["Vans", "Left behind", "van-1", "bike-1", "Trips", "Loading"]
+    assert [row[5:7] + row[9:] for row in sheets["Vans"][1:]] == [
+        ["08:20", "09:51", 2, "depot", "hub", 20.5, 91, "08:55", "09:25"],
+        ["08:05", "08:26", 2, "hub", "", 12, 21, "", ""],
+    ]
+    assert sheets["Trips"][-1] == ["van-1", 2, "hub", "08:42", "08:52", "09:51", "hub", 1, 1, 4]
+    assert [row[:6] for row in sheets["Loading"][1:]] == [
+        ["depot", "08:15", "bike-1", 2, 1, "005"],
+        ["depot", "08:20", "van-1", 1, 1, "002"],
+        ["depot", "08:20", "van-1", 1, 2, "001"],
+        ["hub", "08:52", "van-1", 2, 1, "003"],
+    ]
+    breaks = openpyxl.load_workbook(tmp_path / "m.xlsx")["Loading"].row_breaks.brk
+    assert [each.id for each in breaks] == [2, 4]
+
+
+def test_without_a_clock_every_time_column_says_so(tmp_path):
+    for header, *rows in workbook(two_depots(starts_at=None), tmp_path).values():
+        times = {x for row in rows for x, cell in zip(header, row, strict=True) if ":" in str(cell)}
+        assert times == {x for x in header if x.endswith("_after_start")}
 
 
 @pytest.mark.parametrize(
@@ -73,7 +107,7 @@ def test_manifest_agrees_with_the_plan(seed, tmp_path):
         assert [int(row["stop"]) for row in own] == sorted(int(row["stop"]) for row in own)
         assert {(row["locker"], row["parcel"], row["compartment"]) for row in own} == {
             (stop.locker, *pair)
-            for stop in route.stops
+            for stop in route.visits
             for pair in zip(stop.parcels, stop.compartments, strict=True)
         }
 

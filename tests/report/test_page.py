@@ -7,14 +7,14 @@ import pytest
 
 from lockroute import Depot, Locker, Parcel
 from lockroute.core.travel import great_circle_km
-from lockroute.report.network import Network, Place, Trip
+from lockroute.report.network import Network, Place, Tour, Trip
 from lockroute.report.outputs import view_of
 from lockroute.report.routemap import route_map
 from lockroute.report.text import TimeOfDay, percent
 from lockroute.report.timeline import Lane, Span, Timeline
 from lockroute.shift.explain import Reason
-from tests.report.days import solved, town, unplaced
-from tests.shifts import tiny
+from tests.report.days import solved, town, two_depots, unplaced
+from tests.shifts import tiny, van
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def html(tmp_path):
 
 def network(sites, trips=()):
     places = [Place(site, "", {}) for site in sites]
-    return Network(places, [Trip("van", stops, "", {}) for stops in trips], "locker")
+    return Network(places, [Tour("van", [Trip(stops)], "", {}) for stops in trips], "locker")
 
 
 @pytest.mark.parametrize("lon", [24.7, 179.95])
@@ -36,7 +36,7 @@ def test_the_map_is_to_scale_with_north_at_the_top(lon):
     east = (lon + 0.1 + 180) % 360 - 180
     sites = [Depot(lat=59.4, lon=lon), Depot(lat=59.45, lon=lon), Depot(lat=59.4, lon=east)]
     drawn = route_map(network(sites))
-    depot, north, eastern = pins = [drawn.depot, *drawn.unvisited]
+    depot, north, eastern = pins = [*drawn.depots, *drawn.unvisited]
     assert north.y < depot.y
     assert eastern.x > depot.x
     assert all(0 < pin.x < drawn.width and 0 < pin.y < drawn.height for pin in pins)
@@ -47,7 +47,55 @@ def test_the_map_is_to_scale_with_north_at_the_top(lon):
 
 def test_sites_in_one_spot_are_drawn_in_the_middle():
     drawn = route_map(network([Depot(x=3, y=3)] * 2, [[1]]))
-    assert drawn.depot[:2] == drawn.lines[0].pins[0][:2] == (drawn.width / 2, drawn.height / 2)
+    assert drawn.depots[0][:2] == drawn.lines[0].pins[0][:2] == (drawn.width / 2, drawn.height / 2)
+
+
+def test_the_map_leads_each_trip_from_its_depot_and_an_open_end_nowhere(tuesday):
+    drawn = route_map(view_of(tuesday).network)
+    car, bike = drawn.lines
+    assert [pin.label for pin in drawn.depots] == ["depot", "North Hub"]
+    assert [(pin.label, pin.num_earlier) for pin in car.pins + bike.pins] == [
+        *(("1", 0), ("2", 0), ("1", 1))
+    ]
+    depot, hub, a, b = (f"{pin.x:g} {pin.y:g}" for pin in drawn.depots + car.pins)
+    assert [loop.depot_legs for loop in car.loops + bike.loops] == [
+        *(f"M{depot}L{a}M{a}L{hub}", f"M{hub}L{b}M{b}L{hub}"),
+        *(f"M{hub}L{depot}", f"M{depot}L{a}"),
+    ]
+    assert len(drawn.unvisited) == 1
+
+
+def test_the_timeline_runs_from_the_first_departure(tuesday):
+    timeline = view_of(tuesday).timeline
+    car, bike = timeline.lanes
+    assert [span[:3] for span in car.spans] == [
+        *(("drive", 20, 111), ("stop", 30, 32), ("wait", 92, 100), ("stop", 100, 101)),
+        *(("reload", 42, 52), ("break", 55, 85)),
+    ]
+    assert (car.loads, bike.loads) == ([(2, 4), (1, 4)], [(0, 1), (1, 1)])
+    assert (timeline.origin, timeline.minutes, timeline.ticks[0]) == (5, 106, 15)
+
+
+def test_figures_count_a_locker_once_and_cells_for_each_loaded_trip(tuesday):
+    assert view_of(tuesday).figures[2:6] == [
+        ("Lockers visited", "2", "of 3, in 3 stops"),
+        ("Vans", "2", "4 trips, 44.4% of cells used"),
+        ("Driven", "32 km", "in 1 h 00 min"),
+        ("On duty", "1.9 h", "08:05 to 09:51"),
+    ]
+
+
+def test_the_vans_costs_and_the_penalties_add_up_to_the_plans():
+    result = solved(town(vans=[van(cost_per_km=0.1, cost_per_paid_minute=0.2)]))
+    (only,) = view_of(result).day.rounds
+    assert only.cost + result.plan.cost_parts["penalties"] == pytest.approx(result.cost)
+
+
+def test_a_depots_name_stays_text(html, tuesday):
+    depots = [replace(x, name="<img src=x>") for x in tuesday.instance.depots]
+    page = html(two_depots(depots=depots))
+    assert "finish at <bdi>&lt;img" in page
+    assert "<img" not in page
 
 
 def test_a_colour_is_used_again_only_far_away():
@@ -111,7 +159,7 @@ def test_a_share_is_never_rounded_to_all_or_nothing():
 
 def test_ticks_fall_on_round_times_and_stay_few():
     def ticks(minutes):
-        lane = Lane("van", "", [Span("drive", 0, minutes, "")], 0, 0)
+        lane = Lane("van", "", [Span("drive", 0, minutes, "")], [])
         timeline = Timeline([lane], TimeOfDay(7 * 60 + 40))
         return [timeline.time(tick) for tick in timeline.ticks]
 

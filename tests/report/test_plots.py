@@ -24,6 +24,13 @@ def test_routes_are_drawn_in_kilometres(pyplot, monday):
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["van-1"]
 
 
+def test_depots_are_named_and_trips_have_their_own_markers(pyplot, tuesday):
+    ax = tuesday.plot_routes()
+    assert [text.get_text() for text in ax.texts] == ["depot", "North Hub"]
+    assert [line.get_marker() for line in ax.lines if line.get_linestyle() == "-"] == [*"osos"]
+    assert sum(line.get_linestyle() == "--" for line in ax.lines) == 4 + 2
+
+
 def test_convergence_ends_at_the_cost_above_the_bound(pyplot, monday):
     _, ax = pyplot.subplots()
     assert replace(monday, plan=replace(monday.plan, lower_bound=30)).plot_convergence(ax) is ax

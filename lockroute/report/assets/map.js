@@ -8,6 +8,7 @@ function enliven(section) {
   const box = svg.viewBox.baseVal;
   const whole = { width: box.width, height: box.height };
   const drawings = svg.querySelectorAll(".route");
+  const trips = svg.querySelectorAll(".trip");
   const routes = [...section.querySelectorAll("li")].map((entry, index) => ({
     id: entry.dataset.route,
     entry,
@@ -81,6 +82,8 @@ function enliven(section) {
       entry.classList.toggle("is-pointed", id === pointed);
       drawing.classList.toggle("is-pointed", id === pointed);
     }
+    const trip = element?.closest("[data-trip]")?.dataset.trip;
+    for (const each of trips) each.classList.toggle("is-pointed", each.dataset.trip === trip);
     const title = element?.closest(".pin, .route")?.querySelector("title");
     section.querySelector(".pointed").textContent = title?.textContent ?? "";
   }

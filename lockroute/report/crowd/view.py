@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import ClassVar, NamedTuple
@@ -15,7 +15,7 @@ from lockroute.core.summary import (
 from lockroute.core.words import counted
 from lockroute.crowd.plan import CrowdPlan, Leg
 from lockroute.report.crowd.charts import Axis, Occupancy
-from lockroute.report.network import Network, Place, Trip
+from lockroute.report.network import Network, Place, Tour, Trip
 from lockroute.report.routemap import Line, route_map
 from lockroute.report.sheets import Row, Sheet
 from lockroute.report.text import TimeOfDay, clipped, percent
@@ -102,7 +102,7 @@ class CrowdView(View):
 
     @cached_property
     def network(self) -> Network:
-        """A trip for each course that parcels take, those with the most transfers first.
+        """A tour for each course that parcels take, those with the most transfers first.
 
         There is no depot, so the first place stands for the day, and has no coordinates.
         """
@@ -110,7 +110,7 @@ class CrowdView(View):
         for parcel, rides in self.journeys.items():
             places = (rides[0].places[0], *(x for ride in rides for x in ride.places[1:]))
             courses[tuple(ride.leg.origin for ride in rides[1:]), places].append(parcel)
-        trips = []
+        tours = []
         for (hubs, places), parcels in sorted(
             courses.items(), key=lambda x: (-len(x[0][0]), -len(x[1]))
         ):
@@ -118,20 +118,20 @@ class CrowdView(View):
             caption = counted(len(parcels), "parcel")
             caption += f", {counted(len(hubs), 'transfer')}" if hubs else ", direct"
             facts = {"kind": "path", "parcels": parcels, "transfers_at": list(hubs)}
-            trips.append(Trip(name, [self._rows[x] for x in places], caption, facts))
+            tours.append(Tour(name, [self._trip(places)], caption, facts))
         day = Place(Site("day"), "", {"kind": "day", "name": self.title})
         sites = [
             Place(x, clipped(x.name or x.id), {"kind": "place", "id": x.id, "name": x.name})
             for x in self.result.instance.sites
         ]
-        return Network([day, *sites], trips, "place")
+        return Network([day, *sites], tours, "place")
 
     @cached_property
     def backdrop(self) -> list[Line]:
         """In the map's units: a line through the places with a transfer, then one for each road."""
         hubs = dict.fromkeys(x.leg.origin for rides in self.journeys.values() for x in rides[1:])
-        trips = [Trip("", [self._rows[x] for x in each], "", {}) for each in (hubs, *self.roads)]
-        laid_out = route_map(Network(self.network.places, trips, ""))
+        tours = [Tour("", [self._trip(each)], "", {}) for each in (hubs, *self.roads)]
+        laid_out = route_map(Network(self.network.places, tours, ""))
         return [] if laid_out is None else laid_out.lines
 
     def name(self, place: str) -> str:
@@ -161,6 +161,9 @@ class CrowdView(View):
     @cached_property
     def _rows(self) -> dict[str, int]:
         return {site.id: row for row, site in enumerate(self.result.instance.sites, 1)}
+
+    def _trip(self, places: Iterable[str]) -> Trip:
+        return Trip([self._rows[x] for x in places])
 
     def _leg_rows(self) -> Iterator[Row]:
         for parcel, rides in self.journeys.items():

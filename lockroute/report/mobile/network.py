@@ -1,9 +1,9 @@
-"""The day of mobile lockers as places, trips and walks."""
+"""The day of mobile lockers as places, tours and walks."""
 
 from lockroute.core.words import counted, number, some_of
 from lockroute.mobile.instance import Point
 from lockroute.report.mobile.day import Day, Round
-from lockroute.report.network import Network, Place, Trip
+from lockroute.report.network import Network, Place, Tour, Trip
 from lockroute.report.text import clipped
 
 
@@ -15,7 +15,7 @@ def network(day: Day) -> Network:
             Place(depot, clipped(depot.name or "Depot"), about),
             *(_place(day, point) for point in day.district.points),
         ],
-        [_trip(day, each) for each in day.rounds],
+        [_tour(day, each) for each in day.rounds],
         "point",
         walks=[(day.rows[name], day.rows[day.hub_of[name].id]) for name in day.walks],
         is_planar_km=False,
@@ -44,7 +44,7 @@ def _place(day: Day, point: Point) -> Place:
     return Place(point, f"{clipped(point.name or point.id)}: {news}", facts)
 
 
-def _trip(day: Day, each: Round) -> Trip:
+def _tour(day: Day, each: Round) -> Tour:
     size = counted(len(each.visits), "stop"), counted(each.num_parcels, "parcel")
     facts = {
         "kind": "route",
@@ -55,4 +55,5 @@ def _trip(day: Day, each: Round) -> Trip:
         "end_minutes": round(each.end, 2),
         "cost": each.cost,
     }
-    return Trip(each.name, [day.rows[x.point.id] for x in each.visits], ", ".join(size), facts)
+    trip = Trip([day.rows[x.point.id] for x in each.visits])
+    return Tour(each.name, [trip], ", ".join(size), facts)

@@ -60,7 +60,7 @@ class MobileView(View):
         """A lane's capacity is that of all its stops together."""
         capacity = self.day.district.fleet.capacity
         lanes = [
-            Lane(x.name, colour, list(self._spans(x)), x.num_parcels, capacity * len(x.visits))
+            Lane(x.name, colour, list(self._spans(x)), [(x.num_parcels, capacity * len(x.visits))])
             for x, colour in zip(self.day.rounds, self.network.colours, strict=True)
         ]
         return Timeline(lanes, self.day.time)

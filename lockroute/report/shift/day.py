@@ -2,16 +2,21 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
-from lockroute.core.plan import Plan, Route, route_names
-from lockroute.report.text import TimeOfDay
+from lockroute.core.plan import Break, Plan, Reload, Route, Stop, route_names
+from lockroute.core.sites import Depot, Site
+from lockroute.report.text import TimeOfDay, clipped
 from lockroute.shift.instance import Locker, Parcel, Shift, Van
+from lockroute.shift.plans import transport_costs
+
+_SHORTEST_WAIT = 0.01  # Minutes. Less is an error of rounding.
 
 
 class Drop(NamedTuple):
-    """A parcel, the size of compartment it goes into, and its turn in loading the van."""
+    """A parcel, the size of compartment it goes into, and its turn in loading the trip."""
 
     parcel: Parcel
     compartment: str
@@ -21,17 +26,55 @@ class Drop(NamedTuple):
 @dataclass(frozen=True)
 class Visit:
     van: str
+    trip: int
     number: int
+    """Counted on through the van's day."""
     locker: Locker
     arrival: float
+    start: float
+    """When the work begins, after any wait."""
     departure: float
     drops: list[Drop]
     """In the order of unloading: by compartment, the smallest first."""
 
     @property
-    def start(self) -> float:
-        """When unloading can begin."""
-        return max(self.arrival, self.locker.open[0]) if self.locker.open else self.arrival
+    def waits(self) -> bool:
+        return self.start > self.arrival + _SHORTEST_WAIT
+
+
+class Rest(NamedTuple):
+    """The driver's break."""
+
+    start: float
+    end: float
+
+
+@dataclass
+class VanTrip:
+    """A trip: what is put on board at `depot`, and the steps up to the next depot, `goal`.
+
+    A van's first trip has no `arrival` at its depot, and an open end has no `goal`.
+    """
+
+    number: int
+    depot: Depot
+    arrival: float | None
+    departure: float
+    steps: list[Visit | Rest] = field(default_factory=list)
+    goal: Depot | None = None
+    end: float = 0.0
+
+    @property
+    def visits(self) -> list[Visit]:
+        return [step for step in self.steps if isinstance(step, Visit)]
+
+    @property
+    def num_parcels(self) -> int:
+        return sum(len(visit.drops) for visit in self.visits)
+
+    @property
+    def parcels_by_size(self) -> Counter[str]:
+        return Counter(drop.parcel.size for visit in self.visits for drop in visit.drops)
 
 
 @dataclass(frozen=True)
@@ -40,37 +83,51 @@ class Round:
 
     name: str
     van: Van
-    visits: list[Visit]
+    trips: list[VanTrip]
     driving_minutes: float
-    end: float
+    km: float | None
+    cost: float
+
+    @property
+    def start(self) -> float:
+        return self.trips[0].departure
+
+    @property
+    def end(self) -> float:
+        return self.trips[-1].end
+
+    @property
+    def duty_minutes(self) -> float:
+        return self.end - self.start
+
+    @property
+    def visits(self) -> list[Visit]:
+        return [visit for trip in self.trips for visit in trip.visits]
+
+    @property
+    def rest(self) -> Rest | None:
+        return next((x for trip in self.trips for x in trip.steps if isinstance(x, Rest)), None)
 
     @property
     def num_parcels(self) -> int:
-        return sum(len(visit.drops) for visit in self.visits)
+        return sum(trip.num_parcels for trip in self.trips)
 
     @property
     def num_cells(self) -> int:
         return sum(self.van.cells.values())
-
-    @property
-    def cost(self) -> float:
-        return self.van.fixed_cost + self.van.cost_per_minute * self.driving_minutes
-
-    @property
-    def parcels_by_size(self) -> Counter[str]:
-        return Counter(drop.parcel.size for visit in self.visits for drop in visit.drops)
 
 
 class Fill(NamedTuple):
     """How much of a locker's free room the plan takes, and how many more parcels wanted it."""
 
     locker: Locker
-    visit: Visit | None
+    visits: list[Visit]
+    """The earliest first."""
     num_left_behind: int
 
     @property
     def num_parcels(self) -> int:
-        return len(self.visit.drops) if self.visit else 0
+        return sum(len(visit.drops) for visit in self.visits)
 
     @property
     def num_free(self) -> int:
@@ -82,7 +139,7 @@ class Fill(NamedTuple):
 
     @property
     def used(self) -> Counter[str]:
-        return Counter(drop.compartment for drop in (self.visit.drops if self.visit else ()))
+        return Counter(drop.compartment for visit in self.visits for drop in visit.drops)
 
 
 class LeftBehind(NamedTuple):
@@ -97,18 +154,30 @@ class Day:
         self.time = TimeOfDay(shift.starts_at)
         self._parcels = {parcel.id: parcel for parcel in shift.parcels}
         self._lockers = {locker.id: locker for locker in shift.lockers}
-        vans = {van.id: van for van in shift.vans}
-        self.rounds = [
-            Round(name, vans[x.van], [*self._visits(name, x)], x.driving_minutes or 0, x.end or 0)
-            for name, x in zip(route_names(plan.routes), plan.routes, strict=True)
-        ]
+        self._depots = {depot.id: depot for depot in shift.all_depots}
+        self._vans = {van.id: van for van in shift.vans}
+        self.rounds = list(map(self._round, route_names(plan.routes), plan.routes))
         self.left_behind = [
             LeftBehind(self._parcels[left.parcel], left.reason, left.remedy or "")
             for left in plan.undelivered
         ]
-        visits = {visit.locker.id: visit for each in self.rounds for visit in each.visits}
+        visits = defaultdict(list)
+        for visit in sorted((x for y in self.rounds for x in y.visits), key=lambda x: x.arrival):
+            visits[visit.locker.id].append(visit)
         wanted = Counter(name for left in self.left_behind for name in set(left.parcel.lockers))
-        self.fills = [Fill(x, visits.get(x.id), wanted[x.id]) for x in shift.lockers]
+        self.fills = [Fill(x, visits[x.id], wanted[x.id]) for x in shift.lockers]
+
+    @property
+    def has_reloads(self) -> bool:
+        return any(len(each.trips) > 1 for each in self.rounds)
+
+    @property
+    def has_open_ends(self) -> bool:
+        return any(each.van.open_end for each in self.rounds)
+
+    @staticmethod
+    def name(site: Site) -> str:
+        return clipped(site.name or site.id)
 
     def left_by_reason(self) -> Mapping[str, list[LeftBehind]]:
         """The most common reason first."""
@@ -117,14 +186,39 @@ class Day:
             groups[left.reason].append(left)
         return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
 
+    def _round(self, name: str, route: Route) -> Round:
+        van = self._vans[route.van]
+        home = self._depots[van.start] if van.start else self.shift.all_depots[0]
+        trips, visits = [VanTrip(1, home, None, route.start or 0)], self._visits(name, route)
+        for step in route.stops:
+            trip = trips[-1]
+            if isinstance(step, Reload):
+                trip.goal, trip.end = self._depots[step.depot], step.arrival or 0
+                trips.append(VanTrip(len(trips) + 1, trip.goal, trip.end, step.departure or 0))
+            elif isinstance(step, Break):
+                trip.steps.append(Rest(step.start or 0, step.end or 0))
+            else:
+                trip.steps.append(next(visits))
+        trips[-1].goal = None if van.open_end else self._depots[van.end or home.id]
+        trips[-1].end = route.end or 0
+        cost = sum(transport_costs(self.shift, [route]).values())
+        return Round(name, van, trips, route.driving_minutes or 0, route.km, cost)
+
     def _visits(self, van: str, route: Route) -> Iterator[Visit]:
-        """The van is loaded last stop first, so that the next parcel is always at the door."""
-        turns = iter(range(route.num_parcels, 0, -1))
-        for number, stop in enumerate(route.stops, 1):
-            pairs = sorted(
-                zip(stop.parcels, stop.compartments, strict=True),
-                key=lambda pair: self.shift.sizes.index(pair[1]),
-            )
-            drops = [Drop(self._parcels[name], size, next(turns)) for name, size in pairs]
-            locker = self._lockers[stop.locker]
-            yield Visit(van, number, locker, stop.arrival or 0, stop.departure or 0, drops)
+        """A trip is loaded last stop first, so that the next parcel is always at the door."""
+        numbers = count(1)
+        for trip, stops in enumerate(route.trips, 1):
+            turns = count(sum(len(stop.parcels) for stop in stops), -1)
+            for stop in stops:
+                locker, drops = self._lockers[stop.locker], self._drops(stop, turns)
+                arrival, departure = stop.arrival or 0, stop.departure or 0
+                work = locker.stop_minutes + self.shift.unload_minutes * len(drops)
+                start = max(arrival, departure - work)
+                yield Visit(van, trip, next(numbers), locker, arrival, start, departure, drops)
+
+    def _drops(self, stop: Stop, turns: Iterator[int]) -> list[Drop]:
+        pairs = sorted(
+            zip(stop.parcels, stop.compartments, strict=True),
+            key=lambda pair: self.shift.sizes.index(pair[1]),
+        )
+        return [Drop(self._parcels[name], size, next(turns)) for name, size in pairs]

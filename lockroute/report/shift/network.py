@@ -1,44 +1,56 @@
-"""A shift's day as places and trips."""
+"""A shift's day as places and tours."""
 
-from lockroute.core.words import counted
-from lockroute.report.network import Network, Place, Trip
-from lockroute.report.shift.day import Day, Fill, Round
+from collections.abc import Mapping
+from typing import Any
+
+from lockroute.core.words import counted, some_of
+from lockroute.report.network import Network, Place, Tour, Trip
+from lockroute.report.shift.day import Day, Fill, Round, VanTrip, Visit
 from lockroute.report.text import clipped
 
 
 def network(day: Day) -> Network:
-    depot = day.shift.depot
-    facts = {"kind": "depot", "id": depot.id, "name": depot.name}
-    places = [Place(depot, clipped(depot.name or "Depot"), facts)]
-    places += [_place(day, fill) for fill in day.fills]
+    depots = [
+        Place(x, day.name(x), {"kind": "depot", "id": x.id, "name": x.name})
+        for x in day.shift.all_depots
+    ]
+    places = depots + [_place(day, fill) for fill in day.fills]
     index = {place.site.id: position for position, place in enumerate(places)}
-    return Network(places, [_trip(day, each, index) for each in day.rounds], "locker")
+    tours = [_tour(day, each, index) for each in day.rounds]
+    return Network(places, tours, "locker", num_depots=len(depots), spreads_visits=True)
 
 
 def _place(day: Day, fill: Fill) -> Place:
-    locker, visit = fill.locker, fill.visit
+    locker, visits = fill.locker, [_visit(day, visit) for visit in fill.visits]
+    first = visits[0] if visits else {}
     facts = {
         "kind": "locker",
         "id": locker.id,
         "name": locker.name,
-        "van": visit and visit.van,
-        "stop": visit and visit.number,
-        "arrival": day.time(visit.arrival) if visit and day.time.is_known else None,
-        "arrival_minutes": visit and round(visit.arrival, 2),
+        **{key: first.get(key) for key in ("van", "stop", "arrival", "arrival_minutes")},
         "parcels": fill.num_parcels,
         "free": fill.num_free,
         "left_behind": fill.num_left_behind,
+        "visits": visits,
     }
-    news = "not visited"
-    if visit:
-        news = (
-            f"stop {visit.number} of {clipped(visit.van)} at {day.time(visit.arrival)}, "
-            + counted(fill.num_parcels, "parcel")
-        )
-    return Place(locker, f"{clipped(locker.name or locker.id)}: {news}", facts)
+    calls = [f"stop {x.number} of {clipped(x.van)} at {day.time(x.arrival)}" for x in fill.visits]
+    news = f"{some_of(calls, 4)}, {counted(fill.num_parcels, 'parcel')}" if calls else "not visited"
+    return Place(locker, f"{day.name(locker)}: {news}", facts)
 
 
-def _trip(day: Day, each: Round, index: dict[str, int]) -> Trip:
+def _visit(day: Day, visit: Visit) -> dict[str, Any]:
+    return {
+        "van": visit.van,
+        "trip": visit.trip,
+        "stop": visit.number,
+        "arrival": day.time(visit.arrival) if day.time.is_known else None,
+        "arrival_minutes": round(visit.arrival, 2),
+        "parcels": len(visit.drops),
+    }
+
+
+def _tour(day: Day, each: Round, index: Mapping[str, int]) -> Tour:
+    trips = [_trip(day, each, trip, index) for trip in each.trips]
     facts = {
         "kind": "route",
         "van": each.name,
@@ -48,6 +60,33 @@ def _trip(day: Day, each: Round, index: dict[str, int]) -> Trip:
         "driving_minutes": round(each.driving_minutes, 2),
         "end_minutes": round(each.end, 2),
         "cost": each.cost,
+        "start_minutes": round(each.start, 2),
+        "km": each.km and round(each.km, 2),
+        "trips": len(trips),
+        "start_depot": trips[0].facts["start_depot"],
+        "end_depot": trips[-1].facts["end_depot"],
     }
     caption = f"{counted(len(each.visits), 'stop')}, {counted(each.num_parcels, 'parcel')}"
-    return Trip(each.name, [index[visit.locker.id] for visit in each.visits], caption, facts)
+    return Tour(each.name, trips, caption, facts)
+
+
+def _trip(day: Day, each: Round, trip: VanTrip, index: Mapping[str, int]) -> Trip:
+    facts = {
+        "kind": "trip",
+        "van": each.name,
+        "trip": trip.number,
+        "stops": len(trip.visits),
+        "parcels": trip.num_parcels,
+        "start_minutes": round(trip.departure, 2),
+        "end_minutes": round(trip.end, 2),
+        "start_depot": trip.depot.id,
+        "end_depot": trip.goal.id if trip.goal else None,
+    }
+    caption = f"Trip {trip.number} at {day.time(trip.departure)}"
+    if not trip.visits:
+        caption += ", no stops"
+    elif len(day.shift.all_depots) > 1:
+        caption += f", {day.name(trip.depot)}"
+    stops = [index[visit.locker.id] for visit in trip.visits]
+    end = index[trip.goal.id] if trip.goal else None
+    return Trip(stops, index[trip.depot.id], end, caption, facts)

@@ -10,8 +10,8 @@ from lockroute.report.sheets import Sheet
 from lockroute.report.shift import manifest
 from lockroute.report.shift.day import Day, Fill, Round
 from lockroute.report.shift.network import network
-from lockroute.report.text import clipped, duration, percent
-from lockroute.report.timeline import Lane, Span, Timeline
+from lockroute.report.text import amount, clipped, duration, percent
+from lockroute.report.timeline import Kind, Lane, Span, Timeline
 from lockroute.report.view import Figure, View
 from lockroute.shift.explain import Reason
 from lockroute.shift.replanning.changes import Replanned
@@ -26,6 +26,11 @@ _REASONS: dict[str, str] = {
     Reason.FITS_NO_COMPARTMENT: "No free compartment is large enough",
     Reason.LOCKERS_UNREACHABLE: "Their lockers cannot be reached",
     Reason.FITS_NO_VAN: "No van can carry them",
+    "van_barred": "There is no van that may call at their lockers",
+    "wrong_depot": "No trip from their depot can take them",
+    "too_far": "The vans have too few km left",
+    "no_visit_left": "Their lockers may not be visited again",
+    "not_worth_time": "Unloading them costs more paid time than it saves",
 }
 _BANDS = "Not visited", "Under 50%", "50 to 74%", "75 to 99%", "Full"
 
@@ -72,19 +77,18 @@ class ShiftView(View):
 
     @property
     def figures(self) -> list[Figure]:
-        day, rounds = self.day, self.day.rounds
-        delivered, parcels = sum(each.num_parcels for each in rounds), len(day.shift.parcels)
-        cells, stops = sum(x.num_cells for x in rounds), sum(len(x.visits) for x in rounds)
-        driving = duration(sum(each.driving_minutes for each in rounds))
-        end = day.time(max(each.end for each in rounds)) if rounds else "none"
+        day = self.day
+        delivered, parcels = sum(each.num_parcels for each in day.rounds), len(day.shift.parcels)
+        visited, stops = (
+            sum(bool(x.visits) for x in day.fills),
+            sum(len(x.visits) for x in day.fills),
+        )
+        revisits = f", in {stops:,} stops" if stops > visited else ""
         return [
             Figure("Delivered", f"{delivered:,}", f"{percent(delivered, parcels)} of {parcels:,}"),
             Figure("Left behind", f"{len(day.left_behind):,}", "for a later shift"),
-            Figure("Vans", f"{len(rounds):,}", f"{percent(delivered, cells)} of their cells used"),
-            Figure("Lockers visited", f"{stops:,}", f"of {len(day.fills):,}"),
-            Figure(
-                "Last van back" + ("" if day.time.is_known else " after"), end, f"{driving} driven"
-            ),
+            Figure("Lockers visited", f"{visited:,}", f"of {len(day.fills):,}{revisits}"),
+            *self._fleet(delivered),
             self._cost(),
             *self._gap(),
         ]
@@ -92,10 +96,10 @@ class ShiftView(View):
     @property
     def timeline(self) -> Timeline:
         lanes = [
-            Lane(each.name, colour, list(self._spans(each)), each.num_parcels, each.num_cells)
-            for each, colour in zip(self.day.rounds, self.network.colours, strict=True)
+            Lane(x.name, colour, [*self._spans(x)], [(y.num_parcels, x.num_cells) for y in x.trips])
+            for x, colour in zip(self.day.rounds, self.network.colours, strict=True)
         ]
-        return Timeline(lanes, self.day.time)
+        return Timeline(lanes, self.day.time, shows_starts=True)
 
     @property
     def fullest_first(self) -> list[Fill]:
@@ -104,7 +108,7 @@ class ShiftView(View):
     @property
     def lockers_by_band(self) -> dict[str, int]:
         counts = Counter(
-            1 + sum(fill.share >= least for least in (0.5, 0.75, 1)) if fill.visit else 0
+            1 + sum(fill.share >= least for least in (0.5, 0.75, 1)) if fill.visits else 0
             for fill in self.day.fills
         )
         return {name: counts[band] for band, name in enumerate(_BANDS)}
@@ -113,14 +117,40 @@ class ShiftView(View):
     def in_words(reason: str) -> str:
         return _REASONS.get(reason, reason)
 
+    def _fleet(self, delivered: int) -> Iterator[Figure]:
+        rounds, time = self.day.rounds, self.day.time
+        cells = sum(x.num_cells for x in rounds for trip in x.trips if trip.num_parcels)
+        used = f"{percent(delivered, cells)} of cells used"
+        if self.day.has_reloads:
+            used = f"{sum(len(each.trips) for each in rounds):,} trips, {used}"
+        yield Figure("Vans", f"{len(rounds):,}", used)
+        if not rounds:
+            return
+        driving = duration(sum(each.driving_minutes for each in rounds))
+        if km := [each.km for each in rounds if each.km is not None]:
+            yield Figure("Driven", f"{amount(round(sum(km)))} km", f"in {driving}")
+        else:
+            yield Figure("Driven", driving, "by all vans")
+        first, last = min(each.start for each in rounds), max(each.end for each in rounds)
+        hours = sum(each.duty_minutes for each in rounds) / 60
+        yield Figure("On duty", f"{hours:,.1f} h", f"{time(first)} to {time(last)}")
+
     def _spans(self, each: Round) -> Iterator[Span]:
-        time = self.day.time
-        yield Span("drive", 0, each.end, f"{duration(each.driving_minutes)} of driving")
+        def span(kind: Kind, start: float, end: float, what: str) -> Span:
+            return Span(kind, start, end, f"{day.time(start)} to {day.time(end)}, {what}")
+
+        day = self.day
+        yield span("drive", each.start, each.end, f"{duration(each.driving_minutes)} of driving")
         for visit in each.visits:
-            name = clipped(visit.locker.name or visit.locker.id)
-            if visit.start > visit.arrival:
-                caption = f"Waits until {name} opens at {time(visit.start)}"
+            name = day.name(visit.locker)
+            if visit.waits:
+                caption = f"Waits until {name} opens at {day.time(visit.start)}"
                 yield Span("wait", visit.arrival, visit.start, caption)
-            hours = f"{time(visit.start)} to {time(visit.departure)}"
-            caption = f"{hours}, {counted(len(visit.drops), 'parcel')}: {name}"
-            yield Span("stop", visit.start, visit.departure, caption)
+            what = f"{counted(len(visit.drops), 'parcel')}: {name}"
+            yield span("stop", visit.start, visit.departure, what)
+        for trip in each.trips:
+            if trip.arrival is not None:
+                what = f"loading trip {trip.number}: {day.name(trip.depot)}"
+                yield span("reload", trip.arrival, trip.departure, what)
+        if each.rest:
+            yield span("break", *each.rest, "break")
