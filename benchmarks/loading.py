@@ -11,11 +11,11 @@ import numpy as np
 
 import lockroute
 from lockroute.core.budget import Budget
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.loading.exact import perfected
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 from lockroute.shift.solution import objective
 
 

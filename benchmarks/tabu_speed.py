@@ -17,9 +17,9 @@ import numpy as np
 import lockroute
 from lockroute.core.budget import Budget
 from lockroute.shift import Tabu, TspCache
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.improve.tabu import _first_draft
-from lockroute.shift.adoption import to_solution
 
 SETTINGS = {"pruned": Tabu(), "all loaded": Tabu(prune=False, shortlist=10**6)}
 

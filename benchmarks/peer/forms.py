@@ -12,13 +12,13 @@ import numpy as np
 import lockroute
 from lockroute.core.budget import Budget
 from lockroute.core.milp import Model, solve_lp
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.loading.exact import add_nested, add_parcels
 from lockroute.shift.loading.final import finalised
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import visit_loads, timetable, unloaded
+from lockroute.shift.solution import timetable, unloaded, visit_loads
 from peer.routing import Job, Routing, Trip, Vehicle
 
 

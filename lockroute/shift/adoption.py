@@ -75,7 +75,9 @@ class _Reader:
     def _free_visit(self, locker: str, name: str | None) -> int:
         """A pin holds a locker's first visit, so other vans get that one last."""
         free = [visit for visit in self.visits_to.get(locker, ()) if visit not in self.stops]
-        is_held = free and self.pins[free[0]] >= 0 and self.arrays.named[self.pins[free[0]]].name != name
+        is_held = (
+            free and self.pins[free[0]] >= 0 and self.arrays.named[self.pins[free[0]]].name != name
+        )
         return free[-1 if is_held else 0] if free else 0
 
 

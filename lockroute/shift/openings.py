@@ -39,7 +39,9 @@ class Openings:
             self._made[int(arrays.visit_locker[visit])].append(visit)
         self._most_visits = np.bincount(arrays.visit_locker)
         waiting = arrays.group_count > arrays.delivered(solution.placed)
-        self._wanted = np.unique(arrays.visit_locker[arrays.option_visit[waiting[arrays.option_group]]])
+        self._wanted = np.unique(
+            arrays.visit_locker[arrays.option_visit[waiting[arrays.option_group]]]
+        )
 
     def visits_to(self, locker: int) -> tuple[list[int], bool]:
         """Those that are made, and whether it may have another."""
@@ -77,7 +79,9 @@ class Openings:
         """The plan's trips, further ones of its vans, and those of spare vans."""
         tours = [*self.tours, *(x for tour in self.tours for x in self._with_further_trip(tour))]
         lockers = np.array([x for x in self._wanted.tolist() if self.visits_to(x)[1]], np.int64)
-        return Hosts(*map(np.concatenate, zip(self._hosts(tours, lockers), self.spare_vans, strict=True)))
+        return Hosts(
+            *map(np.concatenate, zip(self._hosts(tours, lockers), self.spare_vans, strict=True))
+        )
 
     def _with_further_trip(self, tour: Tour) -> Iterator[Tour]:
         reloads = [index for index, step in enumerate(tour.steps) if step < 0]

@@ -55,7 +55,9 @@ def transport_costs(shift: Shift, routes: Sequence[Route]) -> dict[str, float]:
 def rewritten(shift: Shift, routes: Sequence[Route]) -> list[Route]:
     """Routes that are valid at some start, with the very same parcels, timed and filled in."""
     parcels, (tours, stops) = {x.id: x for x in shift.parcels}, tours_of(shift, routes)
-    return _routes(shift, tours, {x: [parcels[y] for y in stop.parcels] for x, stop in stops.items()})
+    return _routes(
+        shift, tours, {x: [parcels[y] for y in stop.parcels] for x, stop in stops.items()}
+    )
 
 
 def _loads(shift: Shift, solution: Solution) -> Loads:
@@ -98,20 +100,28 @@ def _km(shift: Shift, tours: Sequence[Tour], times: Sequence[Records]) -> list[f
     for tour, each in zip(tours, times, strict=False):
         places = np.append(arrays.vans["start"][tour.van], each["place"])
         places = places[(places < num_real) | (places >= arrays.num_depots)]  # Less an open end.
-        paths.append(np.where(places < num_real, places, places - arrays.num_depots + num_real).tolist())
+        paths.append(
+            np.where(places < num_real, places, places - arrays.num_depots + num_real).tolist()
+        )
     return km_along(shift, paths)
 
 
-def _steps(shift: Shift, tour: Tour, stops: Mapping[int, Stop], totals: Record, times: Records) -> tuple[Step, ...]:
+def _steps(
+    shift: Shift, tour: Tour, stops: Mapping[int, Stop], totals: Record, times: Records
+) -> tuple[Step, ...]:
     steps: list[Step] = [
         replace(stops[step], arrival=arrival, departure=departure)
         if step > 0
         else Reload(shift.all_depots[reload_at(step)].id, arrival=arrival, departure=departure)
-        for step, arrival, departure in zip(tour.steps, times["arrival"].tolist(), times["departure"].tolist(), strict=False)
+        for step, arrival, departure in zip(
+            tour.steps, times["arrival"].tolist(), times["departure"].tolist(), strict=False
+        )
     ]
     if (rule := shift.vans[tour.van].break_) and totals["break_before"] >= 0:
         start = float(totals["break_start"])
-        steps.insert(totals["break_before"], Break(rule.minutes, start=start, end=start + rule.minutes))
+        steps.insert(
+            totals["break_before"], Break(rule.minutes, start=start, end=start + rule.minutes)
+        )
     return tuple(steps)
 
 

@@ -11,12 +11,12 @@ from lockroute.core.problem import Problem
 from lockroute.core.result import Result
 from lockroute.core.solver import Request
 from lockroute.core.verdict import Verdict
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.check import check
 from lockroute.shift.explain import explain
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 from lockroute.shift.solution import objective
 from lockroute.shift.summary import summary
 

@@ -97,7 +97,11 @@ class Trips:
 
 
 def trips_of(arrays: ShiftArrays, tours: Sequence[Tour]) -> Trips:
-    of_visit, rows, starts = np.full(arrays.num_visits, -1), list[tuple[int, int]](), arrays.vans.start.tolist()
+    of_visit, rows, starts = (
+        np.full(arrays.num_visits, -1),
+        list[tuple[int, int]](),
+        arrays.vans.start.tolist(),
+    )
     for index, tour in enumerate(tours):
         for depot, visits in tour.trips(starts[tour.van]):
             of_visit[visits] = len(rows)

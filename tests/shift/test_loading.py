@@ -6,11 +6,11 @@ import lockroute
 from lockroute import InputError, Plan, Route, Stop
 from lockroute.core.budget import Budget
 from lockroute.core.milp import solve_lp
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.loading.exact import LoadingModel, perfected
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 from lockroute.shift.solution import objective, unloaded
 from tests import brute_force
 from tests.shifts import case, random_shift, random_tours, tiny, van

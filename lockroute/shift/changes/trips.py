@@ -49,7 +49,9 @@ class Router:
     def __init__(self, arrays: ShiftArrays, tsp: Tsp) -> None:
         self.arrays, self.tsp = arrays, tsp
         self._starts, self._cells = arrays.vans.start.copy(), arrays.van_room[:, 0]
-        traits = arrays.vans[[x for x in arrays.vans.dtype.names if x != "room" and "reload" not in x]]
+        traits = arrays.vans[
+            [x for x in arrays.vans.dtype.names if x != "room" and "reload" not in x]
+        ]
         others = np.column_stack([arrays.van_room, arrays.is_barred.T]).tolist()
         self._vans = [(*one, *other) for one, other in zip(traits.tolist(), others, strict=True)]
         is_round = (arrays.vans.start == arrays.vans.end).all()
@@ -71,15 +73,26 @@ class Router:
         types = np.array(vans, np.int64)
         found = packed_timetables(self.arrays, types, _steps(cycles))[0].view(np.ndarray)
         rooms = np.minimum(found["room"], self._cells[types])
-        rows = zip(vans, cycles, *(x.tolist() for x in (found["cost"], rooms, found["is_valid"])), strict=True)
-        return [Trip(van, cycle, cost, room) if is_valid else None for van, cycle, cost, room, is_valid in rows]
+        rows = zip(
+            vans,
+            cycles,
+            *(x.tolist() for x in (found["cost"], rooms, found["is_valid"])),
+            strict=True,
+        )
+        return [
+            Trip(van, cycle, cost, room) if is_valid else None
+            for van, cycle, cost, room, is_valid in rows
+        ]
 
     def _ordered(self, vans: Sequence[int], sets: list[bytes]) -> list[Trip | None]:
         """Each set is a 0 and then its lockers, sorted and packed."""
         if self.arrays.num_depots == 1:
             cycles = self.tsp.cycles(sets)
         else:  # The engine and its cache know places.
-            places, firsts = self.arrays.visit_place[joined(sets)], np.flatnonzero(joined(sets) == 0)
+            places, firsts = (
+                self.arrays.visit_place[joined(sets)],
+                np.flatnonzero(joined(sets) == 0),
+            )
             places[firsts] = self._starts[list(vans)]
             sites = joined(self.tsp.cycles(_cut_like(places, sets))) - (self.arrays.num_depots - 1)
             sites[firsts] = 0

@@ -8,11 +8,11 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.core.types import Bools, Floats
 from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.changes.shares import Shares, fair_shares
+from lockroute.shift.changes.trips import Router, Trip
 from lockroute.shift.route.insertions import insertions
 from lockroute.shift.route.timetable import no_road
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.changes.shares import Shares, fair_shares
-from lockroute.shift.changes.trips import Router, Trip
 
 _LEAST_FIT = 0.3  # A locker is visited once, so it waits for a van that takes this much of it.
 _PULL = 0.3  # Of the way to the seed and back, added to a detour to keep routes compact.

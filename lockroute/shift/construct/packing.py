@@ -33,7 +33,9 @@ class _Van:
     work: float = 0.0
 
 
-def packed(view: SingleTrips, trips: Solution, budget: Budget, loader: Loader | None = None) -> Solution:
+def packed(
+    view: SingleTrips, trips: Solution, budget: Budget, loader: Loader | None = None
+) -> Solution:
     """A loaded solution of the real day. The trips must be valid when empty."""
     day = view.day
     placed = np.pad(trips.placed, (0, len(day.option_visit) - len(trips.placed)))
@@ -41,7 +43,9 @@ def packed(view: SingleTrips, trips: Solution, budget: Budget, loader: Loader | 
         return Solution(trips.tours, placed)
     loader, found = loader or Loader(day), list[Solution]()
     for share in _SHARES[: 1 if budget.is_spent() else None]:
-        tours = in_vans(view, trips.tours, share * visit_counts(day, placed), visit_loads(day, placed))
+        tours = in_vans(
+            view, trips.tours, share * visit_counts(day, placed), visit_loads(day, placed)
+        )
         if not any(tours == each.tours for each in found):
             found.append(loader.mended(Solution(tours, placed)))
     best = min(found, key=lambda each: objective(day, each))
@@ -55,7 +59,9 @@ def packed(view: SingleTrips, trips: Solution, budget: Budget, loader: Loader | 
     return best
 
 
-def in_vans(view: SingleTrips, tours: Sequence[Tour], counts: Floats, loads: Ints | Floats) -> list[Tour]:
+def in_vans(
+    view: SingleTrips, tours: Sequence[Tour], counts: Floats, loads: Ints | Floats
+) -> list[Tour]:
     """Tours of the real day, valid when empty. A trip that no van can make is left out."""
     packer, starts = _Packer(view), view.arrays.vans.start.tolist()
     minutes = totals(view.arrays, tours, counts).work
@@ -90,7 +96,10 @@ class _Packer:
         hosts = sorted(hosts, key=lambda each: self.longest[each.van] - each.work)[:_MOST_HOSTS]
         spare = np.flatnonzero(fits & (self.num_free > 0)).tolist()
         own = [_Van(van, []) for van in spare if van == trip.van]
-        return any(self._add_to_best(trip, each, counts) for each in (hosts, own, [_Van(x, []) for x in spare]))
+        return any(
+            self._add_to_best(trip, each, counts)
+            for each in (hosts, own, [_Van(x, []) for x in spare])
+        )
 
     def _add_to_best(self, trip: _Trip, hosts: list[_Van], counts: Floats) -> bool:
         tried = [(host, trips) for host in hosts for trips in self._lineups(host, trip)]

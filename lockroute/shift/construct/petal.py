@@ -17,8 +17,8 @@ from lockroute.shift.changes.method import Stepwise
 from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.changes.trips import Router, Trip
 from lockroute.shift.construct.finish import Fallback, finished
-from lockroute.shift.construct.selection import Selection
 from lockroute.shift.construct.packing import packed
+from lockroute.shift.construct.selection import Selection
 from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan

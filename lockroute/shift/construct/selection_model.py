@@ -12,10 +12,10 @@ import numpy as np
 from lockroute.core.milp import Model
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.loading.time_rows import stretches
-from lockroute.shift.route.timetable import timetables
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.loading.exact import add_nested, add_parcels
+from lockroute.shift.loading.time_rows import stretches
+from lockroute.shift.route.timetable import timetables
 
 
 class PackingModel(Model):

@@ -43,7 +43,9 @@ class SingleTrips:
                 van, firsts = van_of[tour.van, depot], [x for x in visits if x < arrays.num_visits]
                 if firsts and spare[van]:
                     spare[van] -= 1
-                    tours.append(Tour(van, tuple(firsts), None if self.day.has_reloads else tour.name))
+                    tours.append(
+                        Tour(van, tuple(firsts), None if self.day.has_reloads else tour.name)
+                    )
         return Solution(tours, solution.placed[: len(arrays.option_visit)])
 
 
@@ -81,7 +83,9 @@ def usual_trips(day: ShiftArrays) -> Floats:
     sample = lockers[:: 1 + len(lockers) // _SAMPLE]
     apart = np.sort(day.travel[sample][:, lockers])[:, 1:4]
     hop = np.median(apart[np.isfinite(apart)]) if np.isfinite(apart).any() else 0.0
-    away = np.median(day.travel[vans.start][:, sample] + day.travel[sample][:, vans.start].T, axis=1)
+    away = np.median(
+        day.travel[vans.start][:, sample] + day.travel[sample][:, vans.start].T, axis=1
+    )
     cells = day.van_room[:, 0]
     stops = np.clip(cells * len(lockers) / max(1, len(day.worth)), 1, len(lockers))
     reload = day.reload_minutes[vans.start]

@@ -6,12 +6,12 @@ from itertools import islice
 
 from lockroute.core.budget import Budget
 from lockroute.core.plan import Plan
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.exact.proof import rising_bounds
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 
 
 def with_bound(shift: Shift, plan: Plan, budget: Budget) -> Plan:

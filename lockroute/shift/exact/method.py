@@ -11,6 +11,7 @@ from lockroute.core.fields import Count
 from lockroute.core.method import Run
 from lockroute.core.params import Params
 from lockroute.core.plan import Plan
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.exact.bound import bounded_plan, seconds_to_stop
 from lockroute.shift.exact.compact import compact_bound
@@ -20,7 +21,6 @@ from lockroute.shift.exact.subsets import MAX_LOCKERS
 from lockroute.shift.improve.ruin_recreate import Auto
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 
 _WARM_UP_SHARE = 0.2
 _MAX_MIP_SIZE = 100_000  # Roads, times the layers of vans and goods on them.

@@ -12,9 +12,9 @@ import numpy as np
 from lockroute.core.milp import Model
 from lockroute.core.types import Bools, Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.route.segments import SLACK
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.loading.exact import add_nested
+from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.tour import Tour
 
 _SLACK = 11 * SLACK  # Just above the checker's, so no plan it accepts is cut off.
@@ -128,7 +128,9 @@ def _fleet(arrays: ShiftArrays) -> Fleet:
     if arrays.unload_minutes:
         room = np.minimum(room, np.floor(minutes / arrays.unload_minutes)[:, None])
     vans = np.flatnonzero((arrays.van_count > 0) & (room[:, 0] > 0))
-    traits = np.column_stack([arrays.vans.fixed_cost, arrays.vans.cost_per_minute, minutes, room])[vans]
+    traits = np.column_stack([arrays.vans.fixed_cost, arrays.vans.cost_per_minute, minutes, room])[
+        vans
+    ]
     kinds, kind_of = np.unique(traits, axis=0, return_inverse=True)
     members = [vans[kind_of.ravel() == kind] for kind in range(len(kinds))]
     members = [np.repeat(each, arrays.van_count[each])[: arrays.num_visits - 1] for each in members]

@@ -7,11 +7,11 @@ from lockroute.core.fields import Amount, Positive, Share
 from lockroute.core.method import Run
 from lockroute.core.params import Params, tunable
 from lockroute.core.plan import Plan
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.improve.anneal.schedule import Settings, anneal_from
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from lockroute.core.fields import Amount, Count
 from lockroute.core.method import Run
 from lockroute.core.params import tunable
 from lockroute.core.plan import Plan
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.changes.choice import Chooser, Draft, Entries, Judge
 from lockroute.shift.changes.method import Stepwise
@@ -21,7 +22,6 @@ from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.plans import to_plan
-from lockroute.shift.adoption import to_solution
 from lockroute.shift.solution import Solution, objective, plain_cost
 
 _PACKING_MARGIN = 0.005
@@ -53,7 +53,10 @@ class Tabu(Stepwise):
             # Trips that cost a little more than the best may pack into fewer vans.
             margin = _PACKING_MARGIN * plain_cost(arrays, draft.cost) if day.has_reloads else 0.0
             if draft.cost < record + margin:
-                found, record = packed(view, draft.solution(names), run.budget, loader), min(record, draft.cost)
+                found, record = (
+                    packed(view, draft.solution(names), run.budget, loader),
+                    min(record, draft.cost),
+                )
                 if (cost := objective(day, found)) < least:
                     best, least = found, cost
             run.report(plain_cost(day, least), iterations=min(step, 1))

@@ -16,7 +16,14 @@ dropped for a dearer one, and then looks for room itself.
 
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.route.load import full_level, may_carry, move_cost, place, room_in, room_on_trip
+from lockroute.shift.route.load import (
+    full_level,
+    may_carry,
+    move_cost,
+    place,
+    room_in,
+    room_on_trip,
+)
 from lockroute.shift.route.state import NONE, NOWHERE, State
 from lockroute.shift.route.timing import has_time, list_visits, tight_stretch
 
@@ -85,7 +92,9 @@ def _list_twins(state: State, index: int, is_route_full: bool) -> int:
     state.listed[0], size, twin = index, 1, state.visits[index].twin
     while twin != index:
         route = state.trips[state.visits[twin].trip].route
-        if route == state.trips[state.visits[index].trip].route or (route != NOWHERE and not is_route_full):
+        if route == state.trips[state.visits[index].trip].route or (
+            route != NOWHERE and not is_route_full
+        ):
             state.listed[size] = twin
             size += 1
         twin = state.visits[twin].twin
@@ -107,7 +116,10 @@ def find_chain(state: State, index: int) -> tuple[int, int, int]:
         for choice in range(waiting.first_choice, waiting.end_choice):
             entering = state.choices[choice].option
             trip = state.trips[state.visits[state.options[entering].visit].trip]
-            if not may_carry(trip, waiting) or (move_cost(state, waiting, trip.route) > 0) != is_moved:
+            if (
+                not may_carry(trip, waiting)
+                or (move_cost(state, waiting, trip.route) > 0) != is_moved
+            ):
                 continue
             if _enter(state, entering, NONE, NONE, price):
                 return NONE, NONE, entering
@@ -186,7 +198,9 @@ def room_through(state: State, option: int, wanted: int) -> int:
     """How many of so many parcels an option can take. Where hours are tight, it may be more."""
     chosen = state.options[option]
     visit = state.visits[chosen.visit]
-    room: int = min(wanted, room_in(visit, chosen.size), room_on_trip(state, visit.trip, chosen.size))
+    room: int = min(
+        wanted, room_in(visit, chosen.size), room_on_trip(state, visit.trip, chosen.size)
+    )
     while room > 0 and not has_time(state, chosen.visit, room):
         room //= 2
     return room

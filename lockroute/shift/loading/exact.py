@@ -64,7 +64,11 @@ def _is_complete(arrays: ShiftArrays, solution: Solution) -> bool:
     is_short = arrays.delivered(solution.placed) < arrays.group_count
     has_moved = (move_costs(arrays, solution.tours) * solution.placed).any()
     is_paid = arrays.vans.cost_per_paid_minute[[tour.van for tour in solution.tours]].any()
-    return not (has_moved or (is_paid and arrays.unload_minutes) or is_short[arrays.option_group[options]].any())
+    return not (
+        has_moved
+        or (is_paid and arrays.unload_minutes)
+        or is_short[arrays.option_group[options]].any()
+    )
 
 
 class LoadingModel(Model):
@@ -75,8 +79,13 @@ class LoadingModel(Model):
         self.arrays, self.tours, self.trips = arrays, tours, trips_of(arrays, tours)
         self.vans = np.array([tour.van for tour in tours], np.int64)
         self.options = usable_options(arrays, self.trips)
-        self.visits, self.sizes = arrays.option_visit[self.options], arrays.option_size[self.options]
-        self.placed = add_parcels(self, arrays, self.options, move_costs(arrays, tours)[self.options])
+        self.visits, self.sizes = (
+            arrays.option_visit[self.options],
+            arrays.option_size[self.options],
+        )
+        self.placed = add_parcels(
+            self, arrays, self.options, move_costs(arrays, tours)[self.options]
+        )
         empty, times = timetables(arrays, tours)
         self.constant = float(arrays.worth.sum()) + math.fsum(empty.cost)
         self.rounding_error = 1e-13 * self.constant

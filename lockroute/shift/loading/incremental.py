@@ -107,9 +107,15 @@ def _wage_rate(state: State, option: int) -> float:
 @inlined
 def _pays_its_wage(state: State, option: int, worth: float) -> bool:
     """Unloading a parcel costs paid time, except where the van would wait anyway."""
-    visit, minutes, rate = state.options[option].visit, state.rules.unload_minutes, _wage_rate(state, option)
+    visit, minutes, rate = (
+        state.options[option].visit,
+        state.rules.unload_minutes,
+        _wage_rate(state, option),
+    )
     if worth < rate * minutes and state.rules.has_timing:
-        minutes = duty(with_longer_stay(state, visit, minutes)) - duty(with_longer_stay(state, visit, 0.0))
+        minutes = duty(with_longer_stay(state, visit, minutes)) - duty(
+            with_longer_stay(state, visit, 0.0)
+        )
     return worth >= rate * minutes
 
 

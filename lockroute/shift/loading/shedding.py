@@ -34,7 +34,9 @@ def shed(state: State, index: int) -> bool:
 def _drop_unwanted(state: State, index: int) -> None:
     """Those at another depot, and those that may be worth less than the wage for unloading them."""
     trip = state.trips[index]
-    wage = state.vans[state.routes[trip.route].van].cost_per_paid_minute * state.rules.unload_minutes
+    wage = (
+        state.vans[state.routes[trip.route].van].cost_per_paid_minute * state.rules.unload_minutes
+    )
     if not state.rules.has_parcel_depots and wage <= state.rules.least_worth:
         return
     for position in range(trip.length if trip.touched_in == state.tally.change else 0):
@@ -67,7 +69,10 @@ def shed_lateness(state: State, index: int) -> bool:
 def _late_stretch(state: State, index: int, size: int) -> tuple[int, int, float]:
     """The first and shortest part of `listed` that is late by itself, and by how many minutes."""
     for last in range(size):
-        head, latest = stored(state.heads, state.listed[last]), latest_start(state, state.listed[last])
+        head, latest = (
+            stored(state.heads, state.listed[last]),
+            latest_start(state, state.listed[last]),
+        )
         if head.earliest_end - head.work > latest + SLACK:
             for first in range(last, -1, -1):
                 if earliest_start(state, state.listed[first]) > latest + SLACK:
@@ -78,7 +83,10 @@ def _late_stretch(state: State, index: int, size: int) -> tuple[int, int, float]
         head, van = stored(state.heads, state.listed[size - 1]), state.vans[state.routes[index].van]
         if head.latest_start + van.shift_minutes >= van.available_until:
             for slot in range(size):
-                if earliest_start(state, state.listed[slot]) >= head.earliest_end - head.work - SLACK:
+                if (
+                    earliest_start(state, state.listed[slot])
+                    >= head.earliest_end - head.work - SLACK
+                ):
                     first = slot
     return first, size, 0.0
 
@@ -111,12 +119,19 @@ def _drop(state: State, first: int, end: int, level: int, amount: int) -> bool:
 @inlined
 def _hand_over(state: State, option: int, most: int) -> int:
     """Moves parcels straight to another of their visits that has room, and says how many."""
-    group, own = state.groups[state.options[option].group], state.visits[state.options[option].visit]
+    group, own = (
+        state.groups[state.options[option].group],
+        state.visits[state.options[option].visit],
+    )
     for choice in range(group.first_choice, group.end_choice):
         other = state.choices[choice].option
         visit = state.visits[state.options[other].visit]
         trip = state.trips[visit.trip]
-        if visit.trip != own.trip and may_carry(trip, group) and not move_cost(state, group, trip.route):
+        if (
+            visit.trip != own.trip
+            and may_carry(trip, group)
+            and not move_cost(state, group, trip.route)
+        ):
             amount = room_through(state, other, min(most, state.placed[option]))
             if amount > 0:
                 place(state, option, -amount)

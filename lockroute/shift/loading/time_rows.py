@@ -61,8 +61,15 @@ def needs_clock(arrays: ShiftArrays, tour: Tour) -> bool:
 class Clock:
     """When a van leaves and when it is done with each step, as variables. Its duty is paid."""
 
-    def __init__(self, model: Model, arrays: ShiftArrays, tour: Tour, times: Records, counts: Ints) -> None:
-        self.model, self.arrays, self.van, self.visits = model, arrays, arrays.vans[tour.van], _visits(tour)
+    def __init__(
+        self, model: Model, arrays: ShiftArrays, tour: Tour, times: Records, counts: Ints
+    ) -> None:
+        self.model, self.arrays, self.van, self.visits = (
+            model,
+            arrays,
+            arrays.vans[tour.van],
+            _visits(tour),
+        )
         self.stays, self.counts, van = times.stay, counts, self.van
         # Times count from the earliest start. The horizon keeps an endless day out of the rows.
         work = (times.leg + times.stay).sum() + arrays.unload_minutes * len(arrays.worth)
@@ -109,7 +116,11 @@ class Clock:
         model, size = self.model, len(self.done)
         on_leg = model.add_variables(np.zeros(size))
         model.add_terms(model.add_rows(upper=1), on_leg)
-        model.add_terms(self._limit_duty(van.break_until), on_leg, van.break_until - min(van.shift_minutes, max(self.horizon, van.break_until)))
+        model.add_terms(
+            self._limit_duty(van.break_until),
+            on_leg,
+            van.break_until - min(van.shift_minutes, max(self.horizon, van.break_until)),
+        )
         model.add_terms(self.legs, on_leg, -van.break_minutes)
         not_early = self._begins_after(0.0)
         model.add_terms(not_early, self.start, -1)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.fields import Faults
 from lockroute.core.plan import Plan, Route, Stop
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.commitments import CommittedShift
 from lockroute.shift.instance import Shift
-from lockroute.shift.adoption import to_solution
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import driving_minutes, timetable
 

@@ -27,7 +27,9 @@ def route_cost(van: Record, driving: float, km: float, duty: float) -> float:
 @inlined
 def running_cost(van: Record, driving: float, km: float, duty: float) -> float:
     """Of a route or a detour. `driving` is at the van's own pace, and part of `duty`."""
-    return float(van.cost_per_minute * driving + van.cost_per_km * km + van.cost_per_paid_minute * duty)
+    return float(
+        van.cost_per_minute * driving + van.cost_per_km * km + van.cost_per_paid_minute * duty
+    )
 
 
 def cost_parts(vans: Records, driving: Floats, km: Floats, duty: Floats) -> dict[str, Floats]:

@@ -54,7 +54,11 @@ def insert(state: State, index: int, position: int, new: int) -> None:
     stops, path, legs = state.stops[index], state.path[index], state.legs[index]
     trip = state.trips[index]
     for behind in range(trip.length, position, -1):
-        stops[behind], legs[behind], path[behind + 1] = stops[behind - 1], legs[behind - 1], path[behind]
+        stops[behind], legs[behind], path[behind + 1] = (
+            stops[behind - 1],
+            legs[behind - 1],
+            path[behind],
+        )
         state.visits[stops[behind]].position = behind
     stops[position], trip.length, trip.is_stale = new, trip.length + 1, True
     there = _join(state, new, index, position)

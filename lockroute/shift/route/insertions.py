@@ -79,11 +79,16 @@ def _try_all(
             if len(network.km):
                 km = network.km[here, place] + network.km[place, there] - network.km[here, there]
             driving, spare = to + onward - step.leg, -math.inf
-            if not network.is_barred[network.visit_zone[visit], van_type] and tour.excess_km + km <= SLACK:
+            if (
+                not network.is_barred[network.visit_zone[visit], van_type]
+                and tour.excess_km + km <= SLACK
+            ):
                 spare = _spare(network, head, to, visit, onward + rest, tail, van)
             found.detour[index, slot] = driving / van.time_factor
             found.cost[index, slot] = running_cost(van, driving, km, driving + minutes)
-            found.spare[index, slot] = min(spare, most_work(van) - tour.work - driving - minutes) + SLACK / 2
+            found.spare[index, slot] = (
+                min(spare, most_work(van) - tour.work - driving - minutes) + SLACK / 2
+            )
         head, here = joined(head, step.leg + rest, _segment(network, step)), there
 
 
@@ -95,7 +100,13 @@ def _segment(network: Network, step: Record) -> Segment:
 
 @inlined
 def _spare(
-    network: Network, head: Segment, to: float, visit: int, onward: float, tail: Segment, van: Record
+    network: Network,
+    head: Segment,
+    to: float,
+    visit: int,
+    onward: float,
+    tail: Segment,
+    van: Record,
 ) -> float:
     """In the span that leaves most."""
     most = -math.inf

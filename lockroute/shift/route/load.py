@@ -36,7 +36,9 @@ def overflow_of(state: State, index: int) -> int:
     """How many parcels too many a route has, for its cells or its shift."""
     route, excess = state.routes[index], 0
     for rank in range(route.num_trips):
-        excess += max(0, -room_in(state.trips[state.lineups[index, rank]], state.rules.num_sizes - 1))
+        excess += max(
+            0, -room_in(state.trips[state.lineups[index, rank]], state.rules.num_sizes - 1)
+        )
     return int(max(excess, route.load - route.room)) if route.num_trips else 0
 
 

@@ -20,7 +20,10 @@ _MOST_STEPS = 500_000  # Stops timed for one tour: some milliseconds.
 def reorder(arrays: ShiftArrays, vans: Ints, steps: Ints, counts: Floats) -> None:
     """Changes `steps`, which are as for `packed_timetables`. Visits expect `counts` parcels."""
     longest = int(np.diff(np.flatnonzero(steps == 0), prepend=-1).max(initial=0))
-    loads, scratch = np.array([counts, 0 * counts], dtype=float), (record(TOTALS), records(TIMES, longest))
+    loads, scratch = (
+        np.array([counts, 0 * counts], dtype=float),
+        (record(TOTALS), records(TIMES, longest)),
+    )
     units = np.where(arrays.minute_costs > 0, arrays.minute_costs, 1.0)
     _reorder_all(network_of(arrays), new_scheduler(longest), vans, steps, loads, units, *scratch)
 
@@ -56,7 +59,9 @@ def _reorder_all(
                 for place in range(size):
                     _move(steps, here, place)
                     here = place
-                    badness = _badness(network, scheduler, van, steps, loads, units[van], tour, times)
+                    badness = _badness(
+                        network, scheduler, van, steps, loads, units[van], tour, times
+                    )
                     if badness < best * (1 - 1e-12):
                         best, chosen, is_better = badness, place, True
                 _move(steps, here, chosen)

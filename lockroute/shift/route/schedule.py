@@ -125,7 +125,9 @@ def _extend(
                 head, leg = _after_break(head, leg, van), 0.0
             is_rested = labels[parent].is_rested + rests
             for span in range(step.num_spans):
-                hours = stay_within(step.stay, spans[step.visit, span, 0], spans[step.visit, span, 1])
+                hours = stay_within(
+                    step.stay, spans[step.visit, span, 0], spans[step.visit, span, 1]
+                )
                 new = joined(head, leg, hours)
                 over = max(overrun(new, _longest_duty(van, is_rested)), SLACK)
                 if over < least_over or new_end == end:

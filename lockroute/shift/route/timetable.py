@@ -74,7 +74,9 @@ def no_road(arrays: ShiftArrays) -> float:
     return float(2 * (arrays.vans.shift_minutes / arrays.vans.time_factor).max(initial=0) + 1)
 
 
-def totals(arrays: ShiftArrays, tours: Sequence[Tour], counts: Ints | Floats | None = None) -> Records:
+def totals(
+    arrays: ShiftArrays, tours: Sequence[Tour], counts: Ints | Floats | None = None
+) -> Records:
     """The `TOTALS` of each tour, if each visit unloads its `counts`, or nothing at all."""
     return timetables(arrays, tours, counts)[0]
 
@@ -117,7 +119,13 @@ def _time_all(
 
 @kernel
 def time_tour(
-    network: Network, scheduler: Scheduler, van_type: int, steps: Ints, counts: Floats, tour: Record, times: Records
+    network: Network,
+    scheduler: Scheduler,
+    van_type: int,
+    steps: Ints,
+    counts: Floats,
+    tour: Record,
+    times: Records,
 ) -> int:
     """Sets the `TOTALS` and `TIMES` of the steps up to the first 0, and returns their number with that."""
     van = network.vans[van_type]
@@ -160,7 +168,9 @@ def may_reload(reload_depots: Ints, van: Record, depot: int) -> bool:
 
 
 @inlined
-def _follow(network: Network, scheduler: Scheduler, van: Record, tour: Record, times: Records) -> None:
+def _follow(
+    network: Network, scheduler: Scheduler, van: Record, tour: Record, times: Records
+) -> None:
     """Every step as early as it can be after the start. A late one sets the clock back, to count once."""
     clock, tour.break_before = tour.start, -1
     for index in range(len(times)):

@@ -56,14 +56,18 @@ def timed(state: State, index: int) -> Record:
 def _time_route(state: State, index: int) -> None:
     route, lineup = state.routes[index], state.lineups[index]
     van, first_row = state.vans[route.van], len(state.visits)
-    rest_at, chosen_duty, chosen_overrun = _choose(state, index) if len(state.steps) else (NONE, 0.0, 0.0)
+    rest_at, chosen_duty, chosen_overrun = (
+        _choose(state, index) if len(state.steps) else (NONE, 0.0, 0.0)
+    )
 
     head, step = availability(van), 0
     for rank in range(route.num_trips):
         trip = lineup[rank]
         store(state.heads, first_row + trip, head)
         for position in range(state.trips[trip].length + 1):
-            leg = van.time_factor * state.legs[trip, position] + van.break_minutes * (step == rest_at)
+            leg = van.time_factor * state.legs[trip, position] + van.break_minutes * (
+                step == rest_at
+            )
             head, step = joined(head, leg, _step(state, trip, position)), step + 1
             if position < state.trips[trip].length:
                 store(state.heads, state.stops[trip, position], head)
@@ -138,7 +142,9 @@ def with_visit(
     """A whole route with a further visit between two parts, in the span that suits it best."""
     visit, best, least = state.visits[new], stay(0.0), math.inf
     for span in range(visit.num_spans):
-        hours = stay_within(stay_of(state, visit), state.spans[new, span, 0], state.spans[new, span, 1])
+        hours = stay_within(
+            stay_of(state, visit), state.spans[new, span, 0], state.spans[new, span, 1]
+        )
         whole = joined(joined(head, to, hours), onward, tail)
         badness = duty(whole) + longest * (overrun(whole, longest) > SLACK)
         if badness < least:

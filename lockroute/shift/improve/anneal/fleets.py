@@ -38,7 +38,9 @@ def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
                 if is_possible and is_enough and (out or has_waiting):
                     fleets.add(tuple(fleet.tolist()))
 
-    driving = loaded_totals(arrays, solution).driving @ (1 / arrays.vans.time_factor[[x.van for x in solution.tours]])
+    driving = loaded_totals(arrays, solution).driving @ (
+        1 / arrays.vans.time_factor[[x.van for x in solution.tours]]
+    )
     beyond = np.append(np.sort(arrays.worth).cumsum()[::-1], 0)  # If so many are delivered.
 
     def guess(fleet: Fleet) -> float:

@@ -20,7 +20,13 @@ from lockroute.shift.route.timing import head_before, stay_of, tail_after, timed
 @inlined
 def _offer(search: Search, cost: float, route: int, van: int, rank: int, depot: int) -> None:
     opening = search.opening
-    opening.cost, opening.route, opening.van, opening.rank, opening.depot = cost, route, van, rank, depot
+    opening.cost, opening.route, opening.van, opening.rank, opening.depot = (
+        cost,
+        route,
+        van,
+        rank,
+        depot,
+    )
 
 
 @kernel
@@ -124,9 +130,16 @@ def _shortest_detour(state: State, search: Search, new: int, index: int) -> tupl
 
 
 @inlined
-def _cheapest_detour(state: State, search: Search, new: int, index: int) -> tuple[float, float, int]:
+def _cheapest_detour(
+    state: State, search: Search, new: int, index: int
+) -> tuple[float, float, int]:
     """The cost, minutes and position, where km, waiting and running late count too."""
-    rules, place, path, trip = state.rules, state.visits[new].place, state.path[index], state.trips[index]
+    rules, place, path, trip = (
+        state.rules,
+        state.visits[new].place,
+        state.path[index],
+        state.trips[index],
+    )
     minds_hours = rules.has_timing and not search.move.is_bold
     route = timed(state, trip.route) if minds_hours else state.routes[trip.route]
     van = state.vans[route.van]
@@ -177,7 +190,9 @@ def _cost_of_timing(
     if late > state.rules.unload_minutes * state.visits[new].load[0] + SLACK:
         return math.inf
     waiting = duty(whole) - whole.work - route.waiting
-    return float(search.minute_costs[route.van] * max(late, 0.0) + running_cost(van, 0.0, 0.0, waiting))
+    return float(
+        search.minute_costs[route.van] * max(late, 0.0) + running_cost(van, 0.0, 0.0, waiting)
+    )
 
 
 @kernel
@@ -205,13 +220,19 @@ def _cost_alone(
     depot, reload = (van.start, 0.0) if via == NONE else (via, state.reload_minutes[via])
     empty, to = _minutes(state, van, van.start, depot), _minutes(state, van, depot, visit.place)
     back, day = _minutes(state, van, visit.place, van.end), availability(van)
-    km = _km(state, van.start, depot) + _km(state, depot, visit.place) + _km(state, visit.place, van.end)
+    km = (
+        _km(state, van.start, depot)
+        + _km(state, depot, visit.place)
+        + _km(state, visit.place, van.end)
+    )
     whole = with_visit(state, day, empty + reload + to, new, back, day, van.shift_minutes)
     unloading = rules.unload_minutes * visit.load[0]
     spare = SLACK + unloading - max(overrun(whole, van.shift_minutes), whole.work - most_work(van))
     if (spare < 0 and not search.move.is_bold) or _is_too_far(search, km, van):
         return math.inf
-    cost = van.fixed_cost + running_cost(van, empty + to + back, km, duty(whole) - stay_of(state, visit))
+    cost = van.fixed_cost + running_cost(
+        van, empty + to + back, km, duty(whole) - stay_of(state, visit)
+    )
     cost += _cost_of_boarding(state, search, new, route, van_type, depot)
     return float(cost + _price(rate, _excess(state, visit, van, 0, spare)))
 
@@ -243,7 +264,11 @@ def offer_trip(state: State, search: Search, new: int, rate: float, only_route: 
         index = only_route if only_route else search.hosts[slot]
         route = state.routes[index]
         van = state.vans[route.van]
-        if route.num_trips == 0 and index <= state.rules.num_named and state.num_free[route.van] > 0:
+        if (
+            route.num_trips == 0
+            and index <= state.rules.num_named
+            and state.num_free[route.van] > 0
+        ):
             cost = _cost_alone(state, search, new, rate, index, route.van, NONE)
             if cost < search.opening.cost:
                 _offer(search, cost, index, route.van, 0, van.start)
@@ -259,14 +284,23 @@ def _cost_of_trip(
     state: State, search: Search, new: int, rate: float, index: int, rank: int, depot: int
 ) -> float:
     """The visit and a reload take the place of one leg: the first, or the last of a trip."""
-    route, visit, trip = state.routes[index], state.visits[new], state.lineups[index, max(rank - 1, 0)]
+    route, visit, trip = (
+        state.routes[index],
+        state.visits[new],
+        state.lineups[index, max(rank - 1, 0)],
+    )
     van, position = state.vans[route.van], state.trips[trip].length if rank else 0
     here, there = state.path[trip, position], state.path[trip, position + 1]
     second, third = (depot, np.int64(visit.place)) if rank else (np.int64(visit.place), depot)
     first_leg, last_leg = _minutes(state, van, here, second), _minutes(state, van, third, there)
     between, reload = _minutes(state, van, second, third), state.reload_minutes[depot]
     driving = first_leg + between + last_leg - van.time_factor * state.legs[trip, position]
-    km = _km(state, here, second) + _km(state, second, third) + _km(state, third, there) - _km(state, here, there)
+    km = (
+        _km(state, here, second)
+        + _km(state, second, third)
+        + _km(state, third, there)
+        - _km(state, here, there)
+    )
     spare = route.spare_minutes - driving - reload - visit.stop_minutes
     if spare < 0 or _is_too_far(search, route.km + km, van):
         return math.inf
@@ -277,7 +311,10 @@ def _cost_of_trip(
     if state.rules.has_timing and not search.move.is_bold and cost < math.inf:
         timed(state, index)
         head, tail = head_before(state, trip, position), tail_after(state, trip, position)
-        to, onward = first_leg + (reload + between) * (rank > 0), last_leg + (reload + between) * (rank == 0)
+        to, onward = (
+            first_leg + (reload + between) * (rank > 0),
+            last_leg + (reload + between) * (rank == 0),
+        )
         cost += _cost_of_timing(state, search, index, head, to, new, onward, tail)
     state.tally.work += 3
     return cost

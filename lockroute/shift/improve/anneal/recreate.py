@@ -59,7 +59,9 @@ def recreate(state: State, search: Search) -> None:
         touch(state, index)
         insert(state, index, position, new)
         settle(state, trip.route, state.routes[trip.route].van)
-        if index == forced and trip.load[0] >= move.forced_load * (trip.load[0] + room_on_trip(state, index, 0)):
+        if index == forced and trip.load[0] >= move.forced_load * (
+            trip.load[0] + room_on_trip(state, index, 0)
+        ):
             move.forced_load = 0.0
         if visit.twin != new and uniform(search.stream) < _SPLIT:
             _split(state, search, new)
@@ -151,7 +153,11 @@ def _claim(state: State, visit: Record) -> None:
             if state.placed[other] and holder.trip == NOWHERE and holder.place != visit.place:
                 place(state, other, -state.placed[other])
         if group.next < group.end:
-            place(state, option, min(room_in(visit, state.options[option].size), group.end - group.next))
+            place(
+                state,
+                option,
+                min(room_in(visit, state.options[option].size), group.end - group.next),
+            )
     state.tally.work += visit.end_option - visit.first_option
 
 
@@ -165,7 +171,9 @@ def _split(state: State, search: Search, index: int) -> None:
         twin = state.visits[twin].twin
     offset = state.visits[twin].first_option - visit.first_option
     for option in range(visit.end_option - 1, visit.first_option - 1, -1):
-        amount = min(state.placed[option], -room_on_trip(state, visit.trip, state.options[option].size))
+        amount = min(
+            state.placed[option], -room_on_trip(state, visit.trip, state.options[option].size)
+        )
         if not may_carry(state.trips[visit.trip], state.groups[state.options[option].group]):
             amount = state.placed[option]
         if amount > 0:

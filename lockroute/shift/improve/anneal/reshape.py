@@ -58,7 +58,11 @@ def cross(state: State, search: Search) -> None:
 def change_van(state: State, search: Search, index: int) -> None:
     """Gives a route a van of another type: a spare one, or else a nearby route's in exchange."""
     route, near = state.routes[index], search.nearby[below(search.stream, search.move.num_nearby)]
-    former, wanted, other = route.van, below(search.stream, len(state.vans)), state.trips[near].route
+    former, wanted, other = (
+        route.van,
+        below(search.stream, len(state.vans)),
+        state.trips[near].route,
+    )
     is_exchange = state.num_free[wanted] <= 0 or uniform(search.stream) < 0.3
     if is_exchange:
         wanted = state.routes[other].van

@@ -20,7 +20,14 @@ from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
 from lockroute.shift.loading.loader import Loader, topped_up
 from lockroute.shift.loading.snapshots import from_snapshot
-from lockroute.shift.solution import Solution, is_better, loaded_totals, objective, plain_cost, unloaded
+from lockroute.shift.solution import (
+    Solution,
+    is_better,
+    loaded_totals,
+    objective,
+    plain_cost,
+    unloaded,
+)
 
 _BATCH_WORK = 500_000  # About 10 ms: then Python sees the clock and Ctrl-C, and cools a little.
 _MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
@@ -122,7 +129,9 @@ class _Annealer:
         dials = self.search.dials
         if self.used >= until:
             return
-        self._keep(self.loader.mended(cut_down(self.arrays, self.best, fleet) if fleet else self.best))
+        self._keep(
+            self.loader.mended(cut_down(self.arrays, self.best, fleet) if fleet else self.best)
+        )
         withheld = self.arrays.van_count - fleet if fleet else 0
         self.state.num_free[:] -= withheld
         dials.best_cost, dials.fewest_routes = math.inf, sum(fleet) if fleet else fewest_routes
@@ -142,7 +151,12 @@ class _Annealer:
         state.vans.cost_per_paid_minute += hop_cost / self.survey.hop_minutes
         state.rules.has_wages, dials.best_cost, dials.fewest_routes = True, math.inf, 0
         self.loader.mended(self.best)
-        self._cool(1.0, self.settings.start_temperature * hop_cost, self.settings.end_temperature * hop_cost, 0.0)
+        self._cool(
+            1.0,
+            self.settings.start_temperature * hop_cost,
+            self.settings.end_temperature * hop_cost,
+            0.0,
+        )
         state.vans.cost_per_paid_minute = self.arrays.vans.cost_per_paid_minute
         found = from_snapshot(self.search.best, self.arrays.named)
         self._keep(found)

@@ -180,7 +180,10 @@ def some_visit(state: State, search: Search, locker: int) -> int:
 def _some_twin(state: State, search: Search, locker: int) -> int:
     made, spare, num_made, twin = 0, 0, 0, locker
     while twin != locker or not (made or spare):
-        if state.visits[twin].trip != NOWHERE or search.traits[twin].pooled_in == search.move.number:
+        if (
+            state.visits[twin].trip != NOWHERE
+            or search.traits[twin].pooled_in == search.move.number
+        ):
             num_made += 1
             made = twin if uniform(search.stream) * num_made < 1 else made
         elif not spare:

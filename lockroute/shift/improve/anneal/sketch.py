@@ -21,7 +21,9 @@ _NUM_NEIGHBOURS = 32
 _MOST_TYPES = 64  # Of van, that are tried for a path.
 _MAX_TURNS = 8  # Of asking lockers for room.
 _OVERBOOKING = 0.4  # In lockers: about what a van would be left short of, taking only whole ones.
-_PACKED_SHARE = 0.9  # Of the guessed parcels, that a van must have time for: the search shortens routes.
+_PACKED_SHARE = (
+    0.9  # Of the guessed parcels, that a van must have time for: the search shortens routes.
+)
 
 
 @dataclass(eq=False)
@@ -40,7 +42,11 @@ def sketched(day: ShiftArrays, survey: Survey) -> list[Tour]:
     room = arrays.van_room * (1 + stretch / np.maximum(arrays.van_room[:, :1], 1))
     vans = _home_vans(arrays)
     loads = _guessed_loads(arrays, vans)
-    paths = [x for van in np.unique(vans[1:]).tolist() for x in _joined(arrays, survey, van, loads * (vans == van)[:, None], room[van].tolist())]
+    paths = [
+        x
+        for van in np.unique(vans[1:]).tolist()
+        for x in _joined(arrays, survey, van, loads * (vans == van)[:, None], room[van].tolist())
+    ]
     tours = _with_vans(arrays, paths, room)
     return in_vans(view, tours, _PACKED_SHARE * loads[:, 0], loads) if day.has_reloads else tours
 
@@ -57,7 +63,9 @@ def _home_vans(arrays: ShiftArrays) -> Ints:
     return best
 
 
-def _joined(arrays: ShiftArrays, survey: Survey, van: int, loads: Floats, room: list[float]) -> list[_Path]:
+def _joined(
+    arrays: ShiftArrays, survey: Survey, van: int, loads: Floats, room: list[float]
+) -> list[_Path]:
     """Joins the ends of two paths wherever the van can drive both, the greatest saving first."""
     lockers, row = np.flatnonzero(loads[:, 0] > 0), arrays.vans[van]
     alone = totals(arrays, [Tour(van, (x,)) for x in lockers.tolist()], loads[:, 0]).work
@@ -68,7 +76,10 @@ def _joined(arrays: ShiftArrays, survey: Survey, van: int, loads: Floats, room: 
         if minutes < longest
     }
     is_symmetric = np.may_share_memory(arrays.travel, survey.travel_to) and row.start == row.end
-    may_turn, is_checked = is_symmetric and not arrays.has_hours, arrays.has_hours or row.max_km < np.inf
+    may_turn, is_checked = (
+        is_symmetric and not arrays.has_hours,
+        arrays.has_hours or row.max_km < np.inf,
+    )
     counts = loads[:, 0].round()
     for last, first, saving in _savings(arrays, survey, van, lockers, may_turn):
         head, tail = path_of.get(last), path_of.get(first)
@@ -82,22 +93,33 @@ def _joined(arrays: ShiftArrays, survey: Survey, van: int, loads: Floats, room: 
         joint = _Path(before + after, load, head.minutes + tail.minutes - saving)
         if joint.minutes > longest or any(map(float.__gt__, load, room)):
             continue
-        if is_checked and not totals(arrays, [Tour(van, tuple(joint.visits))], counts)["is_valid"][0]:
+        if (
+            is_checked
+            and not totals(arrays, [Tour(van, tuple(joint.visits))], counts)["is_valid"][0]
+        ):
             continue
         del path_of[last], path_of[first]  # Only a path's ends are listed.
         path_of[joint.visits[0]] = path_of[joint.visits[-1]] = joint
     return list(dict.fromkeys(path_of.values()))
 
 
-def _savings(arrays: ShiftArrays, survey: Survey, van: int, lockers: Ints, may_turn: bool) -> list[tuple[int, int, float]]:
+def _savings(
+    arrays: ShiftArrays, survey: Survey, van: int, lockers: Ints, may_turn: bool
+) -> list[tuple[int, int, float]]:
     """Two neighbours, and the minutes saved by driving from one straight to the other."""
-    travel, near, row = arrays.travel, survey.neighbours[lockers, 1:_NUM_NEIGHBOURS], arrays.vans[van]
+    travel, near, row = (
+        arrays.travel,
+        survey.neighbours[lockers, 1:_NUM_NEIGHBOURS],
+        arrays.vans[van],
+    )
     pairs = np.array([np.repeat(lockers, near.shape[1]), near.ravel()])
     pairs = np.sort(pairs, axis=0) if may_turn else np.hstack([pairs, pairs[::-1]])
     last, first = np.divmod(np.unique(pairs[0] * arrays.num_visits + pairs[1]), arrays.num_visits)
     here, there = arrays.visit_place[last], arrays.visit_place[first]
     with np.errstate(invalid="ignore"):
-        saving = row.time_factor * (travel[here, row.end] + travel[row.start, there] - travel[here, there])
+        saving = row.time_factor * (
+            travel[here, row.end] + travel[row.start, there] - travel[here, there]
+        )
     order = np.argsort(-saving, kind="stable")
     order = order[np.isfinite(saving[order])]
     return list(zip(*(each[order].tolist() for each in (last, first, saving)), strict=True))

@@ -57,9 +57,13 @@ def _move(state: State, search: Search, index: int) -> None:
     stream, home, former_rank = search.stream, state.trips[index].route, state.trips[index].rank
     other = state.trips[state.visits[1 + below(stream, state.rules.num_lockers)].trip].route
     if other == NOWHERE or uniform(stream) < 0.5:
-        other = search.hosts[below(stream, search.move.num_hosts)] if search.move.num_hosts else home
+        other = (
+            search.hosts[below(stream, search.move.num_hosts)] if search.move.num_hosts else home
+        )
     van_type = state.routes[other].van
-    if uniform(stream) < _FURTHER_VAN and state.tally.num_routes + 1 + state.rules.num_named < len(state.routes):
+    if uniform(stream) < _FURTHER_VAN and state.tally.num_routes + 1 + state.rules.num_named < len(
+        state.routes
+    ):
         other, van_type = spare_route(state), below(stream, len(state.vans))
     target = state.routes[other]
     if target.num_trips == 0 and state.num_free[van_type] <= 0:
