@@ -11,7 +11,7 @@ from numba.core import event
 from lockroute.core.by_reference import Reference
 from lockroute.core.clock import CLOCK
 from lockroute.core.kernel_cache import cache_for
-from lockroute.core.link_only import PIPELINE
+from lockroute.core.link_only import ENTRY, INNER, LARGE_ENTRY
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,7 +22,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def kernel(function: F) -> F:
     """Compiles a function that only other kernels call."""
-    return _inner(function)
+    return _inner(function, forceinline=False)  # Else it would take after its first caller.
 
 
 def inlined(function: F) -> F:
@@ -32,7 +32,16 @@ def inlined(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compiles a function that Python calls, and caches it on disk with all that it calls."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    return _entry(function, ENTRY)
+
+
+def large_entry(function: F) -> F:
+    """As `entry`, for one that calls so much that the fullest optimisation would take minutes."""
+    return _entry(function, LARGE_ENTRY)
+
+
+def _entry(function: F, pipeline: type) -> F:
+    compiled = numba.njit(**_OPTIONS, pipeline_class=pipeline)(function)
     if not numba.config.DISABLE_JIT:
         compiled._cache = cache_for(function)
     return cast(F, compiled)
@@ -40,7 +49,7 @@ def entry(function: F) -> F:
 
 def _inner(function: F, **options: bool) -> F:
     """Compiled once, where numba would compile for each constant and width of integer passed."""
-    jit = numba.njit(**_OPTIONS, **options, no_cpython_wrapper=True, pipeline_class=PIPELINE)
+    jit = numba.njit(**_OPTIONS, **options, no_cpython_wrapper=True, pipeline_class=INNER)
     compiled = jit(function)
     if not numba.config.DISABLE_JIT:
         resolve = compiled.get_call_template

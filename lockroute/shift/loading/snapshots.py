@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.kernel import entry, inlined, kernel
+from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.core.records import Index, Indices
 from lockroute.shift.arrays import NamedVan
 from lockroute.shift.loading.incremental import load_anew
@@ -63,7 +63,7 @@ def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solutio
     return Solution(tours, snapshot.placed.astype(np.int64))
 
 
-@entry
+@large_entry
 def restore(state: State, snapshot: Snapshot, everywhere: Indices) -> bool:
     """Takes over a snapshot's routes and loading, and improves that loading as far as chains do.
 

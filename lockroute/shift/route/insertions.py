@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.kernel import entry, inlined
+from lockroute.core.kernel import inlined, large_entry
 from lockroute.core.records import record, records
 from lockroute.core.types import Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
@@ -46,7 +46,7 @@ def insertions(arrays: ShiftArrays, tour: Tour, counts: Floats, candidates: Ints
     return found
 
 
-@entry
+@large_entry
 def _try_all(
     network: Network,
     scheduler: Scheduler,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lockroute.core.kernel import entry, kernel
+from lockroute.core.kernel import kernel, large_entry
 from lockroute.core.records import record, records
 from lockroute.core.types import Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
@@ -28,7 +28,7 @@ def reorder(arrays: ShiftArrays, vans: Ints, steps: Ints, counts: Floats) -> Non
     _reorder_all(network_of(arrays), new_scheduler(longest), vans, steps, loads, units, *scratch)
 
 
-@entry
+@large_entry
 def _reorder_all(
     network: Network,
     scheduler: Scheduler,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.kernel import entry, inlined, kernel
+from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.core.records import Index, Real, layout, records
 from lockroute.core.types import Bools, Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
@@ -101,7 +101,7 @@ def packed_timetables(
     return found, times
 
 
-@entry
+@large_entry
 def _time_all(
     network: Network,
     scheduler: Scheduler,

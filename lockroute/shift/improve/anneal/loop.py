@@ -3,7 +3,7 @@
 import math
 
 from lockroute.core.draws import below, uniform
-from lockroute.core.kernel import entry, inlined
+from lockroute.core.kernel import inlined, large_entry
 from lockroute.shift.improve.anneal.odds import chance_to_load, learn, pay_allowance
 from lockroute.shift.improve.anneal.recreate import recreate
 from lockroute.shift.improve.anneal.ruin import ruin
@@ -19,7 +19,7 @@ _OVERFLOW_SPREAD = math.log(20)  # Guesses range from the lowest to 20 times tha
 _OPTIONS_CHEAP_TO_SAVE = 8_000  # With more, a run of new bests is saved only now and then.
 
 
-@entry
+@large_entry
 def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> int:
     """Iterates at one temperature until either limit is reached, and returns how often."""
     dials, move, tally = search.dials, search.move, state.tally
