@@ -36,7 +36,10 @@ def entry(function: F) -> F:
 
 
 def large_entry(function: F) -> F:
-    """As `entry`, for one that calls so much that the fullest optimisation would take minutes."""
+    """As `entry`, for one that calls so much that the fullest optimisation would take minutes.
+
+    Each call that an entry makes copies the tuples that it passes, so it should make just one.
+    """
     return _entry(function, LARGE_ENTRY)
 
 

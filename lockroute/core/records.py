@@ -9,6 +9,8 @@ from lockroute.core.types import Record, Records
 
 Index, Stamp, Real = np.int32, np.int64, np.float64
 Indices = NDArray[np.int32]
+Row = np.uint32  # An index that takes no part in sums. Numba need not test it for being negative.
+Rows = NDArray[np.uint32]
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:

@@ -12,12 +12,14 @@ Room is *nested*: entry `k` counts the slots of size `k` and larger.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from lockroute.core.fields import Window
 from lockroute.core.types import Bools, Floats, Ints, Records
 from lockroute.shift.commitments import commitments_of
 from lockroute.shift.fleet import access_of, fleet_of, nested_room
@@ -288,10 +290,17 @@ def _roads(shift: Shift, given: Floats | None) -> Floats:
 
 def _spans(shift: Shift) -> tuple[Floats, Ints]:
     always = [(0.0, math.inf)]
-    given = [always, *(sorted(locker.spans) or always for locker in shift.lockers)]
+    given = [always, *(_widest(locker.spans) or always for locker in shift.lockers)]
     width = max(map(len, given))
     rows = [spans + spans[-1:] * (width - len(spans)) for spans in given]
     return np.array(rows, dtype=float), np.array(list(map(len, given)))
+
+
+def _widest(spans: Sequence[Window]) -> list[Window]:
+    """Without those that lie within another, so that they both open and close in order."""
+    return sorted(
+        {x for x in spans if not any(y != x and y[0] <= x[0] and x[1] <= y[1] for y in spans)}
+    )
 
 
 class _Group(NamedTuple):

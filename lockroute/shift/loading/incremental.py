@@ -8,7 +8,7 @@ import math
 
 from lockroute.core.heap import clear, is_empty, pop, push
 from lockroute.core.kernel import inlined, kernel
-from lockroute.core.records import Indices
+from lockroute.core.records import Rows
 from lockroute.shift.loading.chains import FREE, apply_chain, find_chain, room_through
 from lockroute.shift.loading.shedding import shed, shed_lateness
 from lockroute.shift.route.edits import cost_of
@@ -19,7 +19,7 @@ from lockroute.shift.route.timing import with_longer_stay
 
 
 @kernel
-def load_anew(state: State, nearby: Indices, num_nearby: int, limit: float) -> bool:
+def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float) -> bool:
     """Loads the touched routes, and says whether the plan is valid and costs under `limit`.
 
     The parcels that get a try are those just shed, and those waiting for a locker on a touched
@@ -67,7 +67,7 @@ def _empty_unvisited(state: State) -> None:
 
 
 @kernel
-def _deliver(state: State, nearby: Indices, num_nearby: int, limit: float) -> None:
+def _deliver(state: State, nearby: Rows, num_nearby: int, limit: float) -> None:
     """Tries the queue's parcels, the dearest first, for as long as `limit` is within reach."""
     tally = state.tally
     tally.floor = _least_price(state, nearby, num_nearby)
@@ -120,7 +120,7 @@ def _pays_its_wage(state: State, option: int, worth: float) -> bool:
 
 
 @inlined
-def _least_price(state: State, nearby: Indices, num_nearby: int) -> float:
+def _least_price(state: State, nearby: Rows, num_nearby: int) -> float:
     """Of a chain. If all vans are full, it must end by leaving some parcel behind."""
     for slot in range(num_nearby):
         if state.trips[nearby[slot]].length and room_on_trip(state, nearby[slot], 0) > 0:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lockroute.core.records import Index
+from lockroute.core.records import Row
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.snapshots import restore, to_snapshot
 from lockroute.shift.route.state import new_state
@@ -17,7 +17,7 @@ class Loader:
 
     def __init__(self, arrays: ShiftArrays) -> None:
         self.state = new_state(arrays)
-        self._everywhere = np.arange(1, len(self.state.trips), dtype=Index)
+        self._everywhere = np.arange(1, len(self.state.trips), dtype=Row)
         self._placed, self._named = unloaded(arrays).placed, arrays.named
 
     def load(self, tours: Sequence[Tour]) -> Solution | None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.kernel import inlined, kernel, large_entry
-from lockroute.core.records import Index, Indices
+from lockroute.core.records import Index, Indices, Rows
 from lockroute.shift.arrays import NamedVan
 from lockroute.shift.loading.incremental import load_anew
 from lockroute.shift.route.edits import (
@@ -64,11 +64,16 @@ def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solutio
 
 
 @large_entry
-def restore(state: State, snapshot: Snapshot, everywhere: Indices) -> bool:
+def restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
     """Takes over a snapshot's routes and loading, and improves that loading as far as chains do.
 
     False, and no change, if a route breaks a rule even when empty. `everywhere` lists all trips.
     """
+    return _restore(state, snapshot, everywhere)
+
+
+@kernel
+def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
     conclude(state, True)
     _take_routes(state, snapshot)
     for sign in (-1, 1):

@@ -50,22 +50,25 @@ def refresh(state: State, index: int, length: int) -> None:
 
 @inlined
 def insert(state: State, index: int, position: int, new: int) -> None:
-    """Adds one stop to a touched trip, for less work than `refresh`. Then `settle` it."""
+    """Adds one stop to a touched and settled trip, for less work than `refresh`. Then `settle`."""
     stops, path, legs = state.stops[index], state.path[index], state.legs[index]
-    trip = state.trips[index]
+    rules, trip = state.rules, state.trips[index]
+    is_rough = trip.driving >= rules.no_road  # A sum with a missing road in it has lost its digits.
+    trip.driving -= legs[position]
+    path[trip.length + 2] = path[trip.length + 1]
     for behind in range(trip.length, position, -1):
-        stops[behind], legs[behind], path[behind + 1] = (
+        stops[behind], path[behind + 1], legs[behind + 1] = (
             stops[behind - 1],
-            legs[behind - 1],
             path[behind],
+            legs[behind],
         )
         state.visits[stops[behind]].position = behind
-    stops[position], trip.length, trip.is_stale = new, trip.length + 1, True
+    stops[position], trip.length = new, trip.length + 1
     there = _join(state, new, index, position)
-    if position > 0:
-        legs[position] = _leg(state, path[position], there)
-    if position + 1 < trip.length:
-        legs[position + 1] = _leg(state, there, path[position + 2])
+    legs[position] = _leg(state, path[position], there)
+    legs[position + 1] = _leg(state, there, path[position + 2])
+    trip.driving += legs[position] + legs[position + 1]
+    trip.is_stale = is_rough | rules.has_km | rules.has_zones | (rules.move_cost > 0)
 
 
 @inlined

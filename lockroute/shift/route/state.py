@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.heap import new_heap
-from lockroute.core.records import Index, Indices, Real, Stamp, layout, record, records
+from lockroute.core.records import Index, Indices, Real, Row, Rows, Stamp, layout, record, records
 from lockroute.core.types import Bools, Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.fleet import Nested, padded
@@ -23,16 +23,16 @@ NOWHERE = 0
 NONE = -1
 
 VISIT = layout(
-    trip=Index,
+    trip=Row,
     position=Index,
     load=Nested,
     room=Nested,  # Of its locker, less what the other visits bring.
     first_option=Index,
     end_option=Index,
     num_waiting=Index,  # Its options whose group has a parcel waiting; see `State.waiting`.
-    twin=Index,  # The next visit to its locker, in a ring. Mostly itself.
-    place=Index,
-    zone=Index,
+    twin=Row,  # The next visit to its locker, in a ring. Mostly itself.
+    place=Row,
+    zone=Row,
     num_spans=Index,
     pin=Index,  # The route that it must be on, if any.
     billed_route=Index,  # The route that its parcels' move costs are counted for.
@@ -42,7 +42,7 @@ VISIT = layout(
     closes=Real,
 )
 TRIP = layout(
-    route=Index,
+    route=Row,
     rank=Index,
     depot=Index,
     length=Index,
@@ -58,7 +58,7 @@ TRIP = layout(
     former_length=Index,
 )
 ROUTE = layout(
-    van=Index,
+    van=Row,
     num_trips=Index,
     is_used=Index,
     load=Index,
@@ -90,10 +90,10 @@ GROUP = layout(
     home=Index,  # The route that its parcels were on in an earlier plan, if any.
     is_queued=Index,
 )
-OPTION = layout(group=Index, visit=Index, size=Index, waiting_at=Index)
-CHOICE = layout(option=Index, node=Index)
+OPTION = layout(group=Row, visit=Row, size=Index, waiting_at=Index)
+CHOICE = layout(option=Row, node=Row)
 PARCEL = layout(worth=Real, rest=Real)  # `rest`: of this parcel and all after it in its group.
-CHANGE = layout(option=Index, amount=Index)
+CHANGE = layout(option=Row, amount=Index)
 NODE = layout(  # The parcels of one size on one visit; see `chains.py`.
     reached_in=Stamp,
     priced_in=Stamp,
@@ -158,18 +158,18 @@ class State(NamedTuple):
     visits: Records
     trips: Records
     routes: Records
-    stops: Indices
+    stops: Rows
     """`stops[t, :length]` are the visits of trip `t`."""
-    path: Indices
+    path: Rows
     """Its places: the depot, one for each visit, and where it ends."""
     legs: Floats
     """The minutes of the matrix from each of `path` to the next."""
-    lineups: Indices
+    lineups: Rows
     """`lineups[r, :num_trips]` are the trips of route `r`."""
-    former_stops: Indices
-    former_lineups: Indices
-    touched_trips: Indices
-    touched_routes: Indices
+    former_stops: Rows
+    former_lineups: Rows
+    touched_trips: Rows
+    touched_routes: Rows
 
     heads: Floats
     """The segment from leaving to the end of each visit, then to the start of each trip."""
@@ -179,7 +179,7 @@ class State(NamedTuple):
     """This and the next two make a `Scheduler`."""
     labels: Records
     segments: Floats
-    listed: Indices
+    listed: Rows
     """Scratch space for the visits of a route."""
 
     groups: Records
@@ -188,13 +188,13 @@ class State(NamedTuple):
     placed: Indices
     choices: Records
     """Options in the order of their groups."""
-    waiting: Indices
+    waiting: Rows
     """From each visit's `first_option` on: its options whose group has a parcel waiting."""
     log: Records
     """The changes to `placed` since the last commit: one entry for each option."""
     logged_at: Indices
     nodes: Records
-    reached: Indices
+    reached: Rows
     heap: Records
 
 
@@ -224,18 +224,18 @@ def new_state(arrays: ShiftArrays) -> State:
         visits=_visits(arrays, node_start[::num_sizes]),
         trips=records(TRIP, num_trips),
         routes=records(ROUTE, num_routes),
-        stops=np.zeros((num_trips, width), Index),
-        path=np.zeros((num_trips, width + 2), Index),
+        stops=np.zeros((num_trips, width), Row),
+        path=np.zeros((num_trips, width + 2), Row),
         legs=np.zeros((num_trips, width + 1)),
-        lineups=np.zeros((num_routes, longest_lineup), Index),
-        former_stops=np.zeros((num_trips, width), Index),
-        former_lineups=np.zeros((num_routes, longest_lineup), Index),
-        touched_trips=np.zeros(num_trips, Index),
-        touched_routes=np.zeros(num_routes, Index),
+        lineups=np.zeros((num_routes, longest_lineup), Row),
+        former_stops=np.zeros((num_trips, width), Row),
+        former_lineups=np.zeros((num_routes, longest_lineup), Row),
+        touched_trips=np.zeros(num_trips, Row),
+        touched_routes=np.zeros(num_routes, Row),
         heads=np.zeros((num_visits + num_trips, 4)),
         tails=np.zeros((num_visits + num_trips, 4)),
         **new_scheduler((num_visits + longest_lineup) * has_choices)._asdict(),
-        listed=np.zeros(num_visits, Index),
+        listed=np.zeros(num_visits, Row),
         groups=records(
             GROUP,
             num_groups,
@@ -259,13 +259,13 @@ def new_state(arrays: ShiftArrays) -> State:
         ),
         placed=np.zeros(num_options, Index),
         choices=records(CHOICE, num_options, option=by_group, node=option_node[by_group]),
-        waiting=np.arange(num_options, dtype=Index),
+        waiting=np.arange(num_options, dtype=Row),
         log=records(CHANGE, num_options),
         logged_at=np.full(num_options, NONE, Index),
         nodes=records(
             NODE, num_visits * num_sizes, first_option=node_start[:-1], end_option=node_start[1:]
         ),
-        reached=np.zeros(num_visits * num_sizes, Index),
+        reached=np.zeros(num_visits * num_sizes, Row),
         heap=new_heap(num_options + num_visits),
     )
 

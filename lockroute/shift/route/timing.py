@@ -60,29 +60,30 @@ def _time_route(state: State, index: int) -> None:
         _choose(state, index) if len(state.steps) else (NONE, 0.0, 0.0)
     )
 
-    head, step = availability(van), 0
+    head, pace, step = availability(van), van.time_factor, 0
     for rank in range(route.num_trips):
         trip = lineup[rank]
+        stops, legs, length = state.stops[trip], state.legs[trip], state.trips[trip].length
         store(state.heads, first_row + trip, head)
-        for position in range(state.trips[trip].length + 1):
-            leg = van.time_factor * state.legs[trip, position] + van.break_minutes * (
-                step == rest_at
-            )
-            head, step = joined(head, leg, _step(state, trip, position)), step + 1
-            if position < state.trips[trip].length:
-                store(state.heads, state.stops[trip, position], head)
+        for position in range(length):
+            leg = pace * legs[position] + (van.break_minutes if step + position == rest_at else 0.0)
+            head = joined(head, leg, _stop(state, stops[position]))
+            store(state.heads, stops[position], head)
+        leg = pace * legs[length] + (van.break_minutes if step + length == rest_at else 0.0)
+        head, step = joined(head, leg, _trip_end(state, trip)), step + length + 1
 
     tail, leg = stay(0.0), 0.0
     for rank in range(route.num_trips - 1, -1, -1):
         trip = lineup[rank]
-        for position in range(state.trips[trip].length, -1, -1):
-            tail, step = joined(_step(state, trip, position), leg, tail), step - 1
-            if step == rest_at:
-                tail = joined(stay(0.0), van.break_minutes, tail)
-            is_last = position == state.trips[trip].length
-            store(state.tails, first_row + trip if is_last else state.stops[trip, position], tail)
-            leg = van.time_factor * state.legs[trip, position]
-        state.tally.work += state.trips[trip].length
+        stops, legs, length = state.stops[trip], state.legs[trip], state.trips[trip].length
+        step -= length + 1
+        tail = _prefixed(van, step + length == rest_at, joined(_trip_end(state, trip), leg, tail))
+        store(state.tails, first_row + trip, tail)
+        for position in range(length - 1, -1, -1):
+            tail = joined(_stop(state, stops[position]), pace * legs[position + 1], tail)
+            tail = _prefixed(van, step + position == rest_at, tail)
+            store(state.tails, stops[position], tail)
+        leg = pace * legs[0]
 
     minutes, route.overrun = duty(head), overrun(head, van.shift_minutes)
     if route.has_choices:
@@ -95,14 +96,25 @@ def _time_route(state: State, index: int) -> None:
 
 
 @inlined
-def _step(state: State, index: int, position: int) -> Segment:
-    """A trip's stop, or after its last, the next reload or the end of the day."""
+def _prefixed(van: Record, has_break: bool, tail: Segment) -> Segment:
+    minutes = van.break_minutes if has_break else 0.0
+    return Segment(
+        tail.work + minutes, tail.earliest_end, tail.latest_start - minutes, tail.lateness
+    )
+
+
+@inlined
+def _stop(state: State, index: int) -> Segment:
+    visit = state.visits[index]
+    return stay_within(stay_of(state, visit), visit.opens, visit.closes)
+
+
+@inlined
+def _trip_end(state: State, index: int) -> Segment:
+    """The next reload, or the end of the day."""
     trip = state.trips[index]
-    if position < trip.length:
-        visit = state.visits[state.stops[index, position]]
-        return stay_within(stay_of(state, visit), visit.opens, visit.closes)
     if trip.rank + 1 < state.routes[trip.route].num_trips:
-        return stay(state.reload_minutes[state.path[index, position + 1]])
+        return stay(state.reload_minutes[state.path[index, trip.length + 1]])
     return availability(state.vans[state.routes[trip.route].van])
 
 
@@ -118,7 +130,7 @@ def _choose(state: State, index: int) -> tuple[int, float, float]:
             step, size = state.steps[size], size + 1
             step.visit = state.stops[trip, position] if position < state.trips[trip].length else 0
             step.leg = van.time_factor * state.legs[trip, position]
-            step.stay = _step(state, trip, position).work
+            step.stay = (_stop(state, step.visit) if step.visit else _trip_end(state, trip)).work
             step.num_spans = state.visits[step.visit].num_spans
             route.has_choices |= step.num_spans > 1
     if not route.has_choices:
@@ -135,7 +147,7 @@ def _choose(state: State, index: int) -> tuple[int, float, float]:
     return rest_at, schedule.duty, schedule.overrun
 
 
-@kernel
+@inlined
 def with_visit(
     state: State, head: Segment, to: float, new: int, onward: float, tail: Segment, longest: float
 ) -> Segment:

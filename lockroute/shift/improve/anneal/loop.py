@@ -3,7 +3,7 @@
 import math
 
 from lockroute.core.draws import below, uniform
-from lockroute.core.kernel import inlined, large_entry
+from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.shift.improve.anneal.odds import chance_to_load, learn, pay_allowance
 from lockroute.shift.improve.anneal.recreate import recreate
 from lockroute.shift.improve.anneal.ruin import ruin
@@ -22,6 +22,11 @@ _OPTIONS_CHEAP_TO_SAVE = 8_000  # With more, a run of new bests is saved only no
 @large_entry
 def anneal(state: State, search: Search, max_iterations: int, max_work: int) -> int:
     """Iterates at one temperature until either limit is reached, and returns how often."""
+    return _anneal(state, search, max_iterations, max_work)
+
+
+@kernel
+def _anneal(state: State, search: Search, max_iterations: int, max_work: int) -> int:
     dials, move, tally = search.dials, search.move, state.tally
     iterations, last_work = 0, tally.work + max_work
     next_save, work_between_saves = 0, len(state.placed) - _OPTIONS_CHEAP_TO_SAVE

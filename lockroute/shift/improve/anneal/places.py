@@ -2,14 +2,13 @@
 
 import math
 
-import numpy as np
-
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.arrays import ANY_DEPOT
 from lockroute.shift.improve.anneal.search import Search
 from lockroute.shift.route.cost import running_cost
+from lockroute.shift.route.edits import has_spare_trip
 from lockroute.shift.route.schedule import most_work, parcels_in
 from lockroute.shift.route.segments import SLACK, Segment, availability, duty, overrun
 from lockroute.shift.route.state import NONE, NOWHERE, State
@@ -62,7 +61,7 @@ def best_place(
             detour, position = _shortest_detour(state, search, new, index)
             cost += running_cost(van, van.time_factor * detour, 0.0, van.time_factor * detour)
         else:
-            added, detour, position = _cheapest_detour(state, search, new, index)
+            added, detour, position = _cheapest_detour(state, search, new, index, best_cost - cost)
             cost += added
         spare = route.spare_minutes - van.time_factor * detour - visit.stop_minutes
         if position == NONE or (spare < min(route.spare_minutes, 0.0) and not search.move.is_bold):
@@ -117,7 +116,7 @@ def _shortest_detour(state: State, search: Search, new: int, index: int) -> tupl
     overlooked = search.move.until_blink
     shortest, best, to = math.inf, NONE, inbound[path[0]]
     for position in range(length + 1):
-        there = np.uint32(path[position + 1])
+        there = path[position + 1]
         detour = min(to, no_road) + min(outbound[there], no_road) - legs[position]
         is_better = (detour < shortest) & (position != overlooked)
         shortest, best = detour if is_better else shortest, position if is_better else best
@@ -129,37 +128,46 @@ def _shortest_detour(state: State, search: Search, new: int, index: int) -> tupl
     return shortest, best
 
 
-@inlined
+@kernel
 def _cheapest_detour(
-    state: State, search: Search, new: int, index: int
+    state: State, search: Search, new: int, index: int, limit: float
 ) -> tuple[float, float, int]:
-    """The cost, minutes and position, where km, waiting and running late count too."""
-    rules, place, path, trip = (
-        state.rules,
-        state.visits[new].place,
+    """The cost under `limit`, minutes and position, where km, waiting and lateness count too."""
+    rules, visit, trip = state.rules, state.visits[new], state.trips[index]
+    route, place, path, legs = (
+        state.routes[trip.route],
+        visit.place,
         state.path[index],
-        state.trips[index],
+        state.legs[index],
     )
+    van, inbound, outbound = state.vans[route.van], search.travel_to[place], state.travel[place]
+    pace, no_road, has_km = van.time_factor, rules.no_road, rules.has_km
+    per_minute = running_cost(van, pace, 0.0, pace) + search.dials.tolerance
+    most_saved = running_cost(van, 0.0, 0.0, route.idle)  # A stop may fill a wait.
     minds_hours = rules.has_timing and not search.move.is_bold
-    route = timed(state, trip.route) if minds_hours else state.routes[trip.route]
-    van = state.vans[route.van]
-    most_saved = van.cost_per_paid_minute * route.idle  # A stop may fill a wait.
-    cheapest, shortest, best = math.inf, 0.0, NONE
+    opens, closes = state.spans[new, 0, 0], state.spans[new, visit.num_spans - 1, 1]
+    cheapest, shortest, best = limit, 0.0, NONE
     for position in range(trip.length + 1):
-        here, there = np.uint32(path[position]), np.uint32(path[position + 1])
-        to = min(search.travel_to[place, here], rules.no_road)
-        onward = min(state.travel[place, there], rules.no_road)
-        detour, km = to + onward - state.legs[index, position], 0.0
-        if rules.has_km:
+        here, there = path[position], path[position + 1]
+        to, onward = min(inbound[here], no_road), min(outbound[there], no_road)
+        detour = to + onward - legs[position]
+        cost = per_minute * detour
+        if has_km:
             km = state.km[here, place] + state.km[place, there] - state.km[here, there]
-        minutes = van.time_factor * detour
-        cost = running_cost(van, minutes, km, minutes) + search.dials.tolerance * detour
-        if cost - most_saved >= cheapest or _is_too_far(search, route.km + km, van):
+            cost += math.inf if _is_too_far(search, route.km + km, van) else van.cost_per_km * km
+        if cost - most_saved >= cheapest:
             continue
         if minds_hours:
+            leeway = max(timed(state, trip.route).overrun, 0.0) + SLACK
             head, tail = head_before(state, index, position), tail_after(state, index, position)
-            to, onward = van.time_factor * to, van.time_factor * onward
-            cost += _cost_of_timing(state, search, trip.route, head, to, new, onward, tail)
+            if head.earliest_end > closes + leeway:
+                break
+            done = max(head.earliest_end + pace * to, opens) + visit.stop_minutes
+            if done > min(closes, tail.latest_start - pace * onward) + leeway:
+                continue  # As below, but quick to know.
+            cost += _cost_of_timing(
+                state, search, trip.route, head, pace * to, new, pace * onward, tail
+            )
         if cost < cheapest and uniform(search.stream) >= search.dials.blink:
             cheapest, shortest, best = cost, detour, position
     state.tally.work += trip.length // 2 + 2
@@ -171,7 +179,7 @@ def _is_too_far(search: Search, km: float, van: Record) -> bool:
     return bool(km > van.max_km + SLACK and not search.move.is_bold)
 
 
-@inlined
+@kernel
 def _cost_of_timing(
     state: State,
     search: Search,
@@ -199,9 +207,10 @@ def _cost_of_timing(
 def offer_van(state: State, search: Search, new: int, rate: float, limit: float) -> None:
     """Makes `search.opening` the best spare van for one visit under `limit`. Any, if more follow."""
     move, best_key = search.move, math.inf
+    may_approach = state.rules.has_parcel_depots and has_spare_trip(state, 2)
     for index in range(len(state.vans)):
         van = state.vans[index]
-        num_depots = (van.end_reload - van.first_reload) * state.rules.has_parcel_depots
+        num_depots = van.end_reload - van.first_reload if may_approach else 0
         for slot in range(1 + num_depots if state.num_free[index] > 0 else 0):
             depot = state.reload_depots[van.first_reload + slot - 1] if slot else van.start
             cost = _cost_alone(state, search, new, rate, NOWHERE, index, depot if slot else NONE)
@@ -291,7 +300,7 @@ def _cost_of_trip(
     )
     van, position = state.vans[route.van], state.trips[trip].length if rank else 0
     here, there = state.path[trip, position], state.path[trip, position + 1]
-    second, third = (depot, np.int64(visit.place)) if rank else (np.int64(visit.place), depot)
+    second, third = depot if rank else visit.place, visit.place if rank else depot
     first_leg, last_leg = _minutes(state, van, here, second), _minutes(state, van, third, there)
     between, reload = _minutes(state, van, second, third), state.reload_minutes[depot]
     driving = first_leg + between + last_leg - van.time_factor * state.legs[trip, position]

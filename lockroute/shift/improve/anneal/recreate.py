@@ -11,6 +11,7 @@ from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.improve.anneal.places import best_place, offer_trip, offer_van
 from lockroute.shift.improve.anneal.search import Search, add_host, add_nearby, add_to_pool
+from lockroute.shift.improve.anneal.trip_moves import call_empty
 from lockroute.shift.route.edits import (
     add_trip,
     has_spare_trip,
@@ -24,6 +25,9 @@ from lockroute.shift.route.load import may_carry, place, room_in, room_on_trip
 from lockroute.shift.route.state import NOWHERE, State
 
 _FORCED_VAN = 0.2  # The chance that a forced trip gets a further van though another could make it.
+_WAY_THROUGH = (
+    0.3  # The chance that a bold move ends with a way through a depot, which may mend it.
+)
 _SPLIT = 0.5  # The chance that a further visit gets the parcels for which a trip has no room.
 
 
@@ -65,6 +69,9 @@ def recreate(state: State, search: Search) -> None:
             move.forced_load = 0.0
         if visit.twin != new and uniform(search.stream) < _SPLIT:
             _split(state, search, new)
+    index = state.visits[move.seed].trip
+    if state.rules.has_reloads and move.is_bold and index and uniform(search.stream) < _WAY_THROUGH:
+        call_empty(state, search, index)
 
 
 @inlined
@@ -72,7 +79,7 @@ def _has_opening(state: State, search: Search, new: int, rate: float, rival: flo
     """Whether a further trip or van costs less than `rival`. It is then in `search.opening`."""
     rules, move, pin, opening = state.rules, search.move, state.visits[new].pin, search.opening
     opening.cost = rival
-    if not has_spare_trip(state, 2 if rules.has_parcel_depots else 1):
+    if not has_spare_trip(state, 1):
         return False
     needs_van = move.forced_load > 0 and (
         state.tally.num_routes < search.dials.fewest_routes or uniform(search.stream) < _FORCED_VAN
@@ -80,7 +87,7 @@ def _has_opening(state: State, search: Search, new: int, rate: float, rival: flo
     may_pay = rules.has_reloads and not needs_van and rival > search.traits[new].least_trip_cost
     if may_pay or rules.num_named:
         offer_trip(state, search, new, rate, pin)
-    if move.may_open and not pin and opening.cost > search.dials.least_fixed_cost:
+    if move.may_open and not pin and opening.cost > search.traits[new].least_van_cost:
         offer_van(state, search, new, rate, opening.cost)
     return bool(opening.cost < rival)
 

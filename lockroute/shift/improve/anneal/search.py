@@ -6,7 +6,7 @@ import numpy as np
 
 from lockroute.core.draws import Stream, new_stream, uniform
 from lockroute.core.kernel import inlined, kernel
-from lockroute.core.records import Index, Indices, Real, Stamp, layout, record, records
+from lockroute.core.records import Index, Real, Row, Rows, Stamp, layout, record, records
 from lockroute.core.types import Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.survey import Survey
@@ -29,7 +29,6 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     blink=Real,
     boldness=Real,  # The chance of a bold move.
     strictness=Real,  # The chance of one that overfills no van.
-    least_fixed_cost=Real,
     fewest_routes=Index,
 )
 MOVE = layout(  # Drawn anew for each iteration.
@@ -38,7 +37,7 @@ MOVE = layout(  # Drawn anew for each iteration.
     thrift=Real,  # The share of a locker's worth that counts: its room in a van has other uses.
     forced_load=Real,  # The share of a further van to fill, whatever that costs; or 0.
     number=Stamp,
-    seed=Index,
+    seed=Row,
     skipped=Index,  # A pooled locker that is not inserted again, or 0.
     is_eager=Index,  # Visits lockers even if they do not pay one by one.
     is_bold=Index,  # Lets routes run late on the way, in case a later stop mends them.
@@ -72,10 +71,11 @@ TRAITS = layout(
     captive_worth=Real,
     round_trip=Real,
     least_trip_cost=Real,  # A further trip for it is tried only if it costs more than this elsewhere.
+    least_van_cost=Real,  # Likewise a further van.
     pooled_in=Stamp,
-    locker=Index,
+    locker=Row,
 )
-POOLED = layout(key=Real, visit=Index, former_trip=Index)
+POOLED = layout(key=Real, visit=Row, former_trip=Row)
 MARKS = layout(nearby_in=Stamp, cut_in=Stamp)
 
 
@@ -86,7 +86,7 @@ class Search(NamedTuple):
     odds: Record
     stream: Stream
     travel_to: Floats
-    neighbours: Indices
+    neighbours: Rows
     minute_costs: Floats
     traits: Records
     """Of each visit."""
@@ -94,9 +94,9 @@ class Search(NamedTuple):
     """On each trip."""
     pool: Records
     """The visits to insert."""
-    nearby: Indices
+    nearby: Rows
     """The trips to insert them into."""
-    hosts: Indices
+    hosts: Rows
     """The routes that may get a further trip."""
     host_marks: Ints
     best: Snapshot
@@ -112,13 +112,13 @@ def new_search(
     allowance = (90 + 4.5 * num_options) * (1 + 300 / (1 + arrays.num_lockers))
     usable = arrays.van_count > 0
     least_rate = arrays.minute_costs[usable].min()
+    least_driving = (arrays.vans.time_factor * arrays.vans.cost_per_minute)[usable].min()
     return Search(
         dials=record(
             DIALS,
             tolerance=1e-9 * survey.hop_cost,
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
-            least_fixed_cost=arrays.vans.fixed_cost[usable].min(),
             strictness=0.1 + 0.8 * survey.rigid_share,
             boldness=0.3 if survey.has_gaps else 0.1 if arrays.num_spans.max() > 1 else 0.02,
         ),
@@ -135,12 +135,13 @@ def new_search(
             captive_worth=survey.captive_worth,
             round_trip=survey.round_trip,
             least_trip_cost=survey.round_trip * least_rate / 2,
+            least_van_cost=arrays.vans.fixed_cost[usable].min() + survey.round_trip * least_driving,
             locker=arrays.visit_locker,
         ),
         marks=records(MARKS, len(state.trips)),
         pool=records(POOLED, arrays.num_visits),
-        nearby=np.zeros(len(state.trips), Index),
-        hosts=np.zeros(len(state.routes), Index),
+        nearby=np.zeros(len(state.trips), Row),
+        hosts=np.zeros(len(state.routes), Row),
         host_marks=np.zeros(len(state.routes), Stamp),
         best=to_snapshot(state, unloaded(arrays)),
     )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.records import Index, Indices
+from lockroute.core.records import Row, Rows
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.route.timetable import no_road
@@ -15,7 +15,7 @@ _BLOCK = 256  # Rows of the matrix at a time, so as to need little memory.
 
 
 class Survey(NamedTuple):
-    neighbours: Indices
+    neighbours: Rows
     """For each locker: itself, then the nearest others."""
     travel_to: Floats
     """The travel matrix transposed, so that the ways into a site are a row too."""
@@ -57,9 +57,9 @@ def _transposed(travel: Floats) -> Floats:
     return transposed
 
 
-def _neighbours(arrays: ShiftArrays, no_road: float) -> tuple[Indices, float]:
+def _neighbours(arrays: ShiftArrays, no_road: float) -> tuple[Rows, float]:
     width, size = min(NUM_NEIGHBOURS, arrays.num_lockers), arrays.num_lockers + 1
-    neighbours, hops = np.zeros((size, width), Index), []
+    neighbours, hops = np.zeros((size, width), Row), []
     travel = arrays.travel[arrays.num_depots - 1 :, arrays.num_depots - 1 :]  # By first visit.
     for first in range(1, size, _BLOCK):
         block = slice(first, first + _BLOCK)

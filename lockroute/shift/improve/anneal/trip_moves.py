@@ -45,8 +45,8 @@ def change_trips(state: State, search: Search) -> None:
     elif draw < _CHANGE_DEPOT and route.num_trips > 1:
         later = state.lineups[home, max(trip.rank, 1)]
         state.trips[later].depot = _any_depot(state, search, home)
-    elif route.num_trips < van.trips and has_spare_trip(state, 1):
-        _call_empty(state, search, index)
+    else:
+        call_empty(state, search, index)
         return
     tidy(state, search, home)
 
@@ -103,13 +103,19 @@ def _pass_on(state: State, giver: int, first: int, taker: int) -> None:
     refresh(state, taker, length + count)
 
 
-@inlined
-def _call_empty(state: State, search: Search, index: int) -> None:
+@kernel
+def call_empty(state: State, search: Search, index: int) -> None:
     """A trip starts from another depot, or is followed by one, by way of an empty trip."""
     home, is_before = state.trips[index].route, uniform(search.stream) < 0.5
-    new = _add_after(state, search, home, state.trips[index].rank)
-    if is_before:
-        _pass_on(state, index, 0, new)
+    if state.routes[home].num_trips < state.vans[state.routes[home].van].trips and has_spare_trip(
+        state, 1
+    ):
+        new, search.move.is_reshaped = (
+            _add_after(state, search, home, state.trips[index].rank),
+            True,
+        )
+        if is_before:
+            _pass_on(state, index, 0, new)
     settle(state, home, state.routes[home].van)
 
 
