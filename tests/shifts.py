@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import lockroute
-from lockroute import BreakRule, Depot, Locker, Parcel, Plan, Route, Shift, Stop, Van
+from lockroute import BreakRule, Depot, Locker, Parcel, Plan, Reload, Route, Shift, Stop, Van
 from lockroute.files.documents import from_document
 from lockroute.shift.adoption import to_solution
 
@@ -232,9 +232,12 @@ class _DayDraw:
 
 
 def random_tours(shift, seed):
-    """Tours that keep to the van counts, and are on time when empty."""
+    """Tours that keep to the van counts, and are valid when empty."""
     rng = np.random.default_rng(seed)
-    stops = [Stop(shift.lockers[index].id) for index in rng.permutation(len(shift.lockers))]
+    stops = [Stop(x.id) for x in shift.lockers for _ in range(x.max_visits or shift.max_visits)]
+    if any(van.trips > 1 for van in shift.vans):
+        stops += [Reload(depot.id) for depot in shift.all_depots] * (1 + len(stops) // 6)
+    stops = [stops[index] for index in rng.permutation(len(stops))]
     cuts = [0, *np.flatnonzero(rng.random(len(stops)) < 0.35), len(stops)]
     vans = [shift.vans[index].id for index in rng.integers(len(shift.vans), size=len(cuts))]
     routes = [Route(name, stops[a:b]) for name, a, b in zip(vans, cuts, cuts[1:], strict=False)]

@@ -18,10 +18,6 @@ from lockroute.shift.instance import Locker, Shift, Van
 _SLACK = 1e-6
 
 
-def counts_km(van: Van) -> bool:
-    return bool(van.cost_per_km) or van.max_km is not None
-
-
 def warn_of_idle_rules(shift: Shift) -> None:
     """One warning for each cause, with the ids that it applies to."""
     found = defaultdict(list)

@@ -9,12 +9,12 @@ from lockroute.core.errors import InputError
 from lockroute.files import jsontext
 from lockroute.files.disk import PathLike, blamed_on, read_bytes
 from lockroute.files.documents import from_document
-from lockroute.files.idle_rules import counts_km, warn_of_idle_rules
+from lockroute.files.idle_rules import warn_of_idle_rules
 from lockroute.files.options import SHIFT_FIELDS, Options, flag, given
 from lockroute.files.plausibility import warn_of_oddities
 from lockroute.files.tables.suffixes import TABLE_SUFFIXES, TEXT_SUFFIXES, is_workbook
 from lockroute.files.vrp import is_vrplib, parse_vrp
-from lockroute.shift.instance import Shift
+from lockroute.shift.instance import Shift, counts_km
 
 
 def read(

@@ -23,7 +23,7 @@ from lockroute.core.fields import Window
 from lockroute.core.types import Bools, Floats, Ints, Records
 from lockroute.shift.commitments import commitments_of
 from lockroute.shift.fleet import access_of, fleet_of, nested_room
-from lockroute.shift.instance import Shift
+from lockroute.shift.instance import Shift, counts_km
 from lockroute.shift.route.cost import minute_costs, most_cost
 
 ANY_DEPOT = -1
@@ -223,7 +223,7 @@ def _build(shift: Shift) -> ShiftArrays:
     reload_minutes += [0.0] * any(van.open_end for van in shift.vans)
     most_vans = len(visit_locker) - 1
     counts = [most_vans if van.count is None else min(van.count, most_vans) for van in shift.vans]
-    has_km = any(van.cost_per_km or van.max_km is not None for van in shift.vans)
+    km = shift.km if any(map(counts_km, shift.vans)) else None
 
     van_index = {van.id: index for index, van in enumerate(shift.vans)}
     named_index = {name: index for index, name in enumerate(commitments.vans)}
@@ -239,7 +239,9 @@ def _build(shift: Shift) -> ShiftArrays:
     option_visit, option_group = _options(groups, group_size, visit_locker)
     return ShiftArrays(
         travel=_roads(shift, shift.travel),
-        km=_roads(shift, np.nan_to_num(shift.km, posinf=0.0) if has_km else None),
+        km=_roads(
+            shift, np.nan_to_num(km, posinf=0.0) if km is not None and np.isinf(km).any() else km
+        ),
         reload_minutes=np.array(reload_minutes),
         unload_minutes=shift.unload_minutes,
         visit_place=np.append(0, visit_locker[1:] + len(reload_minutes) - 1),

@@ -26,10 +26,10 @@ class Reason(StrEnum):
     NO_VISIT_LEFT = "no_visit_left"
     VANS_FULL = "vans_full"
     NO_TIME = "no_time"
+    LOCKERS_FULL = "lockers_full"
     TOO_FAR = "too_far"
     WRONG_DEPOT = "wrong_depot"
     VAN_BARRED = "van_barred"
-    LOCKERS_FULL = "lockers_full"
     FITS_NO_COMPARTMENT = "fits_no_compartment"
     LOCKERS_UNREACHABLE = "lockers_unreachable"
     FITS_NO_VAN = "fits_no_van"
@@ -52,6 +52,10 @@ class _Request(NamedTuple):
 
 _RANK = {reason: rank for rank, reason in enumerate(Reason)}
 _SEARCH_LONGER = _Obstacle(Reason.SEARCH_ENDED, "give the search more time")
+
+
+def _rank(obstacle: _Obstacle) -> tuple[int, float]:
+    return _RANK[obstacle.reason], obstacle.wage
 
 
 def explain(shift: Shift, solution: Solution) -> tuple[Undelivered, ...]:
@@ -103,10 +107,12 @@ class _Obstacles:
         for request in requests:
             if request not in self.known:
                 self.known[request] = self.of_request(request)
-        first = min(map(self.known.__getitem__, requests), key=lambda x: (_RANK[x.reason], x.wage))
+        obstacles = {name: self.known[x] for name, x in zip(parcel.lockers, requests, strict=True)}
+        first = min(obstacles.values(), key=_rank)
         if first.reason == Reason.NOT_WORTH_TRIP and parcel.required:
             return _SEARCH_LONGER
-        return first._replace(remedy=first.remedy.replace("{all}", some_of(parcel.lockers), 1))
+        alike = [name for name, each in obstacles.items() if each.remedy == first.remedy]
+        return first._replace(remedy=first.remedy.replace("{all}", some_of(alike), 1))
 
     def of_request(self, request: _Request) -> _Obstacle:
         made, has_visit_left = self.openings.visits_to(request.locker)
@@ -114,7 +120,7 @@ class _Obstacles:
             return obstacle
         obstacles = [self._on_visit(request, visit, has_visit_left) for visit in made]
         obstacles += [self._on_further_visit(request)] if has_visit_left else []
-        return min(obstacles, key=lambda x: (_RANK[x.reason], x.wage))
+        return min(obstacles, key=_rank)
 
     def _in_any_plan(self, request: _Request, is_visited: bool) -> _Obstacle | None:
         """No road, no compartment, or no van that may bring it."""
@@ -125,15 +131,8 @@ class _Obstacles:
                 Reason.LOCKERS_UNREACHABLE,
                 "no road leads to {all} and back: check the travel times",
             )
-        if (self.loads[locker, fits] >= arrays.visit_room[locker, fits]).any():
-            is_too_large = arrays.visit_room[locker, 0] and not arrays.visit_room[locker, size]
-            return _Obstacle(
-                Reason.FITS_NO_COMPARTMENT if is_too_large else Reason.LOCKERS_FULL,
-                f"free a compartment of size {self.shift.sizes[size]} or larger at {{all}}, "
-                "or ask the recipient for another locker",
-            )
         if not self._vans_for(request._replace(depot=ANY_DEPOT)).any():
-            van = self.shift.vans[self.can_carry[:, size].argmax()].id
+            van = self.shift.vans[int(self.can_carry[:, size].argmax())].id
             return _Obstacle(
                 Reason.VAN_BARRED,
                 f"no van that can carry it may call at {name}: add {van} to its vans",
@@ -142,6 +141,13 @@ class _Obstacles:
             at = self.shift.all_depots[depot].id
             remedy = f"no van for {name} loads at {at}: let one start or reload there, or move the parcel"
             return _Obstacle(Reason.WRONG_DEPOT, remedy)
+        if (self.loads[locker, fits] >= arrays.visit_room[locker, fits]).any():
+            is_too_large = arrays.visit_room[locker, 0] and not arrays.visit_room[locker, size]
+            return _Obstacle(
+                Reason.FITS_NO_COMPARTMENT if is_too_large else Reason.LOCKERS_FULL,
+                f"free a compartment of size {self.shift.sizes[size]} or larger at {{all}}, "
+                "or ask the recipient for another locker",
+            )
         return None
 
     def _on_visit(self, request: _Request, visit: int, has_visit_left: bool) -> _Obstacle:
@@ -245,7 +251,7 @@ class _Obstacles:
 
     def _vans_for(self, request: _Request) -> Bools:
         """The types that can carry the parcel, may call at the locker, and load at its depot."""
-        vans = (
+        vans: Bools = (
             self.can_carry[:, request.size]
             & ~self.arrays.is_barred[self.arrays.visit_zone[request.locker]]
         )

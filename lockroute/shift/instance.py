@@ -236,6 +236,10 @@ class Shift(Instance):
         return _estimated(self.sites, self.detour_factor) if _are_located(self.sites) else None
 
 
+def counts_km(van: Van) -> bool:
+    return bool(van.cost_per_km) or van.max_km is not None
+
+
 def km_along(shift: Shift, paths: Sequence[Sequence[int]]) -> list[float] | None:
     """The length of each list of rows, without making all of `km`. None if that is None."""
     if shift.distance_km is not None:
@@ -287,6 +291,7 @@ def _check_destinations(parcels: Sequence[Parcel], known: set[str | None], fault
 
 def _check_depots_named(shift: Shift, ids: Sequence[str | None], faults: Faults) -> None:
     known = dict.fromkeys(map(str, ids))
+    uses: list[tuple[str, str, str, str | None]]
     uses = [("parcel", x.id, "depot", x.depot) for x in shift.parcels if x.depot is not None]
     for van in shift.vans:
         uses += [("van", van.id, "start", van.start), ("van", van.id, "end", van.end)]
@@ -324,7 +329,7 @@ def _check_km(shift: Shift, ids: Sequence[str | None], faults: Faults) -> None:
                 faults.add(where, "is null, but the travel times have a road there")
     elif not _are_located(shift.sites):
         for van in shift.vans:
-            if van.cost_per_km or van.max_km is not None:
+            if counts_km(van):
                 where = "cost_per_km" if van.cost_per_km else "max_km"
                 remedy = "give distance_km, or coordinates for every depot and locker"
                 faults.add(f"van {van.id!r}, {where}", f"needs distances: {remedy}")

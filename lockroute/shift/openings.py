@@ -79,9 +79,8 @@ class Openings:
         """The plan's trips, further ones of its vans, and those of spare vans."""
         tours = [*self.tours, *(x for tour in self.tours for x in self._with_further_trip(tour))]
         lockers = np.array([x for x in self._wanted.tolist() if self.visits_to(x)[1]], np.int64)
-        return Hosts(
-            *map(np.concatenate, zip(self._hosts(tours, lockers), self.spare_vans, strict=True))
-        )
+        parts = zip(self._hosts(tours, lockers), self.spare_vans, strict=True)
+        return Hosts._make(np.concatenate(each) for each in parts)
 
     def _with_further_trip(self, tour: Tour) -> Iterator[Tour]:
         reloads = [index for index, step in enumerate(tour.steps) if step < 0]

@@ -115,4 +115,4 @@ def usable_options(arrays: ShiftArrays, trips: Trips) -> Ints:
     options = np.flatnonzero(trips.of_visit[arrays.option_visit] >= 0)
     wanted = arrays.group_depot[arrays.option_group[options]]
     origin = trips.depot[trips.of_visit[arrays.option_visit[options]]]
-    return options[(wanted == ANY_DEPOT) | (wanted == origin)]
+    return np.extract((wanted == ANY_DEPOT) | (wanted == origin), options)

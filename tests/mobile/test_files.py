@@ -51,8 +51,8 @@ def test_degrees_mean_metres_and_give_geojson_with_walks(tmp_path):
     assert lockroute.read(tmp_path / "plan.json") == result.plan
 
 
-@pytest.mark.parametrize("route", [{"stops": [{"locker": "a", "load": 1}]}])
-def test_the_plan_of_a_shift_cannot_have_the_fields_of_a_mobile_one(tmp_path, route):
+def test_the_plan_of_a_shift_cannot_have_the_fields_of_a_mobile_one(tmp_path):
+    route = {"stops": [{"locker": "a", "load": 1}]}
     document = {"format": "lockroute.plan/1", "routes": [{"van": "van", **route}]}
     (tmp_path / "plan.json").write_text(json.dumps(document))
     with pytest.raises(InputError, match="is for plans of mobile lockers"):

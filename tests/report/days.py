@@ -44,7 +44,7 @@ def town(**changes):
         "starts_at": 8 * 60,
         "depot": Depot(lat=59.40, lon=24.70),
         "lockers": [
-            Locker("A", {"small": 1, "large": 2}, name="Põhja", lat=59.45, lon=24.70),
+            Locker("A", {"small": 1, "large": 2}, name="Põhja", lat=59.45, lon=24.70, open=(0, 12)),
             Locker("B", {"large": 1}, lat=59.45, lon=24.80, open=(20, 90)),
             Locker("C", {}, lat=59.42, lon=24.60),
         ],

@@ -14,25 +14,25 @@ from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
 from lockroute.shift.loading.loader import Loader, loaded
 from lockroute.shift.plans import to_plan
-from lockroute.shift.solution import objective, unloaded
-from tests.shifts import random_shift, random_tours
+from lockroute.shift.solution import objective, plain_cost, unloaded
+from tests.shifts import random_day, random_shift, random_tours
 
 
 def sketch_of(shift):
     arrays = arrays_of(shift)
-    return sketched(arrays, surveyed(arrays, 2 * arrays.vans.shift_minutes.max() + 1))
+    return sketched(arrays, surveyed(arrays))
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_plan_for_renumbered_sites_is_one_for_the_shift_at_the_same_cost(seed):
-    shift = random_shift(seed, 30, 150, hours=seed % 2, required=False)
+    shift = random_day(seed, 30, 150) if seed % 3 else random_shift(seed, 30, 150, hours=seed % 2)
     arrays, numbering = renumbered(arrays_of(shift))
     tours = numbering.to_new(unloaded(arrays, random_tours(shift, seed))).tours
     solution = Loader(arrays).load(tours)
     former = numbering.to_former(solution)
     verdict = lockroute.check(shift, to_plan(shift, former))
-    assert verdict
-    assert verdict.cost == pytest.approx(objective(arrays, solution))
+    assert {broken.rule for broken in verdict.violations} <= {"required_missing"}
+    assert verdict.cost == pytest.approx(plain_cost(arrays, objective(arrays, solution)))
     assert np.array_equal(numbering.to_new(former).placed, solution.placed)
 
 
@@ -55,7 +55,7 @@ def test_with_few_vans_a_sketch_goes_further_for_the_dearest_parcels():
     shift = generate(lockers=100, alternatives="neighbouring")
     tours = sketch_of(replace(shift, vans=[replace(shift.vans[0], count=5)]))
     assert Counter(tour.van for tour in tours) == {0: 5}
-    assert sum(len(tour.sites) for tour in tours) > 80  # With all parcels, 40 would fill them.
+    assert sum(len(tour.visits) for tour in tours) > 80  # With all parcels, 40 would fill them.
 
 
 @pytest.mark.parametrize("alternatives", ["neighbouring", "scattered"])

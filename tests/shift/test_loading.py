@@ -34,13 +34,13 @@ def test_the_mip_equals_brute_force(seed):
     shift = random_shift(seed, 4, 6, hours=seed % 2)
     tours = random_tours(shift, seed)
     routes = to_plan(shift, unloaded(arrays_of(shift), tours)).routes
-    visited = {site - 1 for tour in tours for site in tour.sites}
+    visited = {site - 1 for tour in tours for site in tour.visits}
     best = min(
         score
         for loads, score in brute_force.loadings(shift).items()
         if all(index in visited for index, load in enumerate(loads) if load)
         and all(
-            brute_force.route_cost(shift, shift.vans[x.van], [s - 1 for s in x.sites], loads)
+            brute_force.route_cost(shift, shift.vans[x.van], [s - 1 for s in x.visits], loads)
             < math.inf
             for x in tours
         )

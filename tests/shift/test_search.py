@@ -102,10 +102,11 @@ def test_a_parcel_without_penalty_goes_if_there_is_room():
     assert lockroute.solve(tiny(parcels=parcels), iterations=100).plan.undelivered == ()
 
 
-def test_a_van_waits_for_a_locker_to_open():
+def test_a_van_leaves_as_late_as_it_can_sooner_than_wait():
     lockers = [Locker("A", {"small": 2}, open=(60, 70)), Locker("B", {"large": 1}, open=(0, 20))]
     (route,) = lockroute.solve(tiny(lockers=lockers), iterations=200).plan.routes
+    assert route.start == 7
     assert [(x.locker, x.arrival, x.departure) for x in route.stops] == [
-        ("B", 12, 13),
-        ("A", 16, 61),
+        ("B", 19, 20),
+        ("A", 23, 61),
     ]

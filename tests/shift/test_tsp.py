@@ -14,6 +14,7 @@ from lockroute.core.budget import Budget
 from lockroute.shift import Petal, Savings, TspCache
 from lockroute.shift.tsp.cache import Tsp
 from lockroute.shift.tsp.engines import shortest_cycles
+from lockroute.shift.tsp.packing import pack, unpack
 
 
 def random_matrix(seed, size):
@@ -26,8 +27,13 @@ def length(matrix, order):
     return matrix[order, np.roll(order, -1)].sum()
 
 
+class RoundTrips(Tsp):
+    def route(self, sites):
+        return unpack(self.cycles([pack([0, *sorted(sites)])])[0])[1:]
+
+
 def tsp(matrix, cache=None, engine="compiled", seconds=None):
-    return Tsp(matrix, engine, TspCache() if cache is None else cache, Budget(seconds))
+    return RoundTrips(matrix, engine, TspCache() if cache is None else cache, Budget(seconds))
 
 
 @pytest.mark.parametrize("size", range(2, 12))

@@ -13,14 +13,13 @@ from lockroute.files.day import depots, lockers, matrix, parcels, unread, vans
 from lockroute.files.day.settings import option_settings, table_settings
 from lockroute.files.day.sizes import Room, Sizes
 from lockroute.files.doubts import warn
-from lockroute.files.idle_rules import counts_km
 from lockroute.files.options import SHIFT_FIELDS
 from lockroute.files.tables.cells import CellError
 from lockroute.files.tables.grid import Grid, key_of
 from lockroute.files.tables.ids import KnownIds
 from lockroute.files.tables.sources import find_tables, load_tables
 from lockroute.files.tables.table import Reading, Table
-from lockroute.shift.instance import LIMITS, Shift, Van
+from lockroute.shift.instance import LIMITS, Shift, Van, counts_km
 
 NAMES = {
     "lockers": ["locker", "locker list", "sites", "stations"],

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from lockroute.core.plan import Break, Plan, Reload, Route, Stop
-from lockroute.shift.instance import Locker, Parcel, Shift, Van, km_along
+from lockroute.shift.instance import Locker, Parcel, Shift, Van, counts_km, km_along
 
 TOLERANCE = 1e-6  # Of minutes and km.
 
@@ -59,7 +59,7 @@ class Day:
         self.left = [parcel for parcel in shift.parcels if parcel.id not in self.delivered]
 
     def _measure_km(self) -> None:
-        routes = [x for x in self.routes if x.van.cost_per_km or x.van.max_km is not None]
+        routes = [x for x in self.routes if counts_km(x.van)]
         if routes:
             paths = [[self.rows[place] for place in route.path] for route in routes]
             for route, km in zip(routes, km_along(self.shift, paths) or (), strict=True):

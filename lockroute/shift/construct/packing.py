@@ -44,7 +44,10 @@ def packed(
     loader, found = loader or Loader(day), list[Solution]()
     for share in _SHARES[: 1 if budget.is_spent() else None]:
         tours = in_vans(
-            view, trips.tours, share * visit_counts(day, placed), visit_loads(day, placed)
+            view,
+            trips.tours,
+            share * visit_counts(day, placed).astype(float),
+            visit_loads(day, placed),
         )
         if not any(tours == each.tours for each in found):
             found.append(loader.mended(Solution(tours, placed)))
@@ -85,7 +88,7 @@ class _Packer:
 
     def add(self, trip: _Trip, load: Floats, minutes: float, counts: Floats) -> bool:
         """Whether some van can make a trip as well. A further van is the last resort."""
-        fits = (self.day.van_room >= load).all(axis=1) | (not minutes)
+        fits = np.all(self.day.van_room >= load, axis=1) | (not minutes)
         hosts = [
             each
             for each in self.vans

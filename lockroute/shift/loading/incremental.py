@@ -116,7 +116,7 @@ def _pays_its_wage(state: State, option: int, worth: float) -> bool:
         minutes = duty(with_longer_stay(state, visit, minutes)) - duty(
             with_longer_stay(state, visit, 0.0)
         )
-    return worth >= rate * minutes
+    return bool(worth >= rate * minutes)
 
 
 @inlined

@@ -16,7 +16,7 @@ def shed(state: State, index: int) -> bool:
     """False if the route breaks a rule even when empty."""
     route = state.routes[index]
     if route.room < 0:
-        return route.num_trips == 0
+        return bool(route.num_trips == 0)
     for rank in range(route.num_trips):
         trip = state.trips[state.lineups[index, rank]]
         if state.rules.has_parcel_depots | state.rules.has_wages:

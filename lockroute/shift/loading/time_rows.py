@@ -91,7 +91,7 @@ class Clock:
     def _begins_after(self, minutes: Floats | float) -> Ints:
         """A row for each step: its work begins no sooner than this."""
         rows = self.model.add_rows(lower=minutes + self.stays)
-        self.model.add_terms(rows, [self.done, self.counts], [[1], [-self.arrays.unload_minutes]])
+        self.model.add_terms(rows, [self.done, self.counts], [[1.0], [-self.arrays.unload_minutes]])
         return rows
 
     def _limit_duty(self, minutes: float) -> Ints:

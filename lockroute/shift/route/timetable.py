@@ -95,9 +95,13 @@ def packed_timetables(
     """As `timetables`, for the steps of all tours in one array, with a 0 after each tour."""
     ends = np.flatnonzero(steps == 0)
     longest = int(np.diff(ends, prepend=-1).max(initial=0)) if len(ends) > 1 else len(steps)
-    counts = np.zeros(arrays.num_visits) if counts is None else np.array(counts, dtype=float)
+    loads = (
+        np.zeros(arrays.num_visits)
+        if counts is None
+        else np.asarray(counts, dtype=float, order="C")
+    )
     found, times = records(TOTALS, len(vans)), records(TIMES, len(steps))
-    _time_all(network_of(arrays), new_scheduler(longest), vans, steps, counts, found, times)
+    _time_all(network_of(arrays), new_scheduler(longest), vans, steps, loads, found, times)
     return found, times
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from lockroute.core.plan import Route
-from lockroute.shift.instance import Shift
+from lockroute.shift.instance import Shift, counts_km
 from lockroute.shift.simulation.demand import MOST_ACCEPTED
 from lockroute.shift.simulation.world import Turn
 
@@ -105,7 +105,7 @@ def _fleet_measures(network: Shift) -> dict[str, Callable[[Route], float]]:
     vans = network.vans
     if any(van.trips > 1 for van in vans):
         measures["trips"] = lambda route: sum(map(bool, route.trips))
-    if network.distance_km is not None or any(x.cost_per_km or x.max_km is not None for x in vans):
+    if network.distance_km is not None or any(map(counts_km, vans)):
         measures["km"] = lambda route: route.km or 0.0
     if any(x.trips > 1 or x.available or x.break_ or x.cost_per_paid_minute for x in vans):
         measures["duty_hours"] = lambda route: ((route.end or 0) - (route.start or 0)) / 60

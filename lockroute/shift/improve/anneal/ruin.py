@@ -23,7 +23,6 @@ from lockroute.shift.route.state import NOWHERE, State
 _OPEN_TRIP, _CLOSE_TRIP, _SKIP_VISIT, _CROSS, _CHANGE_TRIPS = 0.01, 0.02, 0.05, 0.1, 0.2
 _CHANGE_VAN = 0.1
 _CLOSE_ROUTE = 0.1  # The chance that a van's other trips close with the seed's.
-_NO_STRINGS = 0.3  # The chance that a change of trips stands alone.
 _NUM_NEAR_TRIPS = 7
 
 
@@ -54,8 +53,7 @@ def ruin(state: State, search: Search) -> bool:
         cross(state, search)
         mean_removed /= 2
     elif index != NOWHERE and draw < _CHANGE_TRIPS and state.rules.has_reloads:
-        change_trips(state, search)
-        if uniform(stream) < _NO_STRINGS:
+        if not change_trips(state, search):
             return False
     if index != NOWHERE and len(state.vans) > 1 and uniform(stream) < _CHANGE_VAN:
         change_van(state, search, index)

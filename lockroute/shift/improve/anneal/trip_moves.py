@@ -19,15 +19,16 @@ from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.timetable import may_reload
 
 # The chances of the moves, summed up. The rest is that of a call at a depot with nothing to load.
-_MOVE, _SPLIT, _JOIN, _CHANGE_DEPOT = 0.65, 0.75, 0.82, 0.97
+_MOVE, _SPLIT, _JOIN, _CHANGE_DEPOT = 0.62, 0.72, 0.79, 0.92
 _SWAP = 0.6  # The chance that a moved trip takes the place of another, if it need not.
+_ALONE = 0.3
 _FURTHER_VAN = 0.05
 _KEEP_APPROACH = 0.9  # The chance that a van still drives empty to the depot of its parcels.
 
 
 @kernel
-def change_trips(state: State, search: Search) -> None:
-    """One of the moves, for the trip of the seed."""
+def change_trips(state: State, search: Search) -> bool:
+    """One of the moves, for the trip of the seed. Says whether stops should move with it."""
     seed, draw = state.visits[search.move.seed], uniform(search.stream)
     index, trip = seed.trip, state.trips[seed.trip]
     home = trip.route
@@ -47,8 +48,9 @@ def change_trips(state: State, search: Search) -> None:
         state.trips[later].depot = _any_depot(state, search, home)
     else:
         call_empty(state, search, index)
-        return
+        return False
     tidy(state, search, home)
+    return uniform(search.stream) >= _ALONE
 
 
 @inlined
