@@ -1,13 +1,16 @@
 import pickle
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import lockroute
-from lockroute import InputError, Locker, Parcel, Plan, Route, Stop
+from lockroute import Break, BreakRule, Depot, InputError, Locker, Parcel, Plan, Reload, Route, Stop
 from lockroute.shift import carry_over, replan
-from tests.shifts import random_shift, tiny, van
+from tests.shifts import RULES, random_day, random_shift, tiny, van
+
+SEEDS = 18
 
 
 @pytest.fixture(scope="module")
@@ -26,11 +29,11 @@ def with_more_parcels(shift, count):
 
 
 def van_of(plan):
-    return {x: route.name for route in plan.routes for stop in route.stops for x in stop.parcels}
+    return {x: route.name for route in plan.routes for stop in route.visits for x in stop.parcels}
 
 
 def visitor_of(plan):
-    return {stop.locker: route.name for route in plan.routes for stop in route.stops}
+    return {stop.locker: route.name for route in plan.routes for stop in route.visits}
 
 
 def test_new_parcels_leave_the_old_ones_on_their_vans(day, plan):
@@ -107,6 +110,123 @@ def test_pins_and_frozen_routes_hold_in_random_shifts(seed):
     assert lockroute.check(result.instance, result.plan).cost == pytest.approx(result.cost)
 
 
+def calls(plan):
+    return {(stop.locker, route.name) for route in plan.routes for stop in route.visits}
+
+
+def drawn_day(seed):
+    shift = random_day(seed, 8, 30, RULES if seed % 2 else None)
+    return shift, lockroute.solve(shift, iterations=30).plan, np.random.default_rng(seed)
+
+
+def shortfall(result):
+    return len(result.missing), result.cost - 1e-9
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_wishes_hold_under_every_rule(seed):
+    shift, earlier, rng = drawn_day(seed)
+    fates = rng.choice(["frozen", "down", "free"], len(earlier.routes), p=[0.3, 0.15, 0.55])
+    frozen, down, free = (
+        [route for route, fate in zip(earlier.routes, fates, strict=True) if fate == each]
+        for each in ("frozen", "down", "free")
+    )
+    pins = {x.locker: y.name for y in free + frozen for x in y.visits if rng.random() < 0.4}
+    safe = van_of(Plan(frozen))
+    parcels = [x for x in shift.parcels if x.id in safe or rng.random() < 0.8]
+    changed = with_more_parcels(replace(shift, parcels=parcels), 8)
+    result = replan(
+        changed,
+        earlier,
+        pins=pins,
+        frozen=[route.name for route in frozen],
+        unavailable=[route.name for route in down],
+        move_cost=[0, 2, None][seed % 3],
+        iterations=300,
+    )
+    verdict = lockroute.check(changed, result.plan)
+    assert {x.rule for x in verdict.violations} <= {"required_missing"}
+    assert verdict.cost == pytest.approx(result.cost)
+    assert pins.items() <= calls(result.plan)
+    assert all(route in result.plan.routes for route in frozen)
+    assert not {x.name for x in down} & {x.name for x in result.plan.routes}
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_pin_to_another_van_holds_or_is_refused(seed):
+    shift, earlier, rng = drawn_day(seed)
+    names = [*(route.name for route in earlier.routes), "van-9"]
+    pins = {f"L{index}": str(rng.choice(names)) for index in rng.integers(8, size=2)}
+    with suppress(InputError):
+        assert pins.items() <= calls(replan(shift, earlier, pins=pins, iterations=200).plan)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_plan_that_still_fits_is_never_made_worse(seed):
+    shift, earlier, rng = drawn_day(seed)
+    frozen = [route.name for route in earlier.routes if rng.random() < 0.3]
+    limit = [{"seconds": 0}, {"iterations": 0}, {"iterations": 100}][seed % 3]
+    result = replan(shift, earlier, frozen=frozen, **limit)
+    assert shortfall(result) <= (sum(x.required for x in earlier.undelivered), earlier.cost)
+
+
+def test_a_loading_that_only_the_mip_finds_is_kept_with_no_time_to_find_it_again():
+    shift = random_day(42, 8, 30)
+    earlier = lockroute.solve(shift, iterations=5, seed=1)
+    result = replan(shift, earlier.plan, seconds=0)
+    assert shortfall(result) <= (len(earlier.missing), earlier.cost)
+
+
+@pytest.mark.parametrize(("opens", "start", "arrival"), [(0, 7, 17), (9, 9, 19)])
+def test_a_frozen_route_keeps_its_start_and_break_while_they_are_valid(opens, start, arrival):
+    shift = tiny(vans=[van(trips=2, available=(opens, 100), break_=BreakRule(5, (10, 45)))])
+    steps = [Stop("A", ["P1", "old"]), Reload("depot"), Break(5), Stop("B", ["P2"])]
+    result = replan(shift, Plan([Route("van", steps, start=7)]), frozen="van-1", iterations=10)
+    (route,) = result.plan.routes
+    assert (route.start, route.stops[0].arrival, route.end) == (start, arrival, start + 51)
+    assert [[x.parcels for x in trip] for trip in route.trips] == [[("P1",)], [("P2",)]]
+    assert opens or route.stops[2] == Break(5, start=28, end=33)
+    assert result.changes.vans_retimed == ({"van-1": 2} if opens else {})
+
+
+def test_a_frozen_route_leaves_its_lockers_other_visits_and_compartments():
+    parcels = [Parcel(f"P{index}", "small", ["B"], 50) for index in range(3)]
+    earlier = Plan([Route("van", [Stop("B", ["P0"], compartments=["large"])])])
+    result = replan(tiny(parcels=parcels, max_visits=2), earlier, frozen="van-1", iterations=100)
+    assert [x.visits[0].compartments for x in result.plan.routes] == [("large",), ("small",)]
+    assert [x.reason for x in result.plan.undelivered] == ["lockers_full"]
+
+
+def test_a_pin_may_take_a_further_trip():
+    travel = [[0, 10, 12], [10, 0, None], [12, None, 0]]
+    shift = tiny(vans=[van(trips=2)], travel_minutes=travel)
+    result = replan(shift, Plan(), pins={"A": "van-1", "B": "van-1"}, iterations=50)
+    assert [len(route.trips) for route in result.plan.routes] == [2]
+
+
+def test_a_pinned_locker_with_several_vans_stays_with_the_first():
+    earlier = Plan([Route("van", [Stop("A")], name=name) for name in ("Ada", "Bo")])
+    result = replan(tiny(max_visits=2), earlier, pins=["A"], iterations=200)
+    assert ("A", "Ada") in calls(result.plan)
+
+
+def test_changes_tell_of_another_depot_and_leaving_time():
+    def day(depot, opens):
+        vans = [van(cells={"large": 1}, count=1, trips=2, reload_at=[depot], available=(opens, 99))]
+        parcels = [Parcel("P1", "small", ["A"], 50, depot="a"), Parcel("P2", "small", ["A"], 50)]
+        return tiny(
+            depots=[Depot("a"), Depot("b")],
+            lockers=[Locker("A", {"small": 2}, max_visits=2)],
+            vans=vans,
+            parcels=parcels,
+        )
+
+    steps = [Stop("A", ["P1"]), Reload("a"), Stop("A", ["P2"])]
+    changes = replan(day("b", 20), Plan([Route("van", steps, start=5)]), iterations=500).changes
+    assert (changes.redirected, changes.vans_rerouted) == (("P2",), ("van-1",))
+    assert "van-1 leaves 15 minutes later." in str(changes)
+
+
 def test_lockers_vans_and_parcels_that_are_gone_are_left_out():
     stops = [Stop("A", ["P1", "old"]), Stop("closed", ["P2"]), Stop("A")]
     result = lockroute.solve(
@@ -127,6 +247,29 @@ def test_lockers_vans_and_parcels_that_are_gone_are_left_out():
         ({}, {"move_cost": -1}, "move_cost"),
         ({"vans": [van(count=1)]}, {"pins": {"A": "van-1", "B": "van-2"}}, "no van of type"),
         ({"vans": [van(shift_minutes=22)]}, {"pins": {"B": "van-1"}}, "no way for van-1"),
+        ({"vans": [van(available=(5, 27))]}, {"pins": {"B": "van-1"}}, "working hours"),
+        (
+            {"lockers": [Locker("A", {}), Locker("B", {}, open=(0, 5))]},
+            {"pins": {"B": "van-1"}},
+            "opening hours of B",
+        ),
+        (
+            {"lockers": [Locker("A", {}), Locker("B", {}, vans=[])]},
+            {"pins": {"B": "van-1"}},
+            "van-1 is barred from 'B'",
+        ),
+        (
+            {"vans": [van(max_km=5)], "distance_km": [[0, 1, 4], [1, 0, 4], [4, 4, 0]]},
+            {"pins": {"B": "van-1"}},
+            "max_km of 5: it takes 8 km",
+        ),
+        (
+            {"travel_minutes": [[0, 1, None], [1, 0, None], [1, 1, 0]]},
+            {"pins": {"B": "van-1"}},
+            "a road is missing",
+        ),
+        ({}, {"frozen": ["van-1"], "pins": {"A": "van-2"}}, "on the frozen route of van-1"),
+        ({"vans": [van(shift_minutes=15)]}, {"frozen": ["van-1"]}, "no longer possible: .* past"),
         (
             {"lockers": [Locker("A", {}), Locker("B", {})]},
             {"frozen": ["van-1"]},

@@ -1,53 +1,58 @@
 """Frozen routes: taken out of the shift before the search, and put back after it."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lockroute.core.errors import InputError
-from lockroute.core.plan import Plan, Route, Stop, Undelivered
-from lockroute.shift.check import broken_rules
-from lockroute.shift.instance import Shift
-from lockroute.shift.plans import rewritten, transport_costs
+from lockroute.core.plan import Plan, Route, Undelivered
+from lockroute.shift.instance import Locker, Shift
+from lockroute.shift.plans import transport_costs
 
 
-def refreshed(shift: Shift, routes: Sequence[Route]) -> list[Route]:
-    """The routes with today's times, less cancelled parcels. They must still be possible."""
-    current = {parcel.id for parcel in shift.parcels}
-    routes = [
-        replace(
-            route,
-            stops=[Stop(x.locker, [y for y in x.parcels if y in current]) for x in route.stops],
-        )
-        for route in routes
-    ]
-    if faults := broken_rules(shift, routes):
-        raise InputError(f"a frozen route is no longer possible: {fault}" for fault in faults)
-    return rewritten(shift, routes)
+def closed_by(shift: Shift, frozen: Sequence[Route]) -> dict[str, str]:
+    """The lockers that the frozen routes leave no visit to, each with one of its vans."""
+    van_at = {stop.locker: str(route.name) for route in frozen for stop in route.visits}
+    still_open = {locker.id for locker in _lockers_left(shift, frozen)}
+    return {locker: name for locker, name in van_at.items() if locker not in still_open}
+
+
+def _lockers_left(shift: Shift, frozen: Sequence[Route]) -> list[Locker]:
+    """Less the visits and the very compartments that the frozen routes take."""
+    stops_at, lockers = defaultdict(list), []
+    for stop in (stop for route in frozen for stop in route.visits):
+        stops_at[stop.locker].append(stop)
+    for locker in shift.lockers:
+        if not (stops := stops_at[locker.id]):
+            lockers.append(locker)
+        elif visits := (locker.max_visits or shift.max_visits) - len(stops):
+            used = Counter(size for stop in stops for size in stop.compartments)
+            free = {size: count - used[size] for size, count in locker.free.items()}
+            lockers.append(replace(locker, free=free, max_visits=visits))
+    return lockers
 
 
 def fields_without(shift: Shift, frozen: Sequence[Route], idle: Sequence[str]) -> dict[str, Any]:
     """The fields of the shift that is left to plan. `idle` has a type for each van out of use."""
-    fields = shift.__getstate__()
+    fields, closed = shift.__getstate__(), closed_by(shift, frozen)
     gone = Counter([*idle, *(route.van for route in frozen)])
+    loaded = {parcel for route in frozen for stop in route.visits for parcel in stop.parcels}
     fields["vans"] = [
         van if van.count is None else replace(van, count=max(0, van.count - gone[van.id]))
         for van in shift.vans
     ]
-    taken = {stop.locker for route in frozen for stop in route.stops}
-    if taken:
-        loaded = {parcel for route in frozen for stop in route.stops for parcel in stop.parcels}
-        rows = [row for row, site in enumerate(shift.sites) if site.id not in taken]
+    fields["lockers"] = _lockers_left(shift, frozen)
+    fields["parcels"] = [parcel for parcel in shift.parcels if parcel.id not in loaded]
+    if closed:
+        rows = [row for row, site in enumerate(shift.sites) if site.id not in closed]
         fields["travel_minutes"] = shift.travel[np.ix_(rows, rows)]
-        fields["lockers"] = [locker for locker in shift.lockers if locker.id not in taken]
+        fields["distance_km"] = None if shift.km is None else shift.km[np.ix_(rows, rows)]
         fields["parcels"] = [
-            replace(parcel, lockers=[name for name in parcel.lockers if name not in taken])
-            for parcel in shift.parcels
-            if parcel.id not in loaded
+            replace(parcel, lockers=[name for name in parcel.lockers if name not in closed])
+            for parcel in fields["parcels"]
         ]
     return fields
 
@@ -56,14 +61,13 @@ def with_frozen(shift: Shift, rest: Plan, frozen: Sequence[Route]) -> Plan:
     """The plan for the whole shift, from that for the rest."""
     if not frozen:
         return rest
-    van_at = {stop.locker: route.name for route in frozen for stop in route.stops}
-    accepted = {parcel.id: parcel.lockers for parcel in shift.parcels}
+    closed, accepted = closed_by(shift, frozen), {x.id: x.lockers for x in shift.parcels}
 
     def explained(left: Undelivered) -> Undelivered:
         lockers = accepted[left.parcel]
-        if not lockers or not all(locker in van_at for locker in lockers):
+        if not lockers or not all(locker in closed for locker in lockers):
             return left
-        remedy = f"pin the stops of {van_at[lockers[0]]} instead of freezing it"
+        remedy = f"pin the stops of {closed[lockers[0]]} instead of freezing it"
         return replace(left, reason="route_frozen", remedy=remedy)
 
     routes = (*frozen, *rest.routes)

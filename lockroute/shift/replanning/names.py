@@ -1,6 +1,6 @@
 """Keeps each driver's name with the route that is most like their earlier one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -12,12 +12,15 @@ def named_like(
     routes: Sequence[Route], earlier: Sequence[Route], barred: Collection[str]
 ) -> list[Route]:
     """Names the routes that have no name, and sorts all as the earlier plan did."""
-    was_on = {stop.locker: route for route in earlier for stop in route.stops}
+    callers = defaultdict(list)
+    for route in earlier:
+        for stop in route.visits:
+            callers[stop.locker, route.van].append((route.name, set(stop.parcels)))
     likeness: Counter[tuple[int, str | None]] = Counter()
     for index, route in enumerate(routes):
-        for stop in route.stops:
-            if (old := was_on.get(stop.locker)) and old.van == route.van:
-                likeness[index, old.name] += 1 + len(stop.parcels)
+        for stop in route.visits:
+            for name, parcels in callers[stop.locker, route.van]:
+                likeness[index, name] += 1 + len(parcels.intersection(stop.parcels))
     named, taken = list(routes), {*barred, *(route.name for route in routes)}
     for (index, name), _ in likeness.most_common():
         if named[index].name is None and name not in taken:

@@ -11,8 +11,13 @@ from lockroute.core.fields import MAX_NUMBER, Amount
 from lockroute.core.method import Progress
 from lockroute.core.plan import Plan
 from lockroute.core.recipe import Recipe
+from lockroute.shift.adoption import to_solution
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.check import broken_rules
 from lockroute.shift.commitments import Commitments, CommittedShift
 from lockroute.shift.instance import Parcel, Shift
+from lockroute.shift.loading.loader import topped_up
+from lockroute.shift.plans import to_plan
 from lockroute.shift.problem import ShiftProblem
 from lockroute.shift.replanning.changes import Replanned, changes_between
 from lockroute.shift.replanning.frozen import fields_without, with_frozen
@@ -39,17 +44,19 @@ def replan(
 ) -> Replanned:
     """Plans a shift from an earlier plan. The result's `changes` say what differs.
 
-    Vans are named as in the plan, such as `van-2`. The other arguments are those of `solve`.
+    It is for before the vans leave. They are named as in the plan, such as `van-2`. The other
+    arguments are those of `solve`.
 
     Args:
         shift: The shift as it is now.
         plan: The earlier plan.
         pins: Lockers that stay on their van, or a mapping from lockers to the vans to visit them.
-        frozen: Vans whose stops and parcels stay exactly as they are.
+        frozen: Vans whose stops, reloads and parcels stay exactly as they are, and their start and
+            break too while those are valid.
         unavailable: Vans that cannot run. Each lowers the `count` of its type by one.
         move_cost: What it costs to take a parcel off its van. It steers the search, and is no
             part of the plan's cost. By default it is zero if the plan still fits the shift, and
-            otherwise three times what vans and driving cost for a parcel in the plan.
+            otherwise three times what the plan's routes cost for each of their parcels.
     """
     request = solver.Request(
         method=method,
@@ -65,8 +72,17 @@ def replan(
     return solve_again(shift, request, wishes)
 
 
+class _Replanning(ShiftProblem):
+    def adopt(self, instance: Shift, plan: Plan) -> Plan:
+        """Keeps a loading that is still valid, which the incremental one may not match."""
+        solution = replace(to_solution(instance, plan), is_loading_optimal=False)
+        if broken_rules(instance, to_plan(instance, solution).routes):
+            return super().adopt(instance, plan)
+        return to_plan(instance, topped_up(arrays_of(instance), solution))
+
+
 def solve_again(shift: Shift, request: solver.Request, wishes: Wishes) -> Replanned:
-    started, problem = CLOCK.now(), ShiftProblem()
+    started, problem = CLOCK.now(), _Replanning()
     if not isinstance(shift, Shift) or request.start_from is None:
         raise InputError("replanning needs a shift, and a plan to start from")
     terms = terms_of(shift, request.start_from, wishes, request)
@@ -88,12 +104,12 @@ def _left_to_plan(shift: Shift, terms: Terms) -> tuple[Shift, Plan, Collection[s
         vans = {name: van for name in names if (van := van_type(shift, terms.earlier, name))}
     if not vans and not terms.barred:
         return shift, Plan(routes), ()
-    homes = {x: str(route.name) for route in routes for stop in route.stops for x in stop.parcels}
+    homes = {x: str(route.name) for route in routes for stop in route.visits for x in stop.parcels}
     rest = CommittedShift(
         **fields_without(shift, terms.frozen, [route.van for route in terms.idle]),
         commitments=Commitments(vans=vans, pins=terms.pins, homes=homes, move_cost=terms.move_cost),
     )
-    return rest, with_pins_held(rest, routes) if vans else Plan(routes), vans
+    return rest, with_pins_held(rest, routes) if terms.pins else Plan(routes), vans
 
 
 def _whole_plan(shift: Shift, rest: Plan, terms: Terms, held: Collection[str]) -> Plan:
@@ -110,7 +126,7 @@ def carry_over(
     shift: Shift, plan: Plan, *, factor: Amount = 2.0, increase: Amount = 0.0
 ) -> tuple[Parcel, ...]:
     """The parcels that a plan leaves behind, with penalties times `factor`, plus `increase`."""
-    delivered = {x for route in plan.routes for stop in route.stops for x in stop.parcels}
+    delivered = {x for route in plan.routes for stop in route.visits for x in stop.parcels}
     return tuple(
         replace(parcel, penalty=min(parcel.penalty * factor + increase, MAX_NUMBER))
         for parcel in shift.parcels

@@ -12,8 +12,9 @@ from lockroute.shift.check import check
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import with_names
 from lockroute.shift.problem import ShiftProblem
-from lockroute.shift.replanning.frozen import refreshed
+from lockroute.shift.replanning.frozen import closed_by
 from lockroute.shift.replanning.pins import Pins, resolved
+from lockroute.shift.replanning.refresh import refreshed
 
 _MOVE_COST_IN_DELIVERIES = 3
 
@@ -50,7 +51,7 @@ def terms_of(shift: Shift, plan: Plan, wishes: Wishes, request: Request) -> Term
     barred = {str(route.name) for route in (*frozen, *idle)}
     if len(barred) < len(frozen) + len(idle):
         faults.add("frozen", "a van cannot be both frozen and unavailable")
-    pins = _free_pins(resolved(shift, earlier, wishes.pins, faults), frozen, barred, faults)
+    pins = _free_pins(shift, resolved(shift, earlier, wishes.pins, faults), frozen, barred, faults)
     move_cost = faults.value(Amount | None, wishes.move_cost, "move_cost")
     faults.raise_any()
 
@@ -75,14 +76,15 @@ def _routes_named(plan: Plan, names: Iterable[str], where: str, faults: Faults) 
 
 
 def _free_pins(
-    pins: dict[str, str], frozen: list[Route], barred: set[str], faults: Faults
+    shift: Shift, pins: dict[str, str], frozen: list[Route], barred: set[str], faults: Faults
 ) -> dict[str, str]:
     """The pins that no frozen route holds already."""
-    frozen_at = {stop.locker: route.name for route in frozen for stop in route.stops}
-    pins = {locker: van for locker, van in pins.items() if frozen_at.get(locker) != van}
+    held = {(stop.locker, route.name) for route in frozen for stop in route.visits}
+    pins = {locker: van for locker, van in pins.items() if (locker, van) not in held}
+    closed = closed_by(shift, frozen)
     for locker, van in pins.items():
-        if locker in frozen_at:
-            faults.add("pins", f"{locker!r} is on the frozen route of {frozen_at[locker]}")
+        if locker in closed:
+            faults.add("pins", f"{locker!r} is on the frozen route of {closed[locker]}")
         elif van in barred:
             faults.add("pins", f"{locker!r} cannot go to {van}, which is frozen or unavailable")
     return pins
@@ -102,7 +104,7 @@ def _refusals(request: Request) -> list[str]:
 
 
 def _still_fits(shift: Shift, plan: Plan) -> bool:
-    listed = {x for route in plan.routes for stop in route.stops for x in stop.parcels}
+    listed = {x for route in plan.routes for stop in route.visits for x in stop.parcels}
     listed |= {left.parcel for left in plan.undelivered}
     lists_all = plan.undelivered or plan.version  # One written by hand may have only routes.
     has_new_parcels = lists_all and any(x.id not in listed for x in shift.parcels)

@@ -1,0 +1,90 @@
+"""Brings frozen routes up to date with the shift, and keeps all that they state and may keep."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from lockroute.core.errors import InputError
+from lockroute.core.plan import Break, Plan, Reload, Route, Step, Stop
+from lockroute.shift.check import broken_rules, check
+from lockroute.shift.check.replay import Day, DrivenRoute
+from lockroute.shift.instance import Shift
+from lockroute.shift.plans import rewritten
+from lockroute.shift.replanning.changes import places_of
+
+
+def refreshed(shift: Shift, routes: Sequence[Route]) -> list[Route]:
+    """The routes less cancelled parcels, with all times and compartments. They must be possible."""
+    if not (routes := [route for route in routes if route.visits]):
+        return []
+    current = {parcel.id for parcel in shift.parcels}
+    stated = [replace(x, stops=[_less_cancelled(y, current) for y in x.stops]) for x in routes]
+    fresh = _written_anew(shift, [_with_compartments(route) for route in stated])
+    timed = [_timed_as_stated(shift, old, new) for old, new in zip(stated, fresh, strict=True)]
+    kept = [_with_compartments(new, old, new) for old, new in zip(stated, timed, strict=True)]
+    return timed if broken_rules(shift, kept) else kept
+
+
+def _less_cancelled(step: Step, current: Collection[str]) -> Step:
+    if not isinstance(step, Stop):
+        return step
+    sizes = [y for x, y in zip(step.parcels, step.compartments, strict=False) if x in current]
+    parcels = tuple(x for x in step.parcels if x in current)
+    return Stop(step.locker, parcels, compartments=tuple(sizes))
+
+
+def _with_compartments(route: Route, *sources: Route) -> Route:
+    """Each stop gets those of the first source that states any for it."""
+    stated = zip(*([stop.compartments for stop in x.visits] for x in sources), strict=True)
+    sizes = (next(filter(None, each), ()) for each in stated)
+    steps = [
+        replace(step, compartments=next(sizes, ())) if isinstance(step, Stop) else step
+        for step in route.stops
+    ]
+    return replace(route, stops=tuple(steps))
+
+
+def _written_anew(shift: Shift, routes: Sequence[Route]) -> list[Route]:
+    """With starts, breaks and compartments chosen anew. Raises InputError if none will do."""
+    if all(x.rule != "locker_overfull" for x in check(shift, Plan(routes)).violations):
+        fresh = rewritten(shift, routes)
+        routes = fresh if [*map(places_of, fresh)] == [*map(places_of, routes)] else routes
+    if faults := broken_rules(shift, routes):
+        raise InputError(f"a frozen route is no longer possible: {fault}" for fault in faults)
+    return list(routes)
+
+
+def _timed_as_stated(shift: Shift, stated: Route, fresh: Route) -> Route:
+    """The fresh route, but with the stated start and break if those are still valid."""
+    calls = (step for step in fresh.stops if not isinstance(step, Break))
+    steps = [step if isinstance(step, Break) else next(calls) for step in stated.stops]
+    route = replace(fresh, stops=steps, start=stated.start)
+    is_open = stated.start is None and Break not in map(type, steps)
+    is_same = route.start == fresh.start and [*map(type, steps)] == [*map(type, fresh.stops)]
+    if is_open or is_same or broken_rules(shift, [route]):
+        return fresh
+    driven = _TimedRoute(Day(shift, Plan()), route)
+    return replace(route, stops=tuple(driven.steps), start=driven.start, end=driven.end)
+
+
+class _TimedRoute(DrivenRoute):
+    """The replay of a valid route from its stated start, which notes the times of its `steps`."""
+
+    def __init__(self, day: Day, route: Route) -> None:
+        self.steps: list[Step] = []
+        super().__init__(day, route, 1)
+
+    def _drive(self, day: Day, there: str) -> None:
+        super()._drive(day, there)
+        self._arrival = self._clock
+
+    def _visit(self, day: Day, stop: Stop) -> None:
+        super()._visit(day, stop)
+        self.steps.append(replace(stop, arrival=self._arrival, departure=self._clock))
+
+    def _reload(self, day: Day, name: str) -> None:
+        super()._reload(day, name)
+        self.steps.append(Reload(name, arrival=self._arrival, departure=self._clock))
+
+    def _rest(self) -> None:
+        super()._rest()
+        self.steps.append(replace(self.breaks[0], start=self.break_start, end=self._rested_at))
