@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import lockroute
-from lockroute import InputError, Plan, Route, Stop
+from lockroute import Break, InputError, Plan, Reload, Route, Stop
 from lockroute.core.budget import Budget
 from lockroute.core.milp import solve_mip_with_bound
 from lockroute.shift import Petal, select_routes
@@ -14,7 +14,7 @@ from lockroute.shift.construct.selection_model import SelectionModel
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution, objective
 from tests.brute_force import optimum
-from tests.shifts import random_shift, tiny, van
+from tests.shifts import RULES, random_day, random_shift, tiny, van
 
 
 def route(*lockers, van="van", name=None):
@@ -69,6 +69,33 @@ def test_the_result_is_no_worse_than_a_plan_in_the_pool(grid, seconds):
     assert plan.cost <= min(each.cost for each in plans)
 
 
+def outline(route):
+    steps = [step for step in route.stops if not isinstance(step, Break)]
+    return route.van, [step.locker if isinstance(step, Stop) else step.depot for step in steps]
+
+
+@pytest.mark.parametrize("seed", range(36, 48))
+def test_whole_routes_are_selected_under_every_rule(seed):
+    shift = random_day(seed, 8, 30, RULES if seed % 2 else None)
+    plans = [lockroute.solve(shift, iterations=5, seed=each).plan for each in range(3)]
+    plan = select_routes(shift, plans, seconds=None if seed % 3 else 0)
+    assert {x.rule for x in lockroute.check(shift, plan).violations} <= {"required_missing"}
+    ours, *theirs = (
+        (sum(x.required for x in each.undelivered), round(each.cost, 6)) for each in (plan, *plans)
+    )
+    assert ours <= min(theirs)
+    pool = [outline(route) for each in plans for route in each.routes]
+    assert seed % 2 == 0 or all(outline(route) in pool for route in plan.routes)
+
+
+def test_one_route_gives_way_to_two_and_a_reload_is_kept():
+    shift = tiny(vans=[van(cells={"large": 1}, trips=2)])
+    assert select_routes(shift, [Plan([route("A", "B")]), route("A"), route("B")]).cost == 54
+    twice = Route("van", [Stop("A"), Reload("depot"), Stop("B")])
+    plan = select_routes(shift, [Plan([route("A"), route("B")]), twice])
+    assert [outline(each) for each in plan.routes] == [outline(twice)]
+
+
 def test_a_plan_that_uses_too_many_vans_still_gives_its_routes():
     plan = select_routes(tiny(vans=[van(count=1)]), [Plan([route("A"), route("B")])])
     assert [x.stops[0].locker for x in plan.routes] == ["A"]
@@ -86,6 +113,8 @@ def test_an_empty_pool_leaves_all_behind():
         ([route("A", van="bike")], "unknown van 'bike'"),
         ([route("A", "A")], "'A' more than once"),
         ([route("A", "B")], "late even when empty"),
+        ([Route("van", [Stop("A"), Reload("hub")])], "unknown depot 'hub'"),
+        ([Route("van", [Stop("A"), Reload("depot")])], "reload that its van may not make"),
         (["A"], "item 1"),
         (Plan(), "should be a list"),
     ],
