@@ -20,7 +20,7 @@ def main():
     args = parser.parse_args()
     shift = lockroute.read(args.shift)
     plan = lockroute.solve(shift, jobs=1).plan
-    pins = {route.stops[0].locker: route.name for route in plan.routes}
+    pins = {route.visits[0].locker: route.name for route in plan.routes}
 
     print("| Seed | Kept their van | Pins held | Cost | Kept with `move_cost=0` | Cost then |")
     print("|---|--:|--:|--:|--:|--:|")
@@ -34,7 +34,7 @@ def main():
             )
             for cost in (None, 0)
         )
-        visits = {(x.locker, route.name) for route in steady.plan.routes for x in route.stops}
+        visits = {(x.locker, route.name) for route in steady.plan.routes for x in route.visits}
         held = len(pins.items() & visits)
         print(
             f"| {seed} | {steady.changes.kept_share:.1%} | {held} of {len(pins)} "

@@ -19,6 +19,7 @@ from lockroute.core.budget import Budget
 from lockroute.shift import Tabu, TspCache
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
+from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.improve.tabu import _first_draft
 
 SETTINGS = {"pruned": Tabu(), "all loaded": Tabu(prune=False, shortlist=10**6)}
@@ -26,10 +27,11 @@ SETTINGS = {"pruned": Tabu(), "all loaded": Tabu(prune=False, shortlist=10**6)}
 
 def measure(shift, plan, tabu, seconds):
     """Neighbours and seconds of whole iterations, until `seconds` have passed."""
-    tabu, arrays, budget = replace(tabu, cache=TspCache()), arrays_of(shift), Budget()
+    view = single_trips(arrays_of(shift))
+    tabu, arrays, budget = replace(tabu, cache=TspCache()), view.arrays, Budget()
     router, chooser = tabu._router(arrays, budget), tabu._chooser(arrays, budget)
     run = lockroute.Run(budget=budget, rng=np.random.default_rng(0))
-    draft = _first_draft(to_solution(shift, plan), router, chooser)
+    draft = _first_draft(view.split(to_solution(shift, plan)), router, chooser)
     began = time.perf_counter()  # The MIP runs in a child process, which CPU time would miss.
     for _ in tabu._walk(draft, router, chooser, run):
         if time.perf_counter() - began >= seconds:

@@ -15,7 +15,7 @@ class Sweep:
     vans: int
 
     def construct(self, shift: Shift, run: Run) -> Plan:
-        depot = shift.depot
+        depot = shift.all_depots[0]
         lockers = sorted(shift.lockers, key=lambda x: math.atan2(x.y - depot.y, x.x - depot.x))
         stops, size = [Stop(locker.id) for locker in lockers], math.ceil(len(lockers) / self.vans)
         sectors = [stops[first : first + size] for first in range(0, len(stops), size)]

@@ -1,6 +1,5 @@
 """An improvement of your own. It reports its progress, and stops when the run is over."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import lockroute
@@ -15,7 +14,9 @@ class ReverseStretches:
         while plan.routes and not run.is_over:
             routes = list(plan.routes)
             index = run.rng.integers(len(routes))
-            stops = [replace(x, arrival=None, departure=None) for x in routes[index].stops]
+            stops = list(
+                routes[index].stops
+            )  # With any reloads and break: the checker judges those.
             first, end = sorted(run.rng.choice(len(stops) + 1, 2, replace=False))
             stops[first:end] = reversed(stops[first:end])
             routes[index] = Route(routes[index].van, stops, name=routes[index].name)

@@ -17,7 +17,7 @@ result = replan(
     morning,
     frozen=[gone.name],
     unavailable=[down.name],
-    pins=[loading.stops[0].locker],
+    pins=[loading.visits[0].locker],
     iterations=20_000,
 )
 print(result.changes)

@@ -34,7 +34,7 @@ def test_trips_that_overfill_and_share_lockers_become_a_valid_plan(peer, seed):
     trips = [peer("routing").Trip(0, part.tolist()) for part in np.array_split(shuffled, 3)]
     plan = peer("forms").repaired(shift, routing, trips)
     assert lockroute.check(shift, plan)
-    assert sum(len(route.stops) for route in plan.routes) == 8
+    assert sum(len(route.visits) for route in plan.routes) == 8
 
 
 def test_the_lead_is_over_the_mean_of_the_best_peer(peer):

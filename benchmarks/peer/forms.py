@@ -1,6 +1,8 @@
 """The two ways to put a shift to a general solver, and the way back to a plan.
 
-Opening hours, missing roads and fractional costs per minute are not translated.
+It is for one depot, one trip a van and one visit a locker, so that a site is also its visit.
+Opening hours, missing roads, fractional costs per minute and the fleet's other rules are not
+translated.
 """
 
 import math
@@ -12,13 +14,13 @@ import numpy as np
 import lockroute
 from lockroute.core.budget import Budget
 from lockroute.core.milp import Model, solve_lp
-from lockroute.shift.adoption import to_solution
+from lockroute.shift.adoption import made_valid, to_solution
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.loading.exact import add_nested, add_parcels
 from lockroute.shift.loading.final import finalised
 from lockroute.shift.plans import to_plan
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import timetable, unloaded, visit_loads
+from lockroute.shift.solution import unloaded, visit_loads
 from peer.routing import Job, Routing, Trip, Vehicle
 
 
@@ -82,7 +84,7 @@ def choosing(shift: lockroute.Shift, start: lockroute.Plan | None = None) -> Rou
 def _trips(shift: lockroute.Shift, routing: Routing, plan: lockroute.Plan) -> list[Trip]:
     """A plan's routes, with each choice made as the plan makes it, as far as the vans have room."""
     arrays, solution = arrays_of(shift), to_solution(shift, plan)
-    tour_of = {site: index for index, tour in enumerate(solution.tours) for site in tour.sites}
+    tour_of = {site: index for index, tour in enumerate(solution.tours) for site in tour.visits}
     room = arrays.van_room[[tour.van for tour in solution.tours]]
     num_captive = len(routing.jobs) - sum(map(len, routing.choices))
     is_shared = np.bincount(arrays.option_group)[arrays.option_group] > 1
@@ -95,7 +97,9 @@ def _trips(shift: lockroute.Shift, routing: Routing, plan: lockroute.Plan) -> li
                 room[tour_of[site]] -= load
                 at_site[site].append(job)
                 break
-    return [Trip(x.van, [job for site in x.sites for job in at_site[site]]) for x in solution.tours]
+    return [
+        Trip(x.van, [job for site in x.visits for job in at_site[site]]) for x in solution.tours
+    ]
 
 
 @lru_cache(maxsize=1)
@@ -152,7 +156,6 @@ def repaired(shift: lockroute.Shift, routing: Routing, trips: list[Trip]) -> loc
     for index, trip in enumerate(trips):
         sites = dict.fromkeys(routing.jobs[job].site for job in trip.jobs)
         tour = Tour(trip.vehicle, tuple(site for site in sites if keeper[site] == index))
-        while not timetable(arrays, tour).is_on_time:
-            tour = tour._replace(sites=tour.sites[:-1])
-        tours += [tour] if tour.sites else []
+        tour = made_valid(arrays, tour)
+        tours += [tour] if tour.steps else []
     return to_plan(shift, finalised(arrays, unloaded(arrays, tours), Budget()))
