@@ -197,6 +197,13 @@ def test_a_frozen_route_leaves_its_lockers_other_visits_and_compartments():
     assert [x.reason for x in result.plan.undelivered] == ["lockers_full"]
 
 
+def test_a_locker_whose_large_compartment_a_frozen_route_takes_is_full():
+    parcels = [Parcel(name, "large", ["B"], 50) for name in ("P1", "P2")]
+    earlier = Plan([Route("van", [Stop("B", ["P1"])])])
+    result = replan(tiny(parcels=parcels, max_visits=2), earlier, frozen="van-1", iterations=10)
+    assert [x.reason for x in result.plan.undelivered] == ["lockers_full"]
+
+
 def test_a_pin_may_take_a_further_trip():
     travel = [[0, 10, 12], [10, 0, None], [12, None, 0]]
     shift = tiny(vans=[van(trips=2)], travel_minutes=travel)

@@ -99,7 +99,7 @@ def places_of(route: Route) -> list[str]:
 
 def _whereabouts(plan: Plan) -> dict[str, tuple[str, str, int, str | None]]:
     """Each parcel's van, locker and trip, and the depot of that trip unless it is the first."""
-    found = {}
+    found: dict[str, tuple[str, str, int, str | None]] = {}
     for route in plan.routes:
         depots = [None, *(step.depot for step in route.stops if isinstance(step, Reload))]
         for trip, (depot, stops) in enumerate(zip(depots, route.trips, strict=True)):

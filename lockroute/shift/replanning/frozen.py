@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from lockroute.core.plan import Plan, Route, Undelivered
+from lockroute.shift.explain import Reason
 from lockroute.shift.instance import Locker, Shift
 from lockroute.shift.plans import transport_costs
 
@@ -61,21 +63,30 @@ def with_frozen(shift: Shift, rest: Plan, frozen: Sequence[Route]) -> Plan:
     """The plan for the whole shift, from that for the rest."""
     if not frozen:
         return rest
-    closed, accepted = closed_by(shift, frozen), {x.id: x.lockers for x in shift.parcels}
-
-    def explained(left: Undelivered) -> Undelivered:
-        lockers = accepted[left.parcel]
-        if not lockers or not all(locker in closed for locker in lockers):
-            return left
-        remedy = f"pin the stops of {closed[lockers[0]]} instead of freezing it"
-        return replace(left, reason="route_frozen", remedy=remedy)
-
     routes = (*frozen, *rest.routes)
     parts = {**rest.cost_parts, **transport_costs(shift, routes)}
     return replace(
         rest,
         routes=routes,
-        undelivered=tuple(map(explained, rest.undelivered)),
+        undelivered=tuple(_explained(shift, rest.undelivered, frozen)),
         cost=math.fsum(parts.values()),
         cost_parts=parts,
     )
+
+
+def _explained(
+    shift: Shift, undelivered: Sequence[Undelivered], frozen: Sequence[Route]
+) -> Iterator[Undelivered]:
+    """The rest of the shift knows nothing of the lockers and compartments that were taken."""
+    closed, parcels = closed_by(shift, frozen), {x.id: x for x in shift.parcels}
+    taken = {(x.locker, size) for route in frozen for x in route.visits for size in x.compartments}
+    for left in undelivered:
+        parcel = parcels[left.parcel]
+        slots = product(parcel.lockers, shift.sizes[shift.sizes.index(parcel.size) :])
+        if parcel.lockers and all(locker in closed for locker in parcel.lockers):
+            remedy = f"pin the stops of {closed[parcel.lockers[0]]} instead of freezing it"
+            yield replace(left, reason="route_frozen", remedy=remedy)
+        elif left.reason == Reason.FITS_NO_COMPARTMENT and not taken.isdisjoint(slots):
+            yield replace(left, reason=Reason.LOCKERS_FULL.value)
+        else:
+            yield left
