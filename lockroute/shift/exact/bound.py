@@ -8,8 +8,10 @@ from lockroute.core.budget import Budget
 from lockroute.core.plan import Plan
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
+from lockroute.shift.exact.day_bound import day_bounds
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.exact.proof import rising_bounds
+from lockroute.shift.exact.rules import further_rules
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
 
@@ -22,7 +24,8 @@ def with_bound(shift: Shift, plan: Plan, budget: Budget) -> Plan:
     """
     budget = budget.part(keeping=seconds_to_stop(shift))
     best = Incumbent(arrays_of(shift), to_solution(shift, plan))
-    steps = islice(rising_bounds(best, budget), budget.iterations)
+    bounds = day_bounds if further_rules(shift) else rising_bounds
+    steps = islice(bounds(best, budget), budget.iterations)
     return bounded_plan(shift, best, max(steps, default=-math.inf))
 
 

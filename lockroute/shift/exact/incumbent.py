@@ -6,10 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from lockroute.core.budget import Budget
+from lockroute.core.types import Floats
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.exact import perfected
+from lockroute.shift.route.cost import RATES, cost_parts
+from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution, objective, timetable, unloaded
+from lockroute.shift.solution import Solution, objective, unloaded
 
 _TOLERANCE = 1e-9  # With fractional costs, a bound within this share of the cost is a proof.
 
@@ -18,8 +21,7 @@ class Incumbent:
     """`value` is the objective of `solution`, of which `bonuses` are for required parcels left."""
 
     def __init__(self, arrays: ShiftArrays, solution: Solution) -> None:
-        amounts = arrays.worth, arrays.vans.fixed_cost, arrays.vans.cost_per_minute, arrays.travel
-        self.is_whole = all(np.array_equal(each, each.round()) for each in amounts)
+        self.is_whole = _has_whole_route_costs(arrays) and _has_whole_penalties(arrays)
         self.arrays, self.solution, self.value, self.bonuses = arrays, solution, math.inf, 0.0
         self.offer(solution)
 
@@ -39,7 +41,7 @@ class Incumbent:
 
     def try_tours(self, tours: Sequence[Tour], budget: Budget) -> bool:
         """Loads them exactly, and says whether that showed the best that they can do."""
-        if not all(timetable(self.arrays, tour).is_on_time for tour in tours):
+        if not totals(self.arrays, tours).is_valid.all():
             return False
         solution = perfected(self.arrays, unloaded(self.arrays, tours), budget)
         self.offer(solution)
@@ -54,9 +56,29 @@ class Incumbent:
             return cost
         if bound <= self.bonuses:
             return 0.0
-        bound = math.ceil(bound - self._margin) if self.is_whole else bound
-        return float(min(max(0.0, bound - self.bonuses), cost))
+        bound -= self.bonuses
+        return float(min(max(0, math.ceil(bound - self._margin)) if self.is_whole else bound, cost))
 
     @property
     def _margin(self) -> float:
         return 1e-6 + 1e-12 * self.value
+
+
+def _has_whole_route_costs(arrays: ShiftArrays) -> bool:
+    """Each part is priced for the unit that its amounts are multiples of: NaN if there is none."""
+    vans, no_unit = arrays.vans, np.asarray(np.nan)
+    minute, km = (np.where(_is_whole(x), 1.0, no_unit) for x in (arrays.travel, arrays.km))
+    parts = cost_parts(vans, driving=vans.time_factor * minute, km=km, duty=no_unit)
+    return all(_is_whole(parts[name][vans[rate] != 0]) for name, rate in RATES.items())
+
+
+def _has_whole_penalties(arrays: ShiftArrays) -> bool:
+    """The bonus need not be whole, if it is at least 1. Adding it may have rounded a penalty."""
+    bonus, is_required = arrays.required_bonus, arrays.is_required
+    penalties = arrays.worth - bonus * is_required
+    is_whole = abs(penalties - penalties.round()) <= np.spacing(arrays.worth) * is_required
+    return bool(is_whole.all()) and arrays.move_cost % 1 == 0 and not 0 < bonus < 1
+
+
+def _is_whole(amounts: Floats) -> bool:
+    return np.array_equal(amounts, amounts.round())

@@ -17,6 +17,7 @@ from lockroute.shift.exact.bound import bounded_plan, seconds_to_stop
 from lockroute.shift.exact.compact import compact_bound
 from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.exact.proof import rising_bounds
+from lockroute.shift.exact.rules import further_rules
 from lockroute.shift.exact.subsets import MAX_LOCKERS
 from lockroute.shift.improve.ruin_recreate import Auto
 from lockroute.shift.instance import Shift
@@ -45,6 +46,7 @@ class Exact(Params):
         return self.improve(shift, Plan(), run)
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
+        _refuse_further_rules(shift)
         self._refuse_if_too_large(shift)
         best, limit = Incumbent(arrays_of(shift), to_solution(shift, plan)), run.budget.iterations
         if self.warm_up:
@@ -66,6 +68,14 @@ class Exact(Params):
                 f"the formulation {self.formulation!r} is for tiny shifts: this one needs about "
                 f"{size:,} variables, and the limit is {_MAX_MIP_SIZE:,}. Use 'routes'."
             )
+
+
+def _refuse_further_rules(shift: Shift) -> None:
+    if rules := further_rules(shift):
+        raise InputError(
+            f"the method 'exact' cannot keep these rules: {'; '.join(rules)}. "
+            "Use another method with --bound (in Python, bound=True) for a lower bound."
+        )
 
 
 def _prove(shift: Shift, best: Incumbent, run: Run) -> float:

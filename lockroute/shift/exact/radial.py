@@ -12,12 +12,14 @@ from lockroute.shift.exact.prices import gains
 from lockroute.shift.exact.relaxed import Relaxed
 
 
-def radial_bound(relaxed: Relaxed, budget: Budget) -> float:
+def radial_bound(relaxed: Relaxed, budget: Budget, *, revisits: bool = False) -> float:
+    """With `revisits`, it holds however many visits share the room of a locker."""
     travel, fleet = relaxed.arrays.travel, relaxed.fleet
     trip = _from_depot(travel, budget) + _from_depot(travel.T, budget)
     share = np.full(relaxed.num_sites, np.inf)
     for kind in range(len(fleet)):
-        is_near = trip + relaxed.arrays.stop_minutes <= fleet.minutes[kind]
+        is_near = np.isfinite(trip)
+        is_near &= revisits | (trip + relaxed.arrays.stop_minutes <= fleet.minutes[kind])
         cost = fleet.fixed_cost[kind] + fleet.cost_per_minute[kind] * trip[is_near]
         share[is_near] = np.minimum(share[is_near], cost / fleet.room[kind, 0])
 
@@ -26,7 +28,8 @@ def radial_bound(relaxed: Relaxed, budget: Budget) -> float:
     saving = relaxed.lot_worth[relaxed.offer_lot] - share[relaxed.offer_site]
     np.maximum.at(best, relaxed.offer_lot, saving)
     flexible = (best * relaxed.lot_count)[relaxed.is_flexible].sum()
-    taken = gains(relaxed, relaxed.lot_worth * ~relaxed.is_flexible, fleet.room.max(axis=0))
+    room = (relaxed.arrays.visit_room if revisits else fleet.room).max(axis=0, initial=0)
+    taken = gains(relaxed, relaxed.lot_worth * ~relaxed.is_flexible, room)
     captive = (taken.parcels * (taken.each - share[taken.site]).clip(min=0)).sum()
     return float(relaxed.total_worth - flexible - captive - relaxed.rounding_error)
 

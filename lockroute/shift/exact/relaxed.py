@@ -1,4 +1,4 @@
-"""The shift that bounds are proven on. Its optimum is never above the true one.
+"""A classic shift as bounds are proven on it. Its optimum is never above the true one.
 
 Opening hours are dropped, and vans that differ only in name are one *kind*. Parcels of one group
 and one worth form a *lot*, and a lot with one of its lockers is an *offer*.
@@ -128,10 +128,8 @@ def _fleet(arrays: ShiftArrays) -> Fleet:
     if arrays.unload_minutes:
         room = np.minimum(room, np.floor(minutes / arrays.unload_minutes)[:, None])
     vans = np.flatnonzero((arrays.van_count > 0) & (room[:, 0] > 0))
-    traits = np.column_stack([arrays.vans.fixed_cost, arrays.vans.cost_per_minute, minutes, room])[
-        vans
-    ]
-    kinds, kind_of = np.unique(traits, axis=0, return_inverse=True)
+    traits = np.column_stack([arrays.vans.fixed_cost, arrays.vans.cost_per_minute, minutes, room])
+    kinds, kind_of = np.unique(traits[vans], axis=0, return_inverse=True)
     members = [vans[kind_of.ravel() == kind] for kind in range(len(kinds))]
     members = [np.repeat(each, arrays.van_count[each])[: arrays.num_visits - 1] for each in members]
     return Fleet(

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import lockroute
-from lockroute import InputError, Locker, Parcel
+from lockroute import BreakRule, Depot, InputError, Locker, Parcel
 from lockroute.shift import generate
 from lockroute.shift.exact.method import Exact
 from tests.brute_force import optimum
@@ -114,3 +114,50 @@ def test_the_papers_model_is_refused_for_a_large_shift():
 def test_an_unknown_formulation_is_refused_with_the_choices():
     with pytest.raises(InputError, match="routes"):
         Exact(formulation="arcs")
+
+
+def with_locker(**changes):
+    return {"lockers": [tiny().lockers[0], replace(tiny().lockers[1], **changes)]}
+
+
+TWO_DEPOTS = {"depots": [Depot("main"), Depot("hub")], "travel_minutes": [[1] * 4] * 4}
+VAN_RULES = {
+    "trips": 2,
+    "open_end": True,
+    "available": (10, 60),
+    "cost_per_km": 1,
+    "max_km": 2,
+    "cost_per_paid_minute": 1,
+    "time_factor": 0.5,
+    "break_": BreakRule(5, (10, 20)),
+}
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        *(({"vans": [van(**{x: y})]}, f"van 'van', {x.strip('_')}") for x, y in VAN_RULES.items()),
+        (with_locker(max_visits=2), "locker 'B', max_visits"),
+        (with_locker(vans=[]), "locker 'B', vans"),
+        (with_locker(open=[(0, 20), (20, 40)]), "locker 'B', open"),
+        (
+            TWO_DEPOTS | {"parcels": [Parcel("P", "small", ["A"], 1, depot="hub")]},
+            "depot 'hub', depots; parcel 'P', depot",
+        ),
+    ],
+)
+def test_a_further_rule_is_refused_by_name(changes, named):
+    km = changes.get("travel_minutes", tiny().travel)
+    with pytest.raises(InputError, match=f"rules: {named}\\. .*--bound"):
+        lockroute.solve(tiny(distance_km=km, **changes), "exact")
+
+
+def test_fields_that_change_nothing_are_no_rules():
+    idle = {"available": (0, 100), "trips": 1, "break_": BreakRule(30, (50, 100)), "end": "main"}
+    shift = tiny(
+        depots=[Depot("main", reload_minutes=9)],
+        vans=[van(**idle), van("spare", count=0, trips=3)],
+        parcels=[replace(x, depot="main") for x in tiny().parcels],
+        **with_locker(vans=["van"], max_visits=1, open=[(0, 90), (10, 20)]),
+    )
+    assert proven(shift).cost == 30

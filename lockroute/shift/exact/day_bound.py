@@ -1,0 +1,73 @@
+"""Bounds a day under any rules, by Lagrangian relaxation of its vans' minutes and trips.
+
+Each choice of `Shares` gives a bound for every number of vans, since the fixed costs that trips do
+not bear depend only on the vans used. Each number keeps its best, and the lowest holds for the day.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lockroute.core.budget import Budget
+from lockroute.core.types import Floats
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.exact.arcs import MAX_SITES
+from lockroute.shift.exact.incumbent import Incumbent
+from lockroute.shift.exact.proof import rising_bounds
+from lockroute.shift.exact.radial import radial_bound
+from lockroute.shift.exact.relaxed import relax
+from lockroute.shift.exact.single_trips import Shares, as_trips, fixed_costs, single_trips
+from lockroute.shift.solution import unloaded
+
+# Shares that add up to 1 bound all numbers of vans alike. Less rules out many vans, and more few.
+_SHARES = tuple(map(Shares._make, [(1, 0), (0, 1), (0, 0), (2, 0), (0, 2), (0.5, 0), (4, 0)]))
+_TIME_SHARE = 0.5  # Of what is left, for each relaxation that is not the last.
+_ROUNDING = 1e-12
+
+
+def day_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
+    """Yields a bound on the objective after each step, until it meets `best` or stops rising."""
+    day = best.arrays
+    best.offer(unloaded(day))
+    least, most = _fixed_cost_range(day)
+    by_vans = np.zeros(len(least))
+    by_vans[0] = day.worth.sum() * (1 - _ROUNDING)
+    yield float(by_vans.min())
+    choices = _SHARES if day.has_reloads else _SHARES[:1]
+    for shares in choices:
+        if budget.is_spent() or by_vans.min() >= best.cutoff or len(by_vans) == 1:
+            return
+        unborne = (1 - sum(shares)) * (least if sum(shares) <= 1 else most)
+        weakest, part = by_vans.argmin(), budget.part(1 if shares is choices[-1] else _TIME_SHARE)
+        for bound in _trip_bounds(best, shares, by_vans[weakest] - unborne[weakest], part):
+            margin = _ROUNDING * (abs(bound) + abs(unborne))
+            np.maximum(by_vans, bound + unborne - margin, out=by_vans)
+            yield float(by_vans.min())
+            if by_vans.min() >= best.cutoff:
+                return
+
+
+def _fixed_cost_range(day: ShiftArrays) -> tuple[Floats, Floats]:
+    """The least and the most that 0, 1, 2, ... vans cost. Each makes a visit, or is better gone."""
+    costs, most_vans = fixed_costs(day), day.num_visits - 1
+
+    def totals(order: slice) -> Floats:
+        types = np.argsort(costs)[order]
+        counts = np.diff(day.van_count[types].cumsum().clip(max=most_vans), prepend=0)
+        return np.append(0.0, np.repeat(costs[types], counts).cumsum())
+
+    return totals(slice(None)), totals(slice(None, None, -1))
+
+
+def _trip_bounds(best: Incumbent, shares: Shares, needed: float, budget: Budget) -> Iterator[float]:
+    """Bounds on the relaxation. There are none if it is known not to be above `needed`."""
+    day = best.arrays
+    if day.num_visits > MAX_SITES:
+        arrays, constant = single_trips(day, shares, day.num_lockers + 1)
+        relaxed = relax(Incumbent(arrays, unloaded(arrays)))
+        yield constant + radial_bound(relaxed, budget, revisits=day.num_visits > arrays.num_visits)
+        return
+    arrays, constant = single_trips(day, shares, day.num_visits)
+    own = Incumbent(arrays, as_trips(best.solution))
+    if constant + own.value > needed:
+        yield from (constant + min(bound, own.cutoff) for bound in rising_bounds(own, budget))
