@@ -20,7 +20,7 @@ from lockroute.shift.exact.single_trips import Shares, as_trips, fixed_costs, si
 from lockroute.shift.solution import unloaded
 
 # Shares that add up to 1 bound all numbers of vans alike. Less rules out many vans, and more few.
-_SHARES = tuple(map(Shares._make, [(1, 0), (0, 1), (0, 0), (2, 0), (0, 2), (0.5, 0), (4, 0)]))
+_SHARES = (1, 0), (0, 1), (0, 0), (2, 0), (0, 2), (0.5, 0), (4, 0), (16, 0), (0, 8)
 _TIME_SHARE = 0.5  # Of what is left, for each relaxation that is not the last.
 _ROUNDING = 1e-12
 
@@ -33,7 +33,7 @@ def day_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
     by_vans = np.zeros(len(least))
     by_vans[0] = day.worth.sum() * (1 - _ROUNDING)
     yield float(by_vans.min())
-    choices = _SHARES if day.has_reloads else _SHARES[:1]
+    choices = [Shares(*each) for each in (_SHARES if day.has_reloads else _SHARES[:1])]
     for shares in choices:
         if budget.is_spent() or by_vans.min() >= best.cutoff or len(by_vans) == 1:
             return
@@ -69,5 +69,6 @@ def _trip_bounds(best: Incumbent, shares: Shares, needed: float, budget: Budget)
         return
     arrays, constant = single_trips(day, shares, day.num_visits)
     own = Incumbent(arrays, as_trips(best.solution))
+    own.is_whole = False  # Else its cutoff, which is all that a proof shows, is nearly 1 too low.
     if constant + own.value > needed:
         yield from (constant + min(bound, own.cutoff) for bound in rising_bounds(own, budget))

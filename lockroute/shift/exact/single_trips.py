@@ -110,7 +110,7 @@ def _running_costs(
 
 def _work_limits(day: ShiftArrays) -> Floats:
     limits = list(map(unwrap(most_work), day.vans))  # Python cannot call the compiled form.
-    return np.array(limits) * (1 + 1e-12) + _SPARE_MINUTES
+    return np.asarray(np.array(limits) * (1 + 1e-12) + _SPARE_MINUTES)
 
 
 def _rates(day: ShiftArrays, shares: Shares) -> _Rates:

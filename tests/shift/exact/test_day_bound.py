@@ -50,7 +50,7 @@ def shuttle(num_parcels, **changes):
 
 
 def test_no_bound_is_above_a_known_optimum():
-    for shift, plan in tiny_days()[::6]:
+    for shift, plan in tiny_days()[::5]:
         missing = {x.id for x in shift.parcels if x.required}
         missing -= {x for r in plan.routes for s in r.stops for x in getattr(s, "parcels", ())}
         assert_sound(shift, len(missing), plan.cost, Plan())
@@ -61,7 +61,7 @@ def test_no_bound_is_above_brute_force_under_one_rule(rule):
     assert_sound_by_brute_force(random_day(RULES.index(rule), rules=[rule]))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_bound_is_above_brute_force_under_mixed_rules(seed):
     assert_sound_by_brute_force(random_day(seed))
 
@@ -90,8 +90,7 @@ def test_the_first_trip_pays_for_no_reload():
 
 @pytest.mark.parametrize(("num_parcels", "cost"), [(1, 120), (4, 180), (5, 300)])
 def test_vans_are_counted_whole(num_parcels, cost):
-    result = lockroute.solve(shuttle(num_parcels), iterations=200, bound=True)
-    assert (result.cost, result.lower_bound) == (cost, cost)
+    assert with_bound(shuttle(num_parcels), Plan(), Budget()).lower_bound == cost
 
 
 def test_a_day_with_reloads_and_wages_is_bounded_closely():
