@@ -1,6 +1,7 @@
 """How close `--bound` comes to the best plan, and that it never passes it, also when cut short.
 
 python benchmarks/bounds.py DATA/suite
+python benchmarks/bounds.py DATA/days --only 'reloads|wages|depots' --seconds 5 60
 
 Each case is solved at every time limit. The search takes a fifth of that, and the bound stops
 when it can rise no more, so the defaults take about nine minutes on one core. Exits with 1 if a
@@ -24,7 +25,9 @@ def main():
     parser.add_argument("--seconds", type=float, nargs="+", default=[0.2, 1, 60])
     args = parser.parse_args()
     with (args.folder / "reference.csv").open() as file:
-        best_known = {row["instance"]: float(row["best_known"]) for row in csv.DictReader(file)}
+        rows = csv.DictReader(file)
+        case, cost = ("case", "pyvrp") if "case" in rows.fieldnames else ("instance", "best_known")
+        best_known = {row[case]: float(row[cost]) for row in rows}
 
     limits = " | ".join(f"Gap at {seconds:g} s" for seconds in args.seconds)
     print(f"| Case | Best plan | Best bound | {limits} | Seconds used |")
