@@ -27,7 +27,7 @@ def further_rules(shift: Shift) -> list[str]:
     }
     of_lockers = {
         "max_visits": np.bincount(arrays.visit_locker) > 1,
-        "vans": arrays.is_barred[:, in_use].any(axis=1)[arrays.visit_zone],
+        "vans": np.asarray(arrays.is_barred[:, in_use].any(axis=1))[arrays.visit_zone],
         "open": ~is_widest.any(axis=1),
     }
     uses = (
