@@ -68,7 +68,7 @@ class _LargeEntry(_Entry):
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
-                function.linkage = llvm.Linkage.internal
+                function.linkage = llvm.Linkage.private  # No other entry may bind to it by name.
                 is_forced = any(b"alwaysinline" in each for each in function.attributes)
                 if not is_forced and "lockroute" in function.name:
                     function.add_function_attribute("noinline")

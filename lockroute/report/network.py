@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from lockroute.core.sites import Site
+from lockroute.core.text import clipped
 from lockroute.core.travel import EARTH_RADIUS_KM
 from lockroute.core.types import Floats
-from lockroute.report.text import clipped
 
 # Each is dark enough to carry white digits.
 COLOURS = (

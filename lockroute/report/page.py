@@ -8,9 +8,9 @@ from importlib.resources import files
 import jinja2
 from markupsafe import Markup
 
+from lockroute.core import text
 from lockroute.core.version import __version__
 from lockroute.core.words import counted
-from lockroute.report import text
 from lockroute.report.routemap import route_map
 from lockroute.report.view import View
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from lockroute.core.errors import InputError
 from lockroute.core.extras import require
 from lockroute.core.result import Result
+from lockroute.core.text import amount, clipped
 from lockroute.report.network import COLOURS, Network
-from lockroute.report.text import amount, clipped
 from lockroute.report.view import View
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from lockroute.report.text import legible
+from lockroute.core.text import legible
 
 Row = Mapping[str, str | float | None]
 

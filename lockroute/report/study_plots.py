@@ -10,8 +10,8 @@ import numpy as np
 
 from lockroute.core.errors import InputError
 from lockroute.core.extras import require
+from lockroute.core.text import clipped
 from lockroute.files.disk import PathLike, write_bytes
-from lockroute.report.text import clipped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from lockroute.report.text import MINUTES_A_DAY, TimeOfDay
+from lockroute.core.text import MINUTES_A_DAY, TimeOfDay
 
 _MAX_TICKS = 9
 _STEPS = 1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720

@@ -8,9 +8,9 @@ from lockroute.core.result import Result
 from lockroute.core.summary import (
     NO_GAP,
 )
+from lockroute.core.text import amount, percent
 from lockroute.report.network import Network
 from lockroute.report.sheets import Sheet
-from lockroute.report.text import amount, percent
 
 
 class Figure(NamedTuple):

@@ -13,7 +13,7 @@ from lockroute.shift.adoption import tours_of
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.instance import Locker, Parcel, Shift, km_along
 from lockroute.shift.route.cost import RATES, cost_parts
-from lockroute.shift.route.timetable import timetables
+from lockroute.shift.route.timetable import timetable_as_stated, timetables
 from lockroute.shift.route.tour import Tour, reload_at
 from lockroute.shift.solution import Solution
 
@@ -52,12 +52,14 @@ def transport_costs(shift: Shift, routes: Sequence[Route]) -> dict[str, float]:
     return {name: math.fsum(parts[name]) for name in stated}
 
 
-def rewritten(shift: Shift, routes: Sequence[Route]) -> list[Route]:
-    """Routes that are valid at some start, with the very same parcels, timed and filled in."""
+def rewritten(shift: Shift, routes: Sequence[Route], *, as_stated: bool = False) -> list[Route]:
+    """Routes with the very same parcels, and all times and compartments filled in.
+
+    Their starts and breaks are chosen anew, unless they are valid and to be kept `as_stated`.
+    """
     parcels, (tours, stops) = {x.id: x for x in shift.parcels}, tours_of(shift, routes)
-    return _routes(
-        shift, tours, {x: [parcels[y] for y in stop.parcels] for x, stop in stops.items()}
-    )
+    loads = {visit: [parcels[x] for x in stop.parcels] for visit, stop in stops.items()}
+    return _routes(shift, tours, loads, routes if as_stated else ())
 
 
 def _loads(shift: Shift, solution: Solution) -> Loads:
@@ -73,12 +75,18 @@ def _loads(shift: Shift, solution: Solution) -> Loads:
     return loads
 
 
-def _routes(shift: Shift, tours: Sequence[Tour], loads: Loads) -> list[Route]:
+def _routes(
+    shift: Shift, tours: Sequence[Tour], loads: Loads, stated: Sequence[Route] = ()
+) -> list[Route]:
     arrays = arrays_of(shift)
     counts = np.zeros(arrays.num_visits)
     counts[list(loads)] = list(map(len, loads.values()))
     found, times = timetables(arrays, tours, counts)
     times = np.split(times, np.cumsum([len(tour.steps) + 1 for tour in tours])[:-1])
+    for index, (tour, route) in enumerate(zip(tours, stated, strict=False)):
+        start = arrays.vans.available_from[tour.van] if route.start is None else route.start
+        rest = next((i for i, step in enumerate(route.stops) if isinstance(step, Break)), -1)
+        found[index], times[index] = timetable_as_stated(arrays, tour, counts, float(start), rest)
     stops, km = _stops(shift, tours, loads), _km(shift, tours, times)
     return [
         Route(

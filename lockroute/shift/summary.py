@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from lockroute.core.plan import Break, Plan, Reload, Route, route_names
 from lockroute.core.result import Result
 from lockroute.core.summary import bound_lines, cost_line, effort_line, undelivered_lines
+from lockroute.core.text import TimeOfDay, clipped, duration
 from lockroute.core.words import counted, number, some_of
 from lockroute.shift.instance import Shift
 
@@ -46,8 +47,6 @@ def travel_source(shift: Shift) -> str:
 
 def _route_lines(shift: Shift, plan: Plan) -> list[str]:
     """A table of the vans, which gives up its least needed columns to fit the width."""
-    from lockroute.report.text import duration  # Against the order, as in `Result`.
-
     routes = plan.routes
     if not routes:
         return []
@@ -68,8 +67,6 @@ def _route_lines(shift: Shift, plan: Plan) -> list[str]:
 
 def _columns(shift: Shift, routes: Sequence[Route]) -> dict[str, list[str]]:
     """Those that say something about these routes."""
-    from lockroute.report.text import TimeOfDay, clipped
-
     time, driving = TimeOfDay(shift.starts_at), TimeOfDay(None)
     vans = {van.id: van for van in shift.vans}
     has_reloads = any(len(route.trips) > 1 for route in routes)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from lockroute.core.errors import InputError, suggest
+from lockroute.core.text import clipped
 from lockroute.core.words import counted
 from lockroute.report import study_plots
-from lockroute.report.text import clipped
 from lockroute.studies.gaps import Yardstick, paired
 from lockroute.studies.intervals import estimate
 from lockroute.studies.table import Table, aligned, in_percent

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from lockroute.core.text import amount
 from lockroute.core.words import counted, number
 from lockroute.files.disk import PathLike
 from lockroute.files.simulations import write_summary
 from lockroute.report import study_plots
-from lockroute.report.text import amount
 from lockroute.studies.intervals import Estimate, estimate
 from lockroute.studies.table import Table, aligned
 from lockroute.studies.task import Row

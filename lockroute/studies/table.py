@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, overload
 
 from lockroute.core.extras import require
+from lockroute.core.text import amount, clipped
 from lockroute.files.disk import PathLike, write_bytes
 from lockroute.report.sheets import Sheet, to_csv
-from lockroute.report.text import amount, clipped
 from lockroute.studies.task import Row
 
 

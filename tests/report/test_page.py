@@ -6,11 +6,11 @@ from itertools import combinations
 import pytest
 
 from lockroute import Depot, Locker, Parcel
+from lockroute.core.text import TimeOfDay, percent
 from lockroute.core.travel import great_circle_km
 from lockroute.report.network import Network, Place, Tour, Trip
 from lockroute.report.outputs import view_of
 from lockroute.report.routemap import route_map
-from lockroute.report.text import TimeOfDay, percent
 from lockroute.report.timeline import Lane, Span, Timeline
 from lockroute.shift.explain import Reason
 from tests.report.days import solved, town, two_depots, unplaced

@@ -9,6 +9,7 @@ import pytest
 import lockroute
 from lockroute import Break, BreakRule, Depot, InputError, Locker, Reload, Route, Stop
 from lockroute.core.budget import Budget
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.loading.exact import perfected
 from lockroute.shift.loading.loader import Loader
@@ -121,3 +122,11 @@ def test_a_stated_start_that_is_too_late_is_chosen_anew():
     route = Route("van", [Stop("A")])
     plan = lockroute.shift.load(tiny(), [replace(route, start=95)])
     assert plan.routes[0].start == 0
+
+
+@pytest.mark.parametrize("seed", [*range(10), 42])
+def test_topping_up_never_makes_a_valid_loading_worse(seed):
+    shift = random_day(seed, 8, 30)
+    arrays, plan = arrays_of(shift), lockroute.solve(shift, iterations=5, seed=1).plan
+    solution = to_solution(shift, plan)
+    assert objective(arrays, Loader(arrays).mended(solution)) <= objective(arrays, solution) + 1e-6

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from lockroute.report.text import MINUTES_A_DAY
+from lockroute.core.text import MINUTES_A_DAY
 
 _MAX_TICKS = 9
 _STEPS = 5, 10, 15, 30, 60, 120, 180, 240, 360, 720

@@ -2,10 +2,10 @@
 
 from functools import cached_property
 
+from lockroute.core.text import TimeOfDay, amount
 from lockroute.core.words import counted, number
 from lockroute.crowd.plan import Leg
 from lockroute.report.crowd.view import CrowdView, Ride
-from lockroute.report.text import TimeOfDay, amount
 from lockroute.report.view import Figure
 
 

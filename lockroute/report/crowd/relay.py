@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from lockroute.core.text import TimeOfDay, clipped
 from lockroute.core.words import counted, number, some_of
 from lockroute.crowd.plan import Call, Leg
 from lockroute.crowd.relay.explain import stuck_drivers
@@ -10,7 +11,6 @@ from lockroute.crowd.relay.network import network_of
 from lockroute.crowd.relay.problem import without_fallback
 from lockroute.report.crowd.view import CrowdView, Ride
 from lockroute.report.sheets import Row, Sheet
-from lockroute.report.text import TimeOfDay, clipped
 from lockroute.report.view import Figure
 
 _MAX_DRIVERS_NAMED = 5

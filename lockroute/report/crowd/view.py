@@ -12,13 +12,13 @@ from lockroute.core.sites import Site
 from lockroute.core.summary import (
     by_reason,
 )
+from lockroute.core.text import TimeOfDay, clipped, percent
 from lockroute.core.words import counted
 from lockroute.crowd.plan import CrowdPlan, Leg
 from lockroute.report.crowd.charts import Axis, Occupancy
 from lockroute.report.network import Network, Place, Tour, Trip
 from lockroute.report.routemap import Line, route_map
 from lockroute.report.sheets import Row, Sheet
-from lockroute.report.text import TimeOfDay, clipped, percent
 from lockroute.report.view import Figure, View
 
 _LEG_COLUMNS = "parcel", "leg", "courier", "from", "to", "departure", "arrival"

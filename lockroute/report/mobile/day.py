@@ -4,10 +4,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from lockroute.core.plan import Plan, route_names
+from lockroute.core.text import TimeOfDay
 from lockroute.mobile.check import DistributionPoint, distribution_points
 from lockroute.mobile.instance import District, Point
 from lockroute.mobile.summary import walk_lengths
-from lockroute.report.text import TimeOfDay
 
 
 class Visit(NamedTuple):

@@ -1,10 +1,10 @@
 """The day of mobile lockers as places, tours and walks."""
 
+from lockroute.core.text import clipped
 from lockroute.core.words import counted, number, some_of
 from lockroute.mobile.instance import Point
 from lockroute.report.mobile.day import Day, Round
 from lockroute.report.network import Network, Place, Tour, Trip
-from lockroute.report.text import clipped
 
 
 def network(day: Day) -> Network:

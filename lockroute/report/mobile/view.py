@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from lockroute.core.text import amount, clipped, duration, percent
 from lockroute.core.words import counted
 from lockroute.report.mobile import manifest
 from lockroute.report.mobile.day import Day, Round
 from lockroute.report.mobile.network import network
 from lockroute.report.network import Network
 from lockroute.report.sheets import Sheet
-from lockroute.report.text import amount, clipped, duration, percent
 from lockroute.report.timeline import Lane, Span, Timeline
 from lockroute.report.view import Figure, View
 

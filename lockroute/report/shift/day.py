@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lockroute.core.plan import Break, Plan, Reload, Route, Stop, route_names
 from lockroute.core.sites import Depot, Site
-from lockroute.report.text import TimeOfDay, clipped
+from lockroute.core.text import TimeOfDay, clipped
 from lockroute.shift.instance import Locker, Parcel, Shift, Van
 from lockroute.shift.plans import transport_costs
 

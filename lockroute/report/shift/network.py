@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from lockroute.core.text import clipped
 from lockroute.core.words import counted, some_of
 from lockroute.report.network import Network, Place, Tour, Trip
 from lockroute.report.shift.day import Day, Fill, Round, VanTrip, Visit
-from lockroute.report.text import clipped
 
 
 def network(day: Day) -> Network:

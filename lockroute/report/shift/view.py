@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 
+from lockroute.core.text import amount, clipped, duration, percent
 from lockroute.core.words import counted, some_of
 from lockroute.report.network import Network
 from lockroute.report.sheets import Sheet
 from lockroute.report.shift import manifest
 from lockroute.report.shift.day import Day, Fill, Round
 from lockroute.report.shift.network import network
-from lockroute.report.text import amount, clipped, duration, percent
 from lockroute.report.timeline import Kind, Lane, Span, Timeline
 from lockroute.report.view import Figure, View
 from lockroute.shift.explain import Reason
@@ -67,7 +67,8 @@ class ShiftView(View):
             alerts.append(f"Required, but not delivered: {some_of(missing, 20)}.")
         if isinstance(self.result, Replanned):
             changes = self.result.changes
-            touched = [*changes.vans_rerouted, *changes.vans_added, *changes.vans_removed]
+            rewritten = dict.fromkeys([*changes.vans_rerouted, *changes.vans_retimed])
+            touched = [*rewritten, *changes.vans_added, *changes.vans_removed]
             vans = some_of([clipped(name, 40) for name in touched], 20)
             alerts.append(
                 f"Replanned: {changes.kept_share:.1%} of the parcels keep their van. "

@@ -19,7 +19,7 @@ from lockroute.shift.explain import explain
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import perfected
 from lockroute.shift.loading.final import finalised
-from lockroute.shift.loading.loader import Loader, topped_up
+from lockroute.shift.loading.loader import Loader, loaded
 from lockroute.shift.plans import to_plan
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour, reload_at
@@ -85,7 +85,7 @@ def _by_local_search(
     arrays: ShiftArrays, pool: list[Tour], start: Solution, budget: Budget
 ) -> Solution:
     best = Recombination(arrays, pool, budget.part(_SELECTION_SHARE)).improved(start)
-    return topped_up(arrays, perfected(arrays, best, budget))
+    return loaded(arrays, perfected(arrays, best, budget))
 
 
 class _Entries:

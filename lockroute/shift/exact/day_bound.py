@@ -16,7 +16,7 @@ from lockroute.shift.exact.incumbent import Incumbent
 from lockroute.shift.exact.proof import rising_bounds
 from lockroute.shift.exact.radial import radial_bound
 from lockroute.shift.exact.relaxed import relax
-from lockroute.shift.exact.single_trips import Shares, as_trips, fixed_costs, single_trips
+from lockroute.shift.exact.trip_relaxation import Shares, as_trips, fixed_costs, trip_relaxation
 from lockroute.shift.solution import unloaded
 
 # Shares that add up to 1 bound all numbers of vans alike. Less rules out many vans, and more few.
@@ -63,11 +63,11 @@ def _trip_bounds(best: Incumbent, shares: Shares, needed: float, budget: Budget)
     """Bounds on the relaxation. There are none if it is known not to be above `needed`."""
     day = best.arrays
     if day.num_visits > MAX_SITES:
-        arrays, constant = single_trips(day, shares, day.num_lockers + 1)
+        arrays, constant = trip_relaxation(day, shares, day.num_lockers + 1)
         relaxed = relax(Incumbent(arrays, unloaded(arrays)))
         yield constant + radial_bound(relaxed, budget, revisits=day.num_visits > arrays.num_visits)
         return
-    arrays, constant = single_trips(day, shares, day.num_visits)
+    arrays, constant = trip_relaxation(day, shares, day.num_visits)
     own = Incumbent(arrays, as_trips(best.solution))
     own.is_whole = False  # Else its cutoff, which is all that a proof shows, is nearly 1 too low.
     if constant + own.value > needed:

@@ -16,7 +16,7 @@ from lockroute.shift.check import broken_rules
 from lockroute.shift.explain import explain
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import best_loading, perfected
-from lockroute.shift.loading.loader import topped_up
+from lockroute.shift.loading.loader import loaded
 from lockroute.shift.plans import to_plan
 from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.timetable import totals
@@ -41,7 +41,7 @@ def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = 
     with interruptible(budget):
         solution = best_loading(arrays, valid_tours(shift, given), budget)
     if not solution.is_loading_optimal or not arrays.worth.all():
-        solution = topped_up(arrays, solution)
+        solution = loaded(arrays, solution)
     return replace(to_plan(shift, solution), undelivered=explain(shift, solution))
 
 
@@ -70,12 +70,12 @@ def finalised(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Soluti
     while True:
         solution = perfected(arrays, solution, budget)
         if not arrays.worth.all():  # The MIP sees no reason to deliver what has no penalty.
-            solution = topped_up(arrays, solution)
+            solution = loaded(arrays, solution)
         counts = visit_counts(arrays, solution.placed)
         trimmed = [_without_idle_steps(arrays, tour, counts) for tour in solution.tours]
         if (trimmed := [tour for tour in trimmed if tour.steps]) == list(solution.tours):
             return solution
-        solution = topped_up(arrays, Solution(trimmed, solution.placed))
+        solution = loaded(arrays, Solution(trimmed, solution.placed))
 
 
 def _without_idle_steps(arrays: ShiftArrays, tour: Tour, counts: Ints) -> Tour:

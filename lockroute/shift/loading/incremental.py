@@ -14,7 +14,7 @@ from lockroute.shift.loading.shedding import shed, shed_lateness
 from lockroute.shift.route.edits import cost_of
 from lockroute.shift.route.load import place, room_on_trip, spare_of
 from lockroute.shift.route.segments import duty
-from lockroute.shift.route.state import NONE, NOWHERE, State
+from lockroute.shift.route.state import NONE, State
 from lockroute.shift.route.timing import with_longer_stay
 
 
@@ -26,11 +26,8 @@ def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float) -> bool
     trip. If that leaves new room unused, those waiting on the other `nearby` trips follow.
     """
     tally = state.tally
-    for slot in range(tally.num_touched_routes):
-        if not shed(state, state.touched_routes[slot]):
-            return False
-    _empty_unvisited(state)
-
+    if not shed(state, True):
+        return False
     clear(state.heap)
     tally.sweep += 1
     for slot in range(tally.num_logged):
@@ -48,22 +45,6 @@ def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float) -> bool
         if not shed_lateness(state, state.touched_routes[slot]):
             return False
     return cost_of(tally) < limit
-
-
-@inlined
-def _empty_unvisited(state: State) -> None:
-    for slot in range(state.tally.num_touched_trips):
-        index = state.touched_trips[slot]
-        for position in range(state.trips[index].former_length):
-            visit = state.visits[state.former_stops[index, position]]
-            if visit.trip == NOWHERE and visit.load[0]:
-                for option in range(visit.first_option, visit.end_option):
-                    if state.placed[option]:
-                        place(state, option, -state.placed[option])
-    for slot in range(state.tally.num_logged):
-        option = state.log[slot].option
-        if state.visits[state.options[option].visit].trip == NOWHERE and state.placed[option]:
-            place(state, option, -state.placed[option])
 
 
 @kernel

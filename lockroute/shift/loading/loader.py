@@ -9,7 +9,7 @@ from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.snapshots import restore, to_snapshot
 from lockroute.shift.route.state import new_state
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution, objective, unloaded
+from lockroute.shift.solution import Solution, unloaded
 
 
 class Loader:
@@ -41,9 +41,3 @@ class Loader:
 
 def loaded(arrays: ShiftArrays, solution: Solution) -> Solution:
     return Loader(arrays).mended(solution)
-
-
-def topped_up(arrays: ShiftArrays, solution: Solution) -> Solution:
-    """With what chains add to a valid loading, unless they would lose more in wages."""
-    fuller, cost = loaded(arrays, solution), objective(arrays, solution)
-    return fuller if objective(arrays, fuller) <= cost * (1 + 1e-14) else solution

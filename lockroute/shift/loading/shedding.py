@@ -7,20 +7,30 @@ from lockroute.core.kernel import inlined, kernel
 from lockroute.shift.loading.chains import room_through
 from lockroute.shift.route.load import may_carry, move_cost, place
 from lockroute.shift.route.segments import SLACK, stored
-from lockroute.shift.route.state import State
+from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.timing import earliest_start, latest_start, list_visits, timed
 
 
+@kernel
+def shed(state: State, weighs_wages: bool) -> bool:
+    """Of all touched routes. False if one breaks a rule even when empty."""
+    for slot in range(state.tally.num_touched_routes):
+        if not _shed_route(state, state.touched_routes[slot], weighs_wages):
+            return False
+    _empty_unvisited(state)
+    return True
+
+
 @inlined
-def shed(state: State, index: int) -> bool:
-    """False if the route breaks a rule even when empty."""
+def _shed_route(state: State, index: int, weighs_wages: bool) -> bool:
     route = state.routes[index]
     if route.room < 0:
         return bool(route.num_trips == 0)
+    wage = state.vans[route.van].cost_per_paid_minute * state.rules.unload_minutes * weighs_wages
     for rank in range(route.num_trips):
         trip = state.trips[state.lineups[index, rank]]
-        if state.rules.has_parcel_depots | state.rules.has_wages:
-            _drop_unwanted(state, state.lineups[index, rank])
+        if state.rules.has_parcel_depots or wage > state.rules.least_worth:
+            _drop_unwanted(state, state.lineups[index, rank], wage)
         for level in range(state.rules.num_sizes - 1, -1, -1):
             if trip.load[level] > trip.room[level]:
                 size = list_visits(state, index, rank, rank + 1)
@@ -31,14 +41,9 @@ def shed(state: State, index: int) -> bool:
 
 
 @inlined
-def _drop_unwanted(state: State, index: int) -> None:
+def _drop_unwanted(state: State, index: int, wage: float) -> None:
     """Those at another depot, and those that may be worth less than the wage for unloading them."""
     trip = state.trips[index]
-    wage = (
-        state.vans[state.routes[trip.route].van].cost_per_paid_minute * state.rules.unload_minutes
-    )
-    if not state.rules.has_parcel_depots and wage <= state.rules.least_worth:
-        return
     for position in range(trip.length if trip.touched_in == state.tally.change else 0):
         visit = state.visits[state.stops[index, position]]
         for option in range(visit.first_option, visit.end_option):
@@ -46,6 +51,22 @@ def _drop_unwanted(state: State, index: int) -> None:
             while state.placed[option] and (group.cheapest < wage or not may_carry(trip, group)):
                 place(state, option, -1)
         state.tally.work += visit.end_option - visit.first_option
+
+
+@inlined
+def _empty_unvisited(state: State) -> None:
+    for slot in range(state.tally.num_touched_trips):
+        index = state.touched_trips[slot]
+        for position in range(state.trips[index].former_length):
+            visit = state.visits[state.former_stops[index, position]]
+            if visit.trip == NOWHERE and visit.load[0]:
+                for option in range(visit.first_option, visit.end_option):
+                    if state.placed[option]:
+                        place(state, option, -state.placed[option])
+    for slot in range(state.tally.num_logged):
+        option = state.log[slot].option
+        if state.visits[state.options[option].visit].trip == NOWHERE and state.placed[option]:
+            place(state, option, -state.placed[option])
 
 
 @kernel

@@ -1,6 +1,5 @@
 """Whole solutions on their way into a state, and out of it."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.core.records import Index, Indices, Rows
 from lockroute.shift.arrays import NamedVan
 from lockroute.shift.loading.incremental import load_anew
+from lockroute.shift.loading.shedding import shed
 from lockroute.shift.route.edits import (
     add_trip,
     conclude,
@@ -67,7 +67,7 @@ def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solutio
 def restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
     """Takes over a snapshot's routes and loading, and improves that loading as far as chains do.
 
-    False, and no change, if a route breaks a rule even when empty. `everywhere` lists all trips.
+    A valid loading never gets worse. False, and no change, if a route breaks a rule even when empty. `everywhere` lists all trips.
     """
     return _restore(state, snapshot, everywhere)
 
@@ -82,16 +82,17 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
                 place(state, option, snapshot.placed[option] - state.placed[option])
     _recount(state)
 
-    is_valid = is_better = load_anew(state, everywhere, state.tally.num_trips, math.inf)
+    is_valid = is_better = shed(state, False)
     conclude(state, is_valid)
-    while is_better:
-        limit = cost_of(state.tally) * (1 - 1e-12)
+    while is_better:  # A pass that costs the same is kept: it may add parcels with no penalty.
+        cost = cost_of(state.tally)
         for index in range(1, len(state.routes)):
             if state.routes[index].num_trips:
                 rearrange(state, index)
                 settle(state, index, state.routes[index].van)
-        is_better = load_anew(state, everywhere, state.tally.num_trips, limit)
-        conclude(state, is_better)
+        rounding = 1e-12 * abs(cost) + 1e-300
+        conclude(state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding))
+        is_better = cost_of(state.tally) < cost - rounding
     save(state, snapshot)
     return is_valid
 

@@ -4,9 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from lockroute.core.errors import InputError
-from lockroute.core.plan import Break, Plan, Reload, Route, Step, Stop
+from lockroute.core.plan import Break, Plan, Route, Step, Stop
 from lockroute.shift.check import broken_rules, check
-from lockroute.shift.check.replay import Day, DrivenRoute
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import rewritten
 from lockroute.shift.replanning.changes import places_of
@@ -58,33 +57,6 @@ def _timed_as_stated(shift: Shift, stated: Route, fresh: Route) -> Route:
     calls = (step for step in fresh.stops if not isinstance(step, Break))
     steps = [step if isinstance(step, Break) else next(calls) for step in stated.stops]
     route = replace(fresh, stops=steps, start=stated.start)
-    is_open = stated.start is None and Break not in map(type, steps)
-    is_same = route.start == fresh.start and [*map(type, steps)] == [*map(type, fresh.stops)]
-    if is_open or is_same or broken_rules(shift, [route]):
+    if (stated.start is None and Break not in map(type, steps)) or broken_rules(shift, [route]):
         return fresh
-    driven = _TimedRoute(Day(shift, Plan()), route)
-    return replace(route, stops=tuple(driven.steps), start=driven.start, end=driven.end)
-
-
-class _TimedRoute(DrivenRoute):
-    """The replay of a valid route from its stated start, which notes the times of its `steps`."""
-
-    def __init__(self, day: Day, route: Route) -> None:
-        self.steps: list[Step] = []
-        super().__init__(day, route, 1)
-
-    def _drive(self, day: Day, there: str) -> None:
-        super()._drive(day, there)
-        self._arrival = self._clock
-
-    def _visit(self, day: Day, stop: Stop) -> None:
-        super()._visit(day, stop)
-        self.steps.append(replace(stop, arrival=self._arrival, departure=self._clock))
-
-    def _reload(self, day: Day, name: str) -> None:
-        super()._reload(day, name)
-        self.steps.append(Reload(name, arrival=self._arrival, departure=self._clock))
-
-    def _rest(self) -> None:
-        super()._rest()
-        self.steps.append(replace(self.breaks[0], start=self.break_start, end=self._rested_at))
+    return _with_compartments(rewritten(shift, [route], as_stated=True)[0], fresh)

@@ -11,13 +11,8 @@ from lockroute.core.fields import MAX_NUMBER, Amount
 from lockroute.core.method import Progress
 from lockroute.core.plan import Plan
 from lockroute.core.recipe import Recipe
-from lockroute.shift.adoption import to_solution
-from lockroute.shift.arrays import arrays_of
-from lockroute.shift.check import broken_rules
 from lockroute.shift.commitments import Commitments, CommittedShift
 from lockroute.shift.instance import Parcel, Shift
-from lockroute.shift.loading.loader import topped_up
-from lockroute.shift.plans import to_plan
 from lockroute.shift.problem import ShiftProblem
 from lockroute.shift.replanning.changes import Replanned, changes_between
 from lockroute.shift.replanning.frozen import fields_without, with_frozen
@@ -72,17 +67,8 @@ def replan(
     return solve_again(shift, request, wishes)
 
 
-class _Replanning(ShiftProblem):
-    def adopt(self, instance: Shift, plan: Plan) -> Plan:
-        """Keeps a loading that is still valid, which the incremental one may not match."""
-        solution = replace(to_solution(instance, plan), is_loading_optimal=False)
-        if broken_rules(instance, to_plan(instance, solution).routes):
-            return super().adopt(instance, plan)
-        return to_plan(instance, topped_up(arrays_of(instance), solution))
-
-
 def solve_again(shift: Shift, request: solver.Request, wishes: Wishes) -> Replanned:
-    started, problem = CLOCK.now(), _Replanning()
+    started, problem = CLOCK.now(), ShiftProblem()
     if not isinstance(shift, Shift) or request.start_from is None:
         raise InputError("replanning needs a shift, and a plan to start from")
     terms = terms_of(shift, request.start_from, wishes, request)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.kernel import inlined, kernel, large_entry
-from lockroute.core.records import Index, Real, layout, records
+from lockroute.core.records import Index, Real, layout, record, records
 from lockroute.core.types import Bools, Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.route.cost import route_cost
@@ -89,6 +89,20 @@ def timetables(
     return packed_timetables(arrays, np.array([x.van for x in tours], np.int64), steps, counts)
 
 
+def timetable_as_stated(
+    arrays: ShiftArrays, tour: Tour, counts: Floats, start: float, break_before: int
+) -> tuple[Record, Records]:
+    """For a valid route whose start, and the step after its break or -1, are not to be chosen."""
+    steps, found, times = (
+        np.array([*tour.steps, 0]),
+        record(TOTALS),
+        records(TIMES, len(tour.steps) + 1),
+    )
+    given = tour.van, steps, counts, start, break_before
+    _time_as_stated(network_of(arrays), new_scheduler(len(steps)), *given, found, times)
+    return found, times
+
+
 def packed_timetables(
     arrays: ShiftArrays, vans: Ints, steps: Ints, counts: Ints | Floats | None = None
 ) -> tuple[Records, Records]:
@@ -119,6 +133,24 @@ def _time_all(
     for index in range(len(vans)):
         van, tour = vans[index], found[index]
         first += time_tour(network, scheduler, van, steps[first:], counts, tour, times[first:])
+
+
+@large_entry
+def _time_as_stated(
+    network: Network,
+    scheduler: Scheduler,
+    van: int,
+    steps: Ints,
+    counts: Floats,
+    start: float,
+    break_before: int,
+    tour: Record,
+    times: Records,
+) -> None:
+    for index in range(time_tour(network, scheduler, van, steps, counts, tour, times)):
+        scheduler.steps[index].is_after_break = index == break_before
+    tour.start = start
+    _follow(network, scheduler, network.vans[van], tour, times)
 
 
 @kernel

@@ -18,7 +18,7 @@ from lockroute.shift.improve.anneal.renumbering import renumbered
 from lockroute.shift.improve.anneal.search import new_search
 from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
-from lockroute.shift.loading.loader import Loader, topped_up
+from lockroute.shift.loading.loader import Loader, loaded
 from lockroute.shift.loading.snapshots import from_snapshot
 from lockroute.shift.solution import (
     Solution,
@@ -158,10 +158,9 @@ class _Annealer:
             0.0,
         )
         state.vans.cost_per_paid_minute = self.arrays.vans.cost_per_paid_minute
-        found = from_snapshot(self.search.best, self.arrays.named)
-        self._keep(found)
+        self._keep(from_snapshot(self.search.best, self.arrays.named))
         if not self.arrays.worth.all():  # That wage has kept out the parcels with no penalty.
-            self.best = topped_up(self.arrays, self.best)
+            self.best = loaded(self.arrays, self.best)
 
     def _cool(self, until: float, hot: float, cold: float, rebate: float) -> None:
         dials, run, first = self.search.dials, self.run, self.used

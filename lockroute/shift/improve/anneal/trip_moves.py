@@ -57,7 +57,7 @@ def change_trips(state: State, search: Search) -> bool:
 def _move(state: State, search: Search, index: int) -> None:
     """To any rank of any route, alone or in exchange for the trip there."""
     stream, home, former_rank = search.stream, state.trips[index].route, state.trips[index].rank
-    other = state.trips[state.visits[1 + below(stream, state.rules.num_lockers)].trip].route
+    other = state.trips[state.visits[1 + below(stream, len(state.visits) - 1)].trip].route
     if other == NOWHERE or uniform(stream) < 0.5:
         other = (
             search.hosts[below(stream, search.move.num_hosts)] if search.move.num_hosts else home

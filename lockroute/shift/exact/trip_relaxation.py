@@ -33,7 +33,7 @@ class Shares(NamedTuple):
     by_trips: float
 
 
-class SingleTrips(NamedTuple):
+class TripRelaxation(NamedTuple):
     arrays: ShiftArrays
     constant: float
     """What parcels cost whether they are unloaded or left behind."""
@@ -48,7 +48,7 @@ class _Rates(NamedTuple):
     standing: Floats
 
 
-def single_trips(day: ShiftArrays, shares: Shares, num_sites: int) -> SingleTrips:
+def trip_relaxation(day: ShiftArrays, shares: Shares, num_sites: int) -> TripRelaxation:
     """On the day's first `num_sites` visits. It needs a van whose count is not 0."""
     rates, in_use, sites = _rates(day, shares), day.van_count > 0, np.arange(num_sites)
     travel, stop_minutes, cost_per_minute = _roads(day, rates, sites)
@@ -78,11 +78,11 @@ def single_trips(day: ShiftArrays, shares: Shares, num_sites: int) -> SingleTrip
         option_visit=day.option_visit[is_kept],
         option_group=day.option_group[is_kept],
     )
-    return SingleTrips(arrays, float(worth.clip(max=unloading).sum()))
+    return TripRelaxation(arrays, float(worth.clip(max=unloading).sum()))
 
 
 def as_trips(solution: Solution) -> Solution:
-    """A day's solution as one of its `single_trips` on all visits."""
+    """A day's solution as one of its `trip_relaxation` on all visits."""
     trips = ((x.van, visits) for x in solution.tours for _, visits in x.trips(0))
     return Solution([Tour(van, tuple(visits)) for van, visits in trips if visits], solution.placed)
 

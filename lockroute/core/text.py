@@ -1,4 +1,4 @@
-"""Users' text and times, as pages, sheets and plots show them."""
+"""Users' text and times, as summaries, pages, sheets and plots show them."""
 
 import re
 from dataclasses import dataclass
