@@ -9,7 +9,8 @@ from lockroute.core.params import Params, tunable
 from lockroute.core.plan import Plan
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.improve.anneal.schedule import Settings, anneal_from
+from lockroute.shift.improve.anneal.annealer import Settings
+from lockroute.shift.improve.anneal.schedule import anneal_from
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
 

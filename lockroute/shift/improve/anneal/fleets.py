@@ -10,6 +10,7 @@ from lockroute.shift.solution import Solution, loaded_totals, visit_counts
 
 Fleet = tuple[int, ...]
 
+_TIGHT = 0.98
 _MAX_TYPES = 6  # Of those to add and to take away, where every van is a type of its own.
 
 
@@ -52,6 +53,14 @@ def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
 
     usable = (fleet for fleet in fleets if sum(fleet) < arrays.num_visits)
     return sorted(usable, key=lambda fleet: (guess(fleet), fleet))
+
+
+def is_tight(arrays: ShiftArrays, solution: Solution, fleet: Fleet | None = None) -> bool:
+    """Whether vans that reload would need nearly all their time for its work: its own, or `fleet`."""
+    if not arrays.has_reloads or arrays.named or not solution.tours:
+        return False
+    minutes = np.array(fleet or fleet_of(arrays, solution)) @ arrays.vans.shift_minutes
+    return bool(loaded_totals(arrays, solution).duty.sum() >= _TIGHT * minutes)
 
 
 def cut_down(arrays: ShiftArrays, solution: Solution, fleet: Fleet) -> Solution:

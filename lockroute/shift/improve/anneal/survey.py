@@ -22,6 +22,8 @@ class Survey(NamedTuple):
     hop_minutes: float
     hop_cost: float
     """Of driving to one of the nearest few. Every dial is a multiple, so units do not matter."""
+    shadow_price: float
+    """A guess at what a minute is worth to vans that are short of time."""
     typical_load: float
     captive_worth: Floats
     """For each locker: of the parcels that fit it and accept no other."""
@@ -42,6 +44,7 @@ def surveyed(arrays: ShiftArrays) -> Survey:
         travel_to=_transposed(arrays.travel),
         hop_minutes=hop_minutes or 1.0,
         hop_cost=_hop_cost(arrays, hop_minutes),
+        shadow_price=_shadow_price(arrays),
         typical_load=max(1.0, len(arrays.worth) / len(np.unique(arrays.option_visit[is_first]))),
         captive_worth=_captive_worth(arrays, num_options),
         rigid_share=float((arrays.is_required & (num_options[arrays.parcel_group] == 1)).mean()),
@@ -84,6 +87,16 @@ def _hop_cost(arrays: ShiftArrays, hop_minutes: float) -> float:
     others = [float(arrays.vans.fixed_cost[usable].mean()) / 20]
     others += [float(np.median(penalties))] if len(penalties) else []
     return min((cost for cost in others if cost > 0), default=1.0)
+
+
+def _shadow_price(arrays: ShiftArrays) -> float:
+    """Too low to leave the cheap parcels behind, and a few times what a van's minute costs."""
+    vans, costs = arrays.vans[arrays.van_count > 0], arrays.minute_costs[arrays.van_count > 0]
+    rent = vans.fixed_cost / np.maximum(vans.shift_minutes, 1e-9)
+    price = max(3 * float(rent.min()), 1.5 * float(costs.min()))
+    if arrays.unload_minutes:
+        price = min(price, 0.4 * float(np.quantile(arrays.worth, 0.05)) / arrays.unload_minutes)
+    return price
 
 
 def _captive_worth(arrays: ShiftArrays, num_options: Ints) -> Floats:

@@ -1,0 +1,187 @@
+"""Rounds of annealing on one state, and the best solution that they have found."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lockroute.core.method import Run
+from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.improve.anneal.fleets import Fleet, cut_down, is_tight
+from lockroute.shift.improve.anneal.loop import anneal
+from lockroute.shift.improve.anneal.search import new_search
+from lockroute.shift.improve.anneal.sketch import sketched
+from lockroute.shift.improve.anneal.survey import surveyed
+from lockroute.shift.loading.loader import Loader
+from lockroute.shift.loading.snapshots import from_snapshot, to_snapshot
+from lockroute.shift.solution import (
+    Solution,
+    is_better,
+    loaded_totals,
+    objective,
+    plain_cost,
+    unloaded,
+)
+
+_BATCH_WORK = 500_000  # About 10 ms: then Python sees the clock and Ctrl-C, and cools a little.
+_MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
+_QUENCH_SHARE = 0.1  # Of a round: its end, in which the temperature also falls to zero.
+_REACH_WITH_HOURS = 1.0
+_TIE_WAGE = 1e-6  # In hops: what a hop's minutes on duty cost besides when ties are broken.
+_MOST_STAGES, _ITERATIONS_A_STAGE = 20, 10  # In which a shadow price falls; for each locker.
+_PRICED_SHARE = 0.8  # Of a round: after that, the shadow price is zero.
+_TIGHT_HEAT = 1.8  # Times the usual temperatures, since minutes are then worth more.
+
+
+class Settings(NamedTuple):
+    """As documented for `RuinRecreate`."""
+
+    start_temperature: float
+    end_temperature: float
+    mean_removed: float
+    longest_string: float
+    blink: float
+    overflow_price: float
+    van_rebate: float
+
+
+class _Cooling(NamedTuple):
+    """Between two shares of the budget."""
+
+    first: float
+    until: float
+    hot: float
+    cold: float
+    van_rebate: float = 0.0
+
+    def temperature(self, used: float) -> float:
+        done = (used - self.first) / (self.until - self.first)
+        return float(self.hot * (self.cold / self.hot) ** done * min(1, (1 - done) / _QUENCH_SHARE))
+
+
+class Annealer:
+    def __init__(self, arrays: ShiftArrays, start: Solution, settings: Settings, run: Run) -> None:
+        """Has a plan to show when it returns, whatever the budget."""
+        self.arrays, self.settings, self.run = arrays, settings, run
+        self.loader, self.survey = Loader(arrays), surveyed(arrays)
+        self.state = self.loader.state
+        self.search = new_search(arrays, self.survey, self.state, run.rng)
+        dials = self.search.dials
+        # Lockers with opening hours can change places only in larger groups.
+        reach = 1 + _REACH_WITH_HOURS * float((arrays.closes[1:] < math.inf).mean())
+        dials.mean_removed = reach * settings.mean_removed
+        dials.longest_string = reach * settings.longest_string
+        dials.overflow_unit *= settings.overflow_price
+        dials.blink = settings.blink
+        self.best = self._resume(start)
+        self.best_cost = objective(arrays, self.best)
+        if not start.tours and not arrays.named:
+            self._keep(self._resume(unloaded(arrays, sketched(arrays, self.survey))))
+        anneal(self.state, self.search, 1, _BATCH_WORK)  # The first inserts the lockers left out.
+        self._keep(from_snapshot(self.search.best, arrays.named))
+        run.report(plain_cost(arrays, self.best_cost))
+
+    @property
+    def used(self) -> float:
+        return self.run.budget.used(self.run.iterations)
+
+    def round(
+        self,
+        until: float,
+        iterations: float,
+        *,
+        start: Solution | None = None,
+        fleet: Fleet | None = None,
+        fewest_routes: int = 0,
+    ) -> Solution:
+        """Anneals from the best solution, or `start`, until the share `until` of the budget.
+
+        That is about so many `iterations`. Returns the best solution of this round.
+        """
+        arrays, dials, start = self.arrays, self.search.dials, start or self.best
+        if self.used >= until:
+            return start
+        is_short_of_time = is_tight(arrays, start, fleet)
+        start = self._keep(self._resume(cut_down(arrays, start, fleet) if fleet else start))
+        withheld = arrays.van_count - fleet if fleet else 0
+        self.state.num_free[:] -= withheld
+        dials.fewest_routes = sum(fleet) if fleet else fewest_routes
+        hot = self.settings.start_temperature * max(dials.hop_cost, self._mean_leg_cost())
+        cold = self.settings.end_temperature * dials.hop_cost
+        rebate = 0.0 if dials.fewest_routes else self.settings.van_rebate
+        cooling = _Cooling(self.used, until, hot, cold, rebate)
+        num_stages = min(_MOST_STAGES, int(iterations / _ITERATIONS_A_STAGE / arrays.num_lockers))
+        if is_short_of_time and num_stages >= 4:
+            found = self._squeeze(start, cooling, num_stages)
+        else:
+            found = self._keep(self._cool(cooling, until, is_true_cost=True))
+        self.state.num_free[:] += withheld
+        return found
+
+    def break_ties(self) -> None:
+        """Anneals with a wage, and at a temperature, too small to make up for any real cost."""
+        if self.used >= 1:
+            return
+        hop_cost, settings = _TIE_WAGE * self.search.dials.hop_cost, self.settings
+        self.search.dials.fewest_routes = 0
+        self._resume(self.best, hop_cost / self.survey.hop_minutes)
+        hot, cold = settings.start_temperature * hop_cost, settings.end_temperature * hop_cost
+        self._keep(self._cool(_Cooling(self.used, 1.0, hot, cold), 1.0))
+        if not self.arrays.worth.all():  # That wage has kept out the parcels with no penalty.
+            self.best = self._resume(self.best)
+
+    def _squeeze(self, start: Solution, cooling: _Cooling, num_stages: int) -> Solution:
+        """A round for vans that are short of time, with a falling shadow price on every minute.
+
+        Without it, minutes saved on a van whose trips are full earn nothing, while minutes lost
+        cost parcels, so that hardly any change is accepted.
+        """
+        cooling = cooling._replace(hot=_TIGHT_HEAT * cooling.hot, cold=_TIGHT_HEAT * cooling.cold)
+        edges, found = np.linspace(cooling.first, cooling.until, num_stages + 1).tolist(), start
+        for stage, until in enumerate(edges[1:]):
+            if self.used < until:
+                share = max(0.0, 1 - stage / num_stages / _PRICED_SHARE)
+                self._resume(found, share * self.survey.shadow_price)
+                found = self._keep(self._cool(cooling, until, is_true_cost=not share))
+        return found
+
+    def _cool(self, cooling: _Cooling, until: float, *, is_true_cost: bool = False) -> Solution:
+        """The best solution since the last `_resume`."""
+        dials, run = self.search.dials, self.run
+        while (used := self.used) < min(until, cooling.until, 1.0):
+            dials.temperature = cooling.temperature(used)
+            dials.van_rebate = cooling.van_rebate * dials.temperature
+            iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)
+            cost = min(self.best_cost, dials.best_cost) if is_true_cost else self.best_cost
+            run.report(plain_cost(self.arrays, cost), iterations)
+        return from_snapshot(self.search.best, self.arrays.named)
+
+    def _resume(self, solution: Solution, extra_wage: float = 0.0) -> Solution:
+        """Puts a solution into the state, in which each minute on duty then costs that much more."""
+        wages = self.arrays.vans.cost_per_paid_minute + extra_wage
+        self.state.vans.cost_per_paid_minute, self.state.rules.has_wages = wages, wages.any()
+        loaded = self.loader.mended(Solution(solution.tours, solution.placed))
+        saved = to_snapshot(self.state, loaded, self.arrays.named)
+        for kept, given in zip(self.search.best, saved, strict=True):
+            kept[:] = given
+        self.search.dials.best_cost = math.inf
+        return loaded
+
+    def _batch_size(self) -> int:
+        limit = self.run.budget.iterations
+        if limit is None:
+            return _BATCH_WORK
+        return min(limit - self.run.iterations, 20 + limit // _MIN_BATCHES)
+
+    def _mean_leg_cost(self) -> float:
+        """More than a hop where lockers lie in clusters, or routes are short."""
+        arrays, tours = self.arrays, self.best.tours
+        vans = [tour.van for tour in tours]
+        minutes = loaded_totals(arrays, self.best).driving / arrays.vans.time_factor[vans]
+        num_legs = sum(len(tour.steps) + 1 for tour in tours)
+        return float(arrays.minute_costs[vans] @ minutes / max(1, num_legs))
+
+    def _keep(self, solution: Solution) -> Solution:
+        if is_better(self.arrays, solution, self.best):
+            self.best, self.best_cost = solution, objective(self.arrays, solution)
+        return solution
