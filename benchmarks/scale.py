@@ -16,10 +16,10 @@ import lockroute
 SIZES = (100, 2_000), (1_000, 20_000), (3_000, 100_000)
 
 
-def row(lockers, parcels, alternatives, seconds, jobs):
+def row(lockers, parcels, alternatives, trips, seconds, jobs):
     lockroute.solve(lockroute.shift.generate(lockers=5), iterations=1)
     shift = lockroute.shift.generate(
-        lockers=lockers, parcels=parcels, alternatives=alternatives, seed=2026
+        lockers=lockers, parcels=parcels, alternatives=alternatives, trips=trips, seed=2026
     )
     moments, began = [], time.perf_counter()
     first = lockroute.solve(shift, seconds=0)
@@ -31,7 +31,7 @@ def row(lockers, parcels, alternatives, seconds, jobs):
     assert lockroute.check(shift, first.plan)
     assert lockroute.check(shift, result.plan)
     return (
-        f"| {lockers:,} | {parcels:,} | {alternatives} "
+        f"| {lockers:,} | {parcels:,} | {alternatives} | {trips} "
         f"| {between - began:.2f} s | {first.cost / result.cost - 1:+.1%} "
         f"| {ended - between:.2f} s | {result.cost:.0f} "
         f"| {1e6 * jobs * searched / result.iterations:.1f} µs "
@@ -45,13 +45,14 @@ def main():
     parser.add_argument("--jobs", type=int, default=1)
     args = parser.parse_args()
     print(
-        "| Lockers | Parcels | Alternatives | First plan | Its excess | Whole call | Cost", end=" "
+        "| Lockers | Parcels | Alternatives | Trips | First plan | Its excess | Whole call | Cost",
+        end=" ",
     )
-    print("| An iteration | Peak memory |\n|--:|--:|---|" + "--:|" * 6)
+    print("| An iteration | Peak memory |\n|--:|--:|---|" + "--:|" * 7)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as one:
-        for alternatives in "neighbouring", "scattered":
+        for kind in ("neighbouring", 1), ("scattered", 1), ("neighbouring", 4):
             for size in SIZES:
-                line = one.submit(row, *size, alternatives, args.seconds, args.jobs).result()
+                line = one.submit(row, *size, *kind, args.seconds, args.jobs).result()
                 print(line, flush=True)
 
 

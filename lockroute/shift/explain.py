@@ -139,7 +139,7 @@ class _Obstacles:
             )
         if not self._vans_for(request).any():
             at = self.shift.all_depots[depot].id
-            remedy = f"no van for {name} loads at {at}: let one start or reload there, or move the parcel"
+            remedy = f"no van for {name} loads at {at}: let one start or reload there, or move it"
             return _Obstacle(Reason.WRONG_DEPOT, remedy)
         if (self.loads[locker, fits] >= arrays.visit_room[locker, fits]).any():
             is_too_large = arrays.visit_room[locker, 0] and not arrays.visit_room[locker, size]

@@ -112,7 +112,7 @@ class Openings:
 
 
 def quickest_ways(travel: Floats, sources: Ints) -> Floats:
-    """The minutes to each place by way of any others (Bellman and Ford, from those that changed)."""
+    """The minutes to each place by way of any others, after Bellman and Ford."""
     minutes: Floats = np.full(len(travel), np.inf)
     minutes[sources], changed = 0.0, np.unique(sources)
     while len(changed):

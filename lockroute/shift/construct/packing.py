@@ -1,7 +1,11 @@
-"""Puts single trips into vans: the longest first, each where it costs least (best fit)."""
+"""Puts single trips into vans: one by one, each where it costs least (best fit).
+
+The longest go first. With opening hours, those that must be done earliest get a turn too.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +14,14 @@ from lockroute.core.budget import Budget
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.construct.single_trips import SingleTrips
 from lockroute.shift.loading.loader import Loader
+from lockroute.shift.route.ordering import reorder
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour, reload_at
 from lockroute.shift.solution import Solution, objective, visit_counts, visit_loads
 
 # Of its parcels, the share that a van must have time for. The cheapest can wait, to save a van.
 _SHARES = 1.0, 0.92, 0.8
+_MOST_REORDERED = 3  # Of the ways to place a trip: those that are least late.
 _MOST_HOSTS = 12  # The fullest vans with time for a trip, of which all ranks are tried.
 
 
@@ -42,13 +48,15 @@ def packed(
     if not day.has_reloads:
         return Solution(trips.tours, placed)
     loader, found = loader or Loader(day), list[Solution]()
-    for share in _SHARES[: 1 if budget.is_spent() else None]:
-        tours = in_vans(
-            view,
-            trips.tours,
-            share * visit_counts(day, placed).astype(float),
-            visit_loads(day, placed),
+    loads = visit_loads(day, placed)
+    for share, by_closing in product(_SHARES, {False, day.has_hours}):
+        if found and budget.is_spent():
+            break
+        packer, counts = (
+            Packer(view, may_reorder=not budget.is_spent()),
+            share * loads[:, 0].astype(float),
         )
+        tours = packer.pack(trips.tours, counts, loads, by_closing=by_closing)
         if not any(tours == each.tours for each in found):
             found.append(loader.mended(Solution(tours, placed)))
     best = min(found, key=lambda each: objective(day, each))
@@ -62,31 +70,41 @@ def packed(
     return best
 
 
-def in_vans(
-    view: SingleTrips, tours: Sequence[Tour], counts: Floats, loads: Ints | Floats
-) -> list[Tour]:
-    """Tours of the real day, valid when empty. A trip that no van can make is left out."""
-    packer, starts = _Packer(view), view.arrays.vans.start.tolist()
-    minutes = totals(view.arrays, tours, counts).work
-    for index in np.argsort(-minutes, kind="stable").tolist():
-        van, visits, _ = tours[index]
-        load = np.minimum(loads[list(visits)].sum(axis=0), view.arrays.van_room[van])
-        trip = _Trip(int(view.real_van[van]), starts[van], visits)
-        for share in 1.0, 0.5, 0.0:  # If the vans are all busy, some parcels will have to wait.
-            if packer.add(trip, load, share * minutes[index], share * counts):
-                break
-    return [packer.tour(each.van, each.trips) for each in packer.vans]
+class Packer:
+    """For one packing. With `may_reorder`, a trip's stops change their order to suit the hours."""
 
+    def __init__(self, view: SingleTrips, *, may_reorder: bool = False) -> None:
+        self.view, self.day, self.vans = view, view.day, list[_Van]()
+        self.may_reorder, self.num_free = (
+            may_reorder and self.day.has_hours,
+            self.day.van_count.copy(),
+        )
+        self.starts, self.most_trips = self.day.vans.start.tolist(), self.day.vans.trips.tolist()
+        self.longest = self.day.vans.shift_minutes.tolist()
+        self.reloads = list(map(self.day.reloads_of, range(len(self.day.vans))))
 
-class _Packer:
-    def __init__(self, view: SingleTrips) -> None:
-        self.day, self.vans = view.day, list[_Van]()
-        self.num_free = view.day.van_count.copy()
-        self.starts, self.most_trips = view.day.vans.start.tolist(), view.day.vans.trips.tolist()
-        self.longest = view.day.vans.shift_minutes.tolist()
-        self.reloads = list(map(view.day.reloads_of, range(len(view.day.vans))))
+    def pack(
+        self,
+        tours: Sequence[Tour],
+        counts: Floats,
+        loads: Ints | Floats,
+        *,
+        by_closing: bool = False,
+    ) -> list[Tour]:
+        """Tours of the real day, valid when empty. A trip that no van can make is left out."""
+        arrays = self.view.arrays
+        minutes, starts = totals(arrays, tours, counts).work, arrays.vans.start.tolist()
+        closes = [arrays.closes[tour.visits].min() if by_closing else 0.0 for tour in tours]
+        for index in np.lexsort((-minutes, closes)).tolist():
+            van, visits, _ = tours[index]
+            load = np.minimum(loads[list(visits)].sum(axis=0), arrays.van_room[van])
+            trip = _Trip(int(self.view.real_van[van]), starts[van], visits)
+            for share in 1.0, 0.5, 0.0:  # If the vans are all busy, some parcels will have to wait.
+                if self._add(trip, load, share * minutes[index], share * counts):
+                    break
+        return [self._tour(each.van, each.trips) for each in self.vans]
 
-    def add(self, trip: _Trip, load: Floats, minutes: float, counts: Floats) -> bool:
+    def _add(self, trip: _Trip, load: Floats, minutes: float, counts: Floats) -> bool:
         """Whether some van can make a trip as well. A further van is the last resort."""
         fits = np.all(self.day.van_room >= load, axis=1) | (not minutes)
         hosts = [
@@ -106,7 +124,11 @@ class _Packer:
 
     def _add_to_best(self, trip: _Trip, hosts: list[_Van], counts: Floats) -> bool:
         tried = [(host, trips) for host in hosts for trips in self._lineups(host, trip)]
-        found = totals(self.day, [self.tour(host.van, trips) for host, trips in tried], counts)
+        found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)
+        if self.may_reorder:  # A trip's best order depends on when it is made.
+            nearest = np.lexsort((found.duty - found.work, found.lateness))[:_MOST_REORDERED]
+            tried += [self._reordered(*tried[index], counts) for index in nearest]
+            found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)
         if not found.is_valid.any():
             return False
         added = np.where(found.is_valid, found.cost - [host.cost for host, _ in tried], np.inf)
@@ -120,12 +142,20 @@ class _Packer:
         host.trips, host.cost, host.work = trips, found.cost[best], found.work[best]
         return True
 
+    def _reordered(
+        self, host: _Van, trips: list[_Trip], counts: Floats
+    ) -> tuple[_Van, list[_Trip]]:
+        steps = np.array([*self._tour(host.van, trips).steps, 0])
+        reorder(self.day, np.array([host.van]), steps, counts)
+        visits = iter(steps[steps > 0].tolist())
+        return host, [x._replace(visits=tuple(islice(visits, len(x.visits)))) for x in trips]
+
     def _lineups(self, host: _Van, trip: _Trip) -> Iterator[list[_Trip]]:
         for rank in reversed(range(len(host.trips) + 1)):
             yield [*host.trips[:rank], trip, *host.trips[rank:]]
 
-    def tour(self, van: int, trips: list[_Trip]) -> Tour:
-        """Trips start at the nearest depot that the van may use, unless parcels are bound to one."""
+    def _tour(self, van: int, trips: list[_Trip]) -> Tour:
+        """Trips start at the nearest depot that the van may use, unless parcels have depots."""
         day, steps = self.day, list[int]()
         for rank, (_, depot, visits) in enumerate(trips):
             if not day.has_parcel_depots and depot not in self.reloads[van] and rank:

@@ -30,7 +30,7 @@ class SingleTrips:
         return budget.part(1 - _PACKING_SHARE) if self.day.has_reloads else budget
 
     def real_cost(self, objective: float) -> float:
-        """What trips with this objective cost. Infinite if that is not known until they are packed."""
+        """What trips with this objective cost. Infinite if only packing them can tell."""
         return math.inf if self.day.has_reloads else plain_cost(self.day, objective)
 
     def split(self, solution: Solution) -> Solution:
@@ -65,7 +65,8 @@ def single_trips(day: ShiftArrays) -> SingleTrips:
         vans, trips = day.vans[real_van], usual_trips(day)[real_van]
         vans.start = depots
         vans.end = np.where(vans.trips > 1, vans.start, vans.end)
-        vans.fixed_cost, vans.trips, vans.end_reload = vans.fixed_cost / trips, 1, vans.first_reload
+        vans.fixed_cost /= 2 * trips - 1  # Less than its share: some van has time to spare.
+        vans.trips, vans.end_reload = 1, vans.first_reload
         arrays = replace(
             arrays,
             vans=vans,

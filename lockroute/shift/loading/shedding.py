@@ -79,10 +79,10 @@ def shed_lateness(state: State, index: int) -> bool:
         size = list_visits(state, index, 0, route.num_trips)
         first, end, minutes = _late_stretch(state, index, size)
         amount = 1 if route.has_choices else math.ceil((minutes - SLACK) / unload_minutes)
-        if not _drop(state, first, end, 0, max(amount, 1)):
-            # With other spans, or the break elsewhere, some other stretch may be to blame.
-            if not route.has_choices or not _drop(state, 0, size, 0, 1):
-                return False
+        is_lighter = _drop(state, first, end, 0, max(amount, 1))
+        # With other spans, or the break elsewhere, some other stretch may be to blame.
+        if not is_lighter and not (route.has_choices and _drop(state, 0, size, 0, 1)):
+            return False
     return True
 
 

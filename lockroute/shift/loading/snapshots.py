@@ -67,7 +67,8 @@ def from_snapshot(snapshot: Snapshot, named: Sequence[NamedVan] = ()) -> Solutio
 def restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
     """Takes over a snapshot's routes and loading, and improves that loading as far as chains do.
 
-    A valid loading never gets worse. False, and no change, if a route breaks a rule even when empty. `everywhere` lists all trips.
+    A valid loading never gets worse. False, and no change, if a route breaks a rule even when
+    empty. `everywhere` lists all trips.
     """
     return _restore(state, snapshot, everywhere)
 

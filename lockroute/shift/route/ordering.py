@@ -39,7 +39,7 @@ def _reorder_all(
     tour: Record,
     times: Records,
 ) -> None:
-    """Moves one stop at a time to its best place, for as long as that helps."""
+    """Moves one stop at a time to its best place in its trip, for as long as that helps."""
     first = 0
     for van in vans:
         steps, is_better, work = all_steps[first:], True, 0
@@ -52,11 +52,12 @@ def _reorder_all(
         while is_better:
             is_better = False
             for origin in range(size):
-                work += size * size
+                lowest, end = _trip_around(steps, origin)
+                work += size * (end - lowest)
                 if work > _MOST_STEPS:
                     break
                 chosen = here = origin
-                for place in range(size):
+                for place in range(lowest, end):
                     _move(steps, here, place)
                     here = place
                     badness = _badness(
@@ -65,6 +66,17 @@ def _reorder_all(
                     if badness < best * (1 - 1e-12):
                         best, chosen, is_better = badness, place, True
                 _move(steps, here, chosen)
+
+
+@kernel
+def _trip_around(steps: Ints, index: int) -> tuple[int, int]:
+    """Where the visits of a step's trip begin and end. A reload has none."""
+    first = end = index
+    while steps[end] > 0:
+        end += 1
+    while first < end and first and steps[first - 1] > 0:
+        first -= 1
+    return first, end
 
 
 @kernel

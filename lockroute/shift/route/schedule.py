@@ -116,9 +116,12 @@ def _extend(
     If all are late, it keeps the one that is least so.
     """
     labels, segments = scheduler.labels, scheduler.segments
-    new_end, least_over = end, math.inf
+    new_end, least_over, last_opens = end, math.inf, spans[step.visit, step.num_spans - 1, 0]
     for parent in range(first, end):
         may_rest = van.break_until < van.shift_minutes and not labels[parent].is_rested
+        if may_rest:  # A step that is always done before the break may begin need not wait for it.
+            done = max(stored(segments, parent).earliest_end + step.leg, last_opens) + step.stay
+            may_rest = done > van.available_from + van.break_from
         for rests in range(1 + may_rest):
             head, leg = stored(segments, parent), step.leg
             if rests:

@@ -163,7 +163,7 @@ def time_tour(
     tour: Record,
     times: Records,
 ) -> int:
-    """Sets the `TOTALS` and `TIMES` of the steps up to the first 0, and returns their number with that."""
+    """Sets the `TOTALS` and `TIMES` of the steps through the first 0, and returns their number."""
     van = network.vans[van_type]
     here, size, standing, unloading, num_trips = van.start, 0, 0.0, 0.0, 1
     tour.driving, tour.km, is_barred = 0.0, 0.0, False
@@ -197,17 +197,17 @@ def time_tour(
 
 @inlined
 def may_reload(reload_depots: Ints, van: Record, depot: int) -> bool:
-    for slot in range(van.first_reload, van.end_reload):
-        if reload_depots[slot] == depot:
-            return True
-    return False
+    slot = van.first_reload
+    while slot < van.end_reload and reload_depots[slot] != depot:
+        slot += 1
+    return bool(slot < van.end_reload)
 
 
 @inlined
 def _follow(
     network: Network, scheduler: Scheduler, van: Record, tour: Record, times: Records
 ) -> None:
-    """Every step as early as it can be after the start. A late one sets the clock back, to count once."""
+    """Each step as early as it can be. A late one sets the clock back, so as to count once."""
     clock, tour.break_before = tour.start, -1
     for index in range(len(times)):
         step = scheduler.steps[index]

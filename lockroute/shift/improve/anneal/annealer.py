@@ -157,7 +157,7 @@ class Annealer:
         return from_snapshot(self.search.best, self.arrays.named)
 
     def _resume(self, solution: Solution, extra_wage: float = 0.0) -> Solution:
-        """Puts a solution into the state, in which each minute on duty then costs that much more."""
+        """Puts a solution into the state, where a minute on duty then costs that much more."""
         wages = self.arrays.vans.cost_per_paid_minute + extra_wage
         self.state.vans.cost_per_paid_minute, self.state.rules.has_wages = wages, wages.any()
         loaded = self.loader.mended(Solution(solution.tours, solution.placed))

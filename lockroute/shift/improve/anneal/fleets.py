@@ -56,7 +56,7 @@ def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
 
 
 def is_tight(arrays: ShiftArrays, solution: Solution, fleet: Fleet | None = None) -> bool:
-    """Whether vans that reload would need nearly all their time for its work: its own, or `fleet`."""
+    """Whether its own vans, or `fleet`, reload and need nearly all their time for its work."""
     if not arrays.has_reloads or arrays.named or not solution.tours:
         return False
     minutes = np.array(fleet or fleet_of(arrays, solution)) @ arrays.vans.shift_minutes

@@ -90,21 +90,21 @@ def _cost_of_boarding(
     if rules.move_cost and route != visit.billed_route:
         cost += rules.move_cost * visit.load[0]
     if rules.has_parcel_depots:
-        cost += search.move.thrift * _worth_elsewhere(state, visit, depot)
+        cost += search.move.thrift * (search.depot_worth[ANY_DEPOT] - search.depot_worth[depot])
     return cost
 
 
 @kernel
-def _worth_elsewhere(state: State, visit: Record, depot: int) -> float:
-    """Of a visit's parcels that wait at another depot."""
-    total = 0.0
+def weigh_depots(state: State, search: Search, visit: Record) -> None:
+    """Sets `search.depot_worth` for the visit that is to be placed."""
+    for depot in range(len(search.depot_worth)):
+        search.depot_worth[depot] = 0.0
     for option in range(visit.first_option, visit.end_option):
-        if state.placed[option]:
-            group = state.groups[state.options[option].group]
-            if group.depot != ANY_DEPOT and group.depot != depot:
-                total += state.placed[option] * group.mean_worth
-    state.tally.work += (visit.end_option - visit.first_option) // 4
-    return total
+        group = state.groups[state.options[option].group]
+        if state.placed[option] and group.depot != ANY_DEPOT:
+            search.depot_worth[group.depot] += state.placed[option] * group.mean_worth
+            search.depot_worth[ANY_DEPOT] += state.placed[option] * group.mean_worth
+    state.tally.work += (visit.end_option - visit.first_option) // 2
 
 
 @inlined
@@ -205,7 +205,7 @@ def _cost_of_timing(
 
 @kernel
 def offer_van(state: State, search: Search, new: int, rate: float, limit: float) -> None:
-    """Makes `search.opening` the best spare van for one visit under `limit`. Any, if more follow."""
+    """Makes `search.opening` the best spare van for a visit under `limit`. Any, if more come."""
     move, best_key = search.move, math.inf
     may_approach = state.rules.has_parcel_depots and has_spare_trip(state, 2)
     for index in range(len(state.vans)):
@@ -317,7 +317,8 @@ def _cost_of_trip(
     cost += _cost_of_boarding(state, search, new, index, route.van, depot if rank else van.start)
     before = max(0, route.load - max(route.room, 0))
     cost += _price(rate, _excess(state, visit, van, route.load - before, spare))
-    if state.rules.has_timing and not search.move.is_bold and cost < math.inf:
+    is_hopeful = cost - running_cost(van, 0.0, 0.0, route.idle) < search.opening.cost
+    if state.rules.has_timing and not search.move.is_bold and is_hopeful:
         timed(state, index)
         head, tail = head_before(state, trip, position), tail_after(state, trip, position)
         to, onward = (

@@ -9,7 +9,7 @@ import math
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.improve.anneal.places import best_place, offer_trip, offer_van
+from lockroute.shift.improve.anneal.places import best_place, offer_trip, offer_van, weigh_depots
 from lockroute.shift.improve.anneal.search import Search, add_host, add_nearby, add_to_pool
 from lockroute.shift.improve.anneal.trip_moves import call_empty
 from lockroute.shift.route.edits import (
@@ -23,6 +23,7 @@ from lockroute.shift.route.edits import (
 )
 from lockroute.shift.route.load import may_carry, place, room_in, room_on_trip
 from lockroute.shift.route.state import NOWHERE, State
+from lockroute.shift.route.timing import stay_of
 
 _FORCED_VAN = 0.2  # The chance that a forced trip gets a further van though another could make it.
 _WAY_THROUGH = (
@@ -48,6 +49,8 @@ def recreate(state: State, search: Search) -> None:
         if visit.load[0] and rate * visit.load[0] > worth:
             rate = min(rate, max(visit.worth, 0.0) / visit.load[0])
 
+        if state.rules.has_parcel_depots:
+            weigh_depots(state, search, visit)
         only = forced if move.forced_load and not visit.pin else NOWHERE
         cost, index, position = math.inf, NOWHERE, 0
         if only or visit.pin or move.forced_load == 0:
@@ -84,10 +87,13 @@ def _has_opening(state: State, search: Search, new: int, rate: float, rival: flo
     needs_van = move.forced_load > 0 and (
         state.tally.num_routes < search.dials.fewest_routes or uniform(search.stream) < _FORCED_VAN
     )
-    may_pay = rules.has_reloads and not needs_van and rival > search.traits[new].least_trip_cost
+    wages = search.dials.least_wage * stay_of(state, state.visits[new])
+    may_pay = (
+        rules.has_reloads and not needs_van and rival - wages > search.traits[new].least_trip_cost
+    )
     if may_pay or rules.num_named:
         offer_trip(state, search, new, rate, pin)
-    if move.may_open and not pin and opening.cost > search.traits[new].least_van_cost:
+    if move.may_open and not pin and opening.cost - wages > search.traits[new].least_van_cost:
         offer_van(state, search, new, rate, opening.cost)
     return bool(opening.cost < rival)
 

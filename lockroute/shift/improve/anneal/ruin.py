@@ -36,6 +36,7 @@ def ruin(state: State, search: Search) -> bool:
     _find_nearby(state, search)
     seed, draw, mean_removed = state.visits[move.seed], uniform(stream), dials.mean_removed
     index = state.trips[seed.trip].route
+    may_change_trips = index != NOWHERE and state.rules.has_reloads
     if draw < _OPEN_TRIP or tally.num_routes < dials.fewest_routes:
         move.forced_load = 1 - uniform(stream) ** 2
     elif index != NOWHERE and draw < _CLOSE_TRIP:
@@ -52,9 +53,8 @@ def ruin(state: State, search: Search) -> bool:
     elif draw < _CROSS:
         cross(state, search)
         mean_removed /= 2
-    elif index != NOWHERE and draw < _CHANGE_TRIPS and state.rules.has_reloads:
-        if not change_trips(state, search):
-            return False
+    elif may_change_trips and draw < _CHANGE_TRIPS and not change_trips(state, search):
+        return False
     if index != NOWHERE and len(state.vans) > 1 and uniform(stream) < _CHANGE_VAN:
         change_van(state, search, index)
     _remove_strings(state, search, mean_removed)

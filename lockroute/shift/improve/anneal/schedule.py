@@ -71,7 +71,9 @@ def _choose_fleet(annealer: Annealer, short: float, iterations: float) -> None:
     limit = annealer.best_cost + _NEAR_MISS * plain_cost(arrays, annealer.best_cost)
     if costs and min(costs.values()) < limit:
         start, share = min(costs, key=costs.__getitem__), _SECOND_CHANCE * (1 - annealer.used)
-        annealer.round(annealer.used + share, share * iterations, start=start, fleet=fleet_of(arrays, start))
+        annealer.round(
+            annealer.used + share, share * iterations, start=start, fleet=fleet_of(arrays, start)
+        )
 
 
 def _expected_iterations(budget: Budget) -> float:

@@ -29,6 +29,7 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     blink=Real,
     boldness=Real,  # The chance of a bold move.
     strictness=Real,  # The chance of one that overfills no van.
+    least_wage=Real,
     fewest_routes=Index,
 )
 MOVE = layout(  # Drawn anew for each iteration.
@@ -70,7 +71,7 @@ ODDS = layout(
 TRAITS = layout(
     captive_worth=Real,
     round_trip=Real,
-    least_trip_cost=Real,  # A further trip for it is tried only if it costs more than this elsewhere.
+    least_trip_cost=Real,  # A further trip is tried only if its detour elsewhere costs more.
     least_van_cost=Real,  # Likewise a further van.
     pooled_in=Stamp,
     locker=Row,
@@ -92,6 +93,8 @@ class Search(NamedTuple):
     """Of each visit."""
     marks: Records
     """On each trip."""
+    depot_worth: Floats
+    """Of the parcels that a visit has from each depot, and last from all of them."""
     pool: Records
     """The visits to insert."""
     nearby: Rows
@@ -113,12 +116,15 @@ def new_search(
     usable = arrays.van_count > 0
     least_rate = arrays.minute_costs[usable].min()
     least_driving = (arrays.vans.time_factor * arrays.vans.cost_per_minute)[usable].min()
+    least_wage = arrays.vans.cost_per_paid_minute[usable].min()
+    least_reload = min(arrays.reload_minutes[arrays.reload_depots], default=0.0)
     return Search(
         dials=record(
             DIALS,
             tolerance=1e-9 * survey.hop_cost,
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
+            least_wage=least_wage,
             strictness=0.1 + 0.8 * survey.rigid_share,
             boldness=0.3 if survey.has_gaps else 0.1 if arrays.num_spans.max() > 1 else 0.02,
         ),
@@ -134,11 +140,12 @@ def new_search(
             arrays.num_visits,
             captive_worth=survey.captive_worth,
             round_trip=survey.round_trip,
-            least_trip_cost=survey.round_trip * least_rate / 2,
+            least_trip_cost=survey.round_trip * least_rate / 2 + least_wage * least_reload,
             least_van_cost=arrays.vans.fixed_cost[usable].min() + survey.round_trip * least_driving,
             locker=arrays.visit_locker,
         ),
         marks=records(MARKS, len(state.trips)),
+        depot_worth=np.zeros(arrays.num_depots + 1),
         pool=records(POOLED, arrays.num_visits),
         nearby=np.zeros(len(state.trips), Row),
         hosts=np.zeros(len(state.routes), Row),

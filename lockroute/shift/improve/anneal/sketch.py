@@ -10,7 +10,7 @@ import numpy as np
 
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.construct.packing import in_vans
+from lockroute.shift.construct.packing import Packer
 from lockroute.shift.construct.single_trips import single_trips
 from lockroute.shift.improve.anneal.survey import Survey
 from lockroute.shift.route.timetable import no_road, totals
@@ -48,7 +48,9 @@ def sketched(day: ShiftArrays, survey: Survey) -> list[Tour]:
         for x in _joined(arrays, survey, van, loads * (vans == van)[:, None], room[van].tolist())
     ]
     tours = _with_vans(arrays, paths, room)
-    return in_vans(view, tours, _PACKED_SHARE * loads[:, 0], loads) if day.has_reloads else tours
+    return (
+        Packer(view).pack(tours, _PACKED_SHARE * loads[:, 0], loads) if day.has_reloads else tours
+    )
 
 
 def _home_vans(arrays: ShiftArrays) -> Ints:
