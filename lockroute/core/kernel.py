@@ -90,6 +90,9 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
         if _is_ours(ended):
             CLOCK.resume()
             if self.was_collecting and not CLOCK.is_paused:
+                if not gc.get_freeze_count():  # Makes those objects old, without looking at each.
+                    gc.freeze()
+                    gc.unfreeze()
                 gc.enable()
 
 

@@ -28,8 +28,10 @@ _MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
 _QUENCH_SHARE = 0.1  # Of a round: its end, in which the temperature also falls to zero.
 _REACH_WITH_HOURS = 1.0
 _TIE_WAGE = 1e-6  # In hops: what a hop's minutes on duty cost besides when ties are broken.
-_MOST_STAGES, _ITERATIONS_A_STAGE = 20, 10  # In which a shadow price falls; for each locker.
-_PRICED_SHARE = 0.8  # Of a round: after that, the shadow price is zero.
+# A round for vans that are short of time goes in stages, each of so many iterations a locker.
+_MOST_STAGES, _ITERATIONS_A_STAGE = 40, 5
+_OVERTIME = 0.04  # Of a shift, at first.
+_OVERTIME_ENDS, _PRICE_ENDS = 0.7, 0.85  # As shares of the round.
 _TIGHT_HEAT = 1.8  # Times the usual temperatures, since minutes are then worth more.
 
 
@@ -131,19 +133,23 @@ class Annealer:
             self.best = self._resume(self.best)
 
     def _squeeze(self, start: Solution, cooling: _Cooling, num_stages: int) -> Solution:
-        """A round for vans that are short of time, with a falling shadow price on every minute.
+        """A round with overtime, and a shadow price on each minute, which both fall to zero.
 
-        Without it, minutes saved on a van whose trips are full earn nothing, while minutes lost
-        cost parcels, so that hardly any change is accepted.
+        Otherwise minutes saved on a van whose trips are full earn nothing, while minutes lost cost
+        parcels, so that hardly any change is accepted.
         """
         cooling = cooling._replace(hot=_TIGHT_HEAT * cooling.hot, cold=_TIGHT_HEAT * cooling.cold)
-        edges, found = np.linspace(cooling.first, cooling.until, num_stages + 1).tolist(), start
+        edges = np.linspace(cooling.first, cooling.until, num_stages + 1).tolist()
+        found = valid = start
         for stage, until in enumerate(edges[1:]):
             if self.used < until:
-                share = max(0.0, 1 - stage / num_stages / _PRICED_SHARE)
-                self._resume(found, share * self.survey.shadow_price)
-                found = self._keep(self._cool(cooling, until, is_true_cost=not share))
-        return found
+                done = stage / (num_stages - 1)
+                overtime = _OVERTIME * max(0.0, 1 - done / _OVERTIME_ENDS)
+                price = self.survey.shadow_price * max(0.0, 1 - (done / _PRICE_ENDS) ** 3)
+                self._resume(found, price, overtime, fallback=valid)
+                found = self._cool(cooling, until, is_true_cost=not price)
+                valid = valid if overtime else self._keep(found)
+        return valid
 
     def _cool(self, cooling: _Cooling, until: float, *, is_true_cost: bool = False) -> Solution:
         """The best solution since the last `_resume`."""
@@ -156,11 +162,21 @@ class Annealer:
             run.report(plain_cost(self.arrays, cost), iterations)
         return from_snapshot(self.search.best, self.arrays.named)
 
-    def _resume(self, solution: Solution, extra_wage: float = 0.0) -> Solution:
-        """Puts a solution into the state, where a minute on duty then costs that much more."""
-        wages = self.arrays.vans.cost_per_paid_minute + extra_wage
-        self.state.vans.cost_per_paid_minute, self.state.rules.has_wages = wages, wages.any()
-        loaded = self.loader.mended(Solution(solution.tours, solution.placed))
+    def _resume(
+        self,
+        solution: Solution,
+        extra_wage: float = 0.0,
+        overtime: float = 0.0,
+        fallback: Solution | None = None,
+    ) -> Solution:
+        """Puts a solution into the state, whose vans then cost that much more and work longer."""
+        vans, real = self.state.vans, self.arrays.vans
+        vans.cost_per_paid_minute = real.cost_per_paid_minute + extra_wage
+        vans.shift_minutes = real.shift_minutes * (1 + overtime)
+        vans.available_until = real.available_until + real.shift_minutes * overtime
+        self.state.rules.has_wages = vans.cost_per_paid_minute.any()
+        loaded = self.loader.top_up(Solution(solution.tours, solution.placed))
+        loaded = loaded or self.loader.mended(fallback or self.best)
         saved = to_snapshot(self.state, loaded, self.arrays.named)
         for kept, given in zip(self.search.best, saved, strict=True):
             kept[:] = given

@@ -25,7 +25,7 @@ _TIE_SHARE, _TIE_SHARE_IF_FREE = 0.01, 0.3  # Of the budget: the second if drivi
 _LARGE_FLEET = 60  # Beyond this, one van makes less difference than a short round's luck.
 # Vans that are short of time take long to settle. If they come this near the best plan in a short
 # round, they get this share of the time left.
-_NEAR_MISS, _SECOND_CHANCE = 0.04, 0.45
+_NEAR_MISS, _SECOND_CHANCE = 0.04, 0.6
 
 
 def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: Run) -> Solution:
