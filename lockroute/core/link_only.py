@@ -16,7 +16,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, DefaultPassBuilder
 
 _LAST_RELEASE_TRIED = 0, 68
-# Passes for closures, `with` blocks and array expressions, which kernels do not have.
+# Passes for closures, `with` blocks, array expressions and literals, which kernels do not have.
 _IDLE_PASSES = {
     "with_lifting",
     "inline_closure_likes",
@@ -24,6 +24,9 @@ _IDLE_PASSES = {
     "make_function_op_code_to_jit_function",
     "inline_inlinables",
     "nopython_rewrites",
+    "inline_overloads",
+    "dead_branch_prune",
+    "LiteralPropagation",
 }
 
 

@@ -4,7 +4,8 @@ A visit lies on one trip, so the paper's y follow from its z and are left out, w
 (24). The z of a group's parcels are summed into one integer for each option. A loading that
 leaves nothing behind is optimal as it stands, and most others are proven by the LP alone.
 
-Only the routes' stops are fixed: when each van leaves, its spans and its break are chosen too.
+When each van leaves is chosen too. So are its spans and the leg of its break, unless a loading is
+only being perfected: choosing those takes a solver seconds where the rest takes hundredths.
 """
 
 import math
@@ -29,6 +30,7 @@ from lockroute.shift.solution import (
     trips_of,
     unloaded,
     usable_options,
+    visit_counts,
 )
 
 _MAX_NODES = 2_000  # Ends a proof that has no deadline, at the same point in every run.
@@ -41,12 +43,16 @@ def best_loading(arrays: ShiftArrays, tours: Sequence[Tour], budget: Budget) -> 
 
 
 def perfected(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Solution:
-    """Proves a loading optimal, or replaces it with one that is, if the budget allows."""
+    """Proves a loading optimal, or replaces it with one that is, if the budget allows.
+
+    That is among the loadings with the same spans, and breaks on the same legs.
+    """
     if solution.is_loading_optimal or _is_complete(arrays, solution):
         return replace(solution, is_loading_optimal=True)
     if budget.is_spent():
         return solution
     model = LoadingModel(arrays, solution.tours)
+    model.keep_timetables(solution)
     relaxed = solve_lp(model, budget)
     if relaxed.values is None:
         return solution
@@ -89,11 +95,18 @@ class LoadingModel(Model):
         empty, times = timetables(arrays, tours)
         self.constant = float(arrays.worth.sum()) + math.fsum(empty.cost)
         self.rounding_error = 1e-13 * self.constant
+        self._clocks: dict[Tour, Clock] = {}
         self._limit_lockers()
         self._limit_cells()
         if arrays.unload_minutes:
             self._limit_shifts(empty)
             self._limit_hours(empty, times)
+
+    def keep_timetables(self, solution: Solution) -> None:
+        counts = visit_counts(self.arrays, solution.placed)
+        for tour, clock in self._clocks.items():
+            (found,), times = timetables(self.arrays, [tour], counts)
+            clock.keep(times.span, found.break_before)
 
     def better(self, known: Solution, answer: Answer) -> Solution:
         """The answer's loading if it beats the known one, and is on time beyond any tolerance."""
@@ -131,7 +144,7 @@ class LoadingModel(Model):
             counts = self._counts(tour)
             limit_stretches(self, stretches(arrays, tour, own), counts)
             if has_clock:
-                Clock(self, arrays, tour, own, counts)
+                self._clocks[tour] = Clock(self, arrays, tour, own, counts)
                 rate = float(arrays.vans.cost_per_paid_minute[tour.van])
                 self.constant -= rate * duty
                 self.rounding_error += rate * (1e-6 + 1e-9 * duty)

@@ -85,8 +85,7 @@ class Clock:
         model.add_terms(self.legs, self.before, -1)
         self._limit_duty(van.shift_minutes)
         self._keep_to_spans()
-        if van.break_until < van.shift_minutes:
-            self._take_break(van)
+        self.on_leg = self._take_break(van) if van.break_until < van.shift_minutes else None
 
     def _begins_after(self, minutes: Floats | float) -> Ints:
         """A row for each step: its work begins no sooner than this."""
@@ -98,6 +97,15 @@ class Clock:
         row = self.model.add_rows(upper=min(minutes + SLACK, self.horizon))
         self.model.add_terms(row, [self.done[-1], self.start], [1, -1])
         return row
+
+    def keep(self, spans: Ints, break_before: int) -> None:
+        """Rules out all spans and legs for the break but those of one timetable."""
+        others = [self.chosen[self.spans != spans[self.steps]]]
+        if self.on_leg is not None:
+            is_kept = np.arange(len(spans)) == break_before
+            others.append(self.on_leg[~is_kept])
+            self.model.add_terms(self.model.add_rows(lower=is_kept.sum()), self.on_leg)
+        self.model.add_terms(self.model.add_rows(upper=0), np.concatenate(others))
 
     def _keep_to_spans(self) -> None:
         """A step with one span has a variable that is fixed, which the solver takes out."""
@@ -111,16 +119,17 @@ class Clock:
         rows = model.add_rows(upper=np.full(len(num_spans), SLACK))
         model.add_terms(rows, self.done)
         model.add_terms(rows[steps], chosen, -closes)
+        self.chosen, self.steps, self.spans = chosen, steps, spans
 
-    def _take_break(self, van: Record) -> None:
+    def _take_break(self, van: Record) -> Ints:
         model, size = self.model, len(self.done)
         on_leg = model.add_variables(np.zeros(size))
-        model.add_terms(model.add_rows(upper=1), on_leg)
-        model.add_terms(
-            self._limit_duty(van.break_until),
-            on_leg,
-            van.break_until - min(van.shift_minutes, max(self.horizon, van.break_until)),
-        )
+        rests = model.add_variables([0.0])  # Their sum, which a solver can branch on.
+        once = model.add_rows(lower=0, upper=0)
+        model.add_terms(once, on_leg)
+        model.add_terms(once, rests, -1)
+        longer = min(van.shift_minutes, max(self.horizon, van.break_until)) - van.break_until
+        model.add_terms(self._limit_duty(van.break_until), rests, -longer)
         model.add_terms(self.legs, on_leg, -van.break_minutes)
         not_early = self._begins_after(0.0)
         model.add_terms(not_early, self.start, -1)
@@ -129,6 +138,7 @@ class Clock:
         model.add_terms(not_late, self.before)
         model.add_terms(not_late, self.start, -1)
         model.add_terms(not_late, on_leg, self.horizon)
+        return on_leg
 
 
 def _visits(tour: Tour) -> Ints:

@@ -36,7 +36,9 @@ TOTALS = layout(
     break_before=Index,  # The step whose leg has the break, or -1.
     break_start=Real,
 )
-TIMES = layout(leg=Real, stay=Real, arrival=Real, departure=Real, place=Index, is_late=np.bool_)
+TIMES = layout(
+    leg=Real, stay=Real, arrival=Real, departure=Real, place=Index, span=Index, is_late=np.bool_
+)
 
 MANY_PARCELS = 2**30
 
@@ -221,7 +223,7 @@ def _follow(
             over = done - network.spans[step.visit, span, 1]
             over = over if over > 2 * SLACK else 0.0
             if over < late or (over == late and done < clock):
-                clock, late = done - over, over
+                clock, late, times[index].span = done - over, over, span
         row, tour.lateness = times[index], tour.lateness + late
         row.leg, row.stay, row.arrival, row.departure = step.leg, step.stay, arrival, clock
         row.is_late = late > 0 or step.leg >= van.time_factor * network.no_road
