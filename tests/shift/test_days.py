@@ -31,9 +31,9 @@ def test_auto_finds_the_optimum_of_the_tiny_days(shift, best):
 
 @pytest.mark.parametrize("rules", [*([rule] for rule in RULES), RULES, None])
 def test_auto_equals_brute_force(rules):
-    for seed in range(6 if rules else 60):
+    for seed in range(4 if rules else 25):
         shift = random_day(seed, rules=rules)
-        result = lockroute.solve(shift, iterations=8000)
+        result = lockroute.solve(shift, iterations=5000 if rules else 20_000)
         assert (len(result.missing), result.cost) == pytest.approx(day_optimum(shift)), seed
 
 

@@ -127,7 +127,7 @@ class Packer:
         found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)
         if self.may_reorder:  # A trip's best order depends on when it is made.
             nearest = np.lexsort((found.duty - found.work, found.lateness))[:_MOST_REORDERED]
-            tried += [self._reordered(*tried[index], counts) for index in nearest]
+            tried += [self._reordered(*tried[index], counts) for index in map(int, nearest)]
             found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)
         if not found.is_valid.any():
             return False

@@ -75,6 +75,9 @@ class Annealer:
         dials.longest_string = reach * settings.longest_string
         dials.overflow_unit *= settings.overflow_price
         dials.blink = settings.blink
+        # Where a trip need not have a van of its own, one that counts as free would get it one.
+        fixed_costs = arrays.vans.fixed_cost[arrays.van_count > 0]
+        self._most_rebate = float(fixed_costs.min()) / 2 if arrays.has_reloads else math.inf
         self.best = self._resume(start)
         self.best_cost = objective(arrays, self.best)
         if not start.tours and not arrays.named:
@@ -156,7 +159,7 @@ class Annealer:
         dials, run = self.search.dials, self.run
         while (used := self.used) < min(until, cooling.until, 1.0):
             dials.temperature = cooling.temperature(used)
-            dials.van_rebate = cooling.van_rebate * dials.temperature
+            dials.van_rebate = min(cooling.van_rebate * dials.temperature, self._most_rebate)
             iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)
             cost = min(self.best_cost, dials.best_cost) if is_true_cost else self.best_cost
             run.report(plain_cost(self.arrays, cost), iterations)
