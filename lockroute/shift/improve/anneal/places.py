@@ -146,6 +146,9 @@ def _cheapest_detour(
     most_saved = running_cost(van, 0.0, 0.0, route.idle)  # A stop may fill a wait.
     minds_hours = rules.has_timing and not search.move.is_bold
     opens, closes = state.spans[new, 0, 0], state.spans[new, visit.num_spans - 1, 1]
+    is_free = van.available_until - van.available_from > van.shift_minutes
+    is_duty_at_stake = is_free or van.cost_per_paid_minute > 0 or visit.num_spans > 1
+    unloading = rules.unload_minutes * visit.load[0]
     cheapest, shortest, best = limit, 0.0, NONE
     for position in range(trip.length + 1):
         here, there = path[position], path[position + 1]
@@ -163,11 +166,15 @@ def _cheapest_detour(
             if head.earliest_end > closes + leeway:
                 break
             done = max(head.earliest_end + pace * to, opens) + visit.stop_minutes
-            if done > min(closes, tail.latest_start - pace * onward) + leeway:
-                continue  # As below, but quick to know.
-            cost += _cost_of_timing(
-                state, search, trip.route, head, pace * to, new, pace * onward, tail
-            )
+            late = done - min(closes, tail.latest_start - pace * onward) - leeway
+            if late > 0:
+                continue
+            if is_duty_at_stake:
+                cost += _cost_of_timing(
+                    state, search, trip.route, head, pace * to, new, pace * onward, tail
+                )
+            else:  # The same, but quicker.
+                cost += search.minute_costs[route.van] * max(late + unloading, 0.0)
         if cost < cheapest and uniform(search.stream) >= search.dials.blink:
             cheapest, shortest, best = cost, detour, position
     state.tally.work += trip.length // 2 + 2
