@@ -53,7 +53,7 @@ def packed(
         if found and budget.is_spent():
             break
         packer, counts = (
-            Packer(view, may_reorder=not budget.is_spent()),
+            Packer(view, budget),
             share * loads[:, 0].astype(float),
         )
         tours = packer.pack(trips.tours, counts, loads, by_closing=by_closing)
@@ -71,14 +71,11 @@ def packed(
 
 
 class Packer:
-    """For one packing. With `may_reorder`, a trip's stops change their order to suit the hours."""
+    """For one packing. While the budget lasts, stops change their order to suit the hours."""
 
-    def __init__(self, view: SingleTrips, *, may_reorder: bool = False) -> None:
+    def __init__(self, view: SingleTrips, budget: Budget) -> None:
         self.view, self.day, self.vans = view, view.day, list[_Van]()
-        self.may_reorder, self.num_free = (
-            may_reorder and self.day.has_hours,
-            self.day.van_count.copy(),
-        )
+        self.budget, self.num_free = budget, self.day.van_count.copy()
         self.starts, self.most_trips = self.day.vans.start.tolist(), self.day.vans.trips.tolist()
         self.longest = self.day.vans.shift_minutes.tolist()
         self.reloads = list(map(self.day.reloads_of, range(len(self.day.vans))))
@@ -125,7 +122,7 @@ class Packer:
     def _add_to_best(self, trip: _Trip, hosts: list[_Van], counts: Floats) -> bool:
         tried = [(host, trips) for host in hosts for trips in self._lineups(host, trip)]
         found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)
-        if self.may_reorder:  # A trip's best order depends on when it is made.
+        if self.day.has_hours and not self.budget.is_spent():  # The best order depends on the hour.
             nearest = np.lexsort((found.duty - found.work, found.lateness))[:_MOST_REORDERED]
             tried += [self._reordered(*tried[index], counts) for index in map(int, nearest)]
             found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)

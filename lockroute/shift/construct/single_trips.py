@@ -1,7 +1,8 @@
 """A day as if each trip had a van of its own, for the methods that know only single trips.
 
 Each type of van becomes one for every depot at which it may load, with a share of its fixed cost.
-Each locker has one visit. `packing.py` then puts the trips into real vans.
+Each locker has one visit, from a depot that has its parcels.
+`packing.py` then puts the trips into real vans.
 """
 
 import math
@@ -73,7 +74,20 @@ def single_trips(day: ShiftArrays) -> SingleTrips:
             van_count=np.ceil(day.van_count[real_van] * trips).astype(np.int64).clip(max=size - 1),
             is_barred=np.ascontiguousarray(day.is_barred[:, real_van]),
         )
-    return SingleTrips(day, arrays, real_van)
+    return SingleTrips(day, _zoned(arrays) if day.has_parcel_depots else arrays, real_van)
+
+
+def _zoned(arrays: ShiftArrays) -> ShiftArrays:
+    """Bars a locker to the depots that have less than half of what the best one has for it."""
+    groups = arrays.option_group
+    share = (arrays.group_count * arrays.group_mean_worth)[groups] / np.bincount(groups)[groups]
+    worth = np.zeros((arrays.num_visits, arrays.num_depots + 1))  # The last is for any depot.
+    np.add.at(worth, (arrays.option_visit, arrays.group_depot[groups]), share)
+    is_barred = arrays.is_barred[arrays.visit_zone]
+    offered = worth[:, arrays.vans.start] * (~is_barred & (arrays.van_count > 0))
+    is_barred |= offered < offered.max(axis=1, keepdims=True, initial=0.0) / 2
+    table, zones = np.unique(is_barred, axis=0, return_inverse=True)
+    return replace(arrays, is_barred=np.ascontiguousarray(table), visit_zone=zones.ravel())
 
 
 def usual_trips(day: ShiftArrays) -> Floats:

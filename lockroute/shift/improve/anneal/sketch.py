@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lockroute.core.budget import Budget
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.construct.packing import Packer
@@ -49,7 +50,9 @@ def sketched(day: ShiftArrays, survey: Survey) -> list[Tour]:
     ]
     tours = _with_vans(arrays, paths, room)
     return (
-        Packer(view).pack(tours, _PACKED_SHARE * loads[:, 0], loads) if day.has_reloads else tours
+        Packer(view, Budget(0.0)).pack(tours, _PACKED_SHARE * loads[:, 0], loads)
+        if day.has_reloads
+        else tours
     )
 
 
