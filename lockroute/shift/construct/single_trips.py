@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lockroute.core.budget import Budget
-from lockroute.core.types import Floats, Ints
+from lockroute.core.types import Bools, Floats, Ints
 from lockroute.shift.arrays import ShiftArrays, with_visits
+from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution, plain_cost
 
@@ -74,20 +75,32 @@ def single_trips(day: ShiftArrays) -> SingleTrips:
             van_count=np.ceil(day.van_count[real_van] * trips).astype(np.int64).clip(max=size - 1),
             is_barred=np.ascontiguousarray(day.is_barred[:, real_van]),
         )
-    return SingleTrips(day, _zoned(arrays) if day.has_parcel_depots else arrays, real_van)
+    if len(real_van) and (day.has_parcel_depots or day.is_barred.any()):
+        is_barred = arrays.is_barred[arrays.visit_zone]
+        is_barred |= _is_needed_elsewhere(arrays, is_barred, real_van)
+        is_barred |= _is_at_wrong_depot(arrays, is_barred)
+        table, zones = np.unique(is_barred, axis=0, return_inverse=True)
+        arrays = replace(arrays, is_barred=np.ascontiguousarray(table), visit_zone=zones.ravel())
+    return SingleTrips(day, arrays, real_van)
 
 
-def _zoned(arrays: ShiftArrays) -> ShiftArrays:
-    """Bars a locker to the depots that have less than half of what the best one has for it."""
+def _is_needed_elsewhere(arrays: ShiftArrays, is_barred: Bools, real_van: Ints) -> Bools:
+    """By locker and type: whether the lockers that only this type may reach take half its room."""
+    may_call = ~is_barred & (arrays.van_count > 0)
+    first = real_van[may_call.argmax(axis=1), None]
+    is_only = may_call & ~(may_call & (real_van != first)).any(axis=1, keepdims=True)
+    needed = fair_shares(arrays).load[:, 0] @ is_only
+    return np.asarray(~is_only & (2 * needed > arrays.van_count * arrays.van_room[:, 0]))
+
+
+def _is_at_wrong_depot(arrays: ShiftArrays, is_barred: Bools) -> Bools:
+    """By locker and type: whether its depot has less than half of what the best one has for it."""
     groups = arrays.option_group
     share = (arrays.group_count * arrays.group_mean_worth)[groups] / np.bincount(groups)[groups]
     worth = np.zeros((arrays.num_visits, arrays.num_depots + 1))  # The last is for any depot.
     np.add.at(worth, (arrays.option_visit, arrays.group_depot[groups]), share)
-    is_barred = arrays.is_barred[arrays.visit_zone]
     offered = worth[:, arrays.vans.start] * (~is_barred & (arrays.van_count > 0))
-    is_barred |= offered < offered.max(axis=1, keepdims=True, initial=0.0) / 2
-    table, zones = np.unique(is_barred, axis=0, return_inverse=True)
-    return replace(arrays, is_barred=np.ascontiguousarray(table), visit_zone=zones.ravel())
+    return np.asarray(offered < offered.max(axis=1, keepdims=True, initial=0.0) / 2)
 
 
 def usual_trips(day: ShiftArrays) -> Floats:
