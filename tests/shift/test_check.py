@@ -1,6 +1,8 @@
 import json
 import random
 import runpy
+import subprocess
+import sys
 from collections import Counter
 from dataclasses import replace
 
@@ -20,6 +22,7 @@ from lockroute import (
     Undelivered,
 )
 from lockroute.shift.check import broken_rules
+from tests.conftest import ROOT
 from tests.shifts import random_day, tiny, tiny_days, van
 
 A, B = Stop("A", ["P1"]), Stop("B", ["P2"])
@@ -297,3 +300,12 @@ def test_random_and_mutated_plans_are_judged_as_by_the_reference_scorer(referenc
         *("leaves_too_early", "back_too_late", "duty_too_long", "shift_exceeded", "locker_closed"),
         *("no_break", "break_too_late", "too_many_breaks", "break_not_allowed", "too_many_visits"),
     }
+
+
+def test_checking_needs_none_of_the_compiled_code():
+    program = (
+        "import sys, lockroute; day = lockroute.read('instances/tuesday');"
+        "print(lockroute.check(day, lockroute.Plan()).cost > 0, 'numba' in sys.modules)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True)
+    assert printed.split() == ["True", "False"]

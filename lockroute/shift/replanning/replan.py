@@ -67,8 +67,10 @@ def replan(
     return solve_again(shift, request, wishes)
 
 
-def solve_again(shift: Shift, request: solver.Request, wishes: Wishes) -> Replanned:
-    started, problem = CLOCK.now(), ShiftProblem()
+def solve_again(
+    shift: Shift, request: solver.Request, wishes: Wishes, started: float | None = None
+) -> Replanned:
+    started, problem = CLOCK.now() if started is None else started, ShiftProblem()
     if not isinstance(shift, Shift) or request.start_from is None:
         raise InputError("replanning needs a shift, and a plan to start from")
     terms = terms_of(shift, request.start_from, wishes, request)

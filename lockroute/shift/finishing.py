@@ -1,0 +1,58 @@
+"""What `solve` does with a shift's plans around the search: adopts, ranks and finishes them."""
+
+import math
+from dataclasses import replace
+
+from lockroute.core.budget import Budget
+from lockroute.core.plan import Plan
+from lockroute.shift.adoption import to_solution
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.explain import explain
+from lockroute.shift.instance import Shift
+from lockroute.shift.loading.final import finalised, with_least_duty
+from lockroute.shift.loading.loader import loaded
+from lockroute.shift.plans import to_plan
+from lockroute.shift.solution import objective
+
+# Measured on one core, with a margin.
+_WRITE_UP_SECONDS_PER_PARCEL = 9e-6
+_PROOF_SECONDS, _PROOF_SECONDS_PER_OPTION = 0.04, 3e-5
+_DUTY_SHARE = 0.2  # Of the time to finish.
+
+
+def adopted(shift: Shift, plan: Plan) -> Plan:
+    solution = replace(to_solution(shift, plan), is_loading_optimal=False)
+    return to_plan(shift, loaded(arrays_of(shift), solution))
+
+
+def rank(shift: Shift, plan: Plan) -> float:
+    return objective(arrays_of(shift), to_solution(shift, plan))
+
+
+def finished(shift: Shift, plan: Plan, budget: Budget) -> Plan:
+    """Loads the routes exactly, and gives the reason for each parcel left behind."""
+    arrays, budget = arrays_of(shift), budget.part(keeping=_write_up_seconds(shift))
+    solution = with_least_duty(arrays, to_solution(shift, plan), budget.part(_DUTY_SHARE))
+    if _is_hopeless(shift, budget.seconds_left):
+        budget = budget.part(0.0)
+    solution = finalised(arrays, solution, budget)
+    return replace(to_plan(shift, solution), undelivered=explain(shift, solution))
+
+
+def seconds_to_finish(shift: Shift, seconds: float) -> float:
+    proof = min(_PROOF_SECONDS + _proof_seconds(shift), seconds / 10)
+    return 2 * _write_up_seconds(shift) + (0.0 if _is_hopeless(shift, proof) else proof)
+
+
+def _write_up_seconds(shift: Shift) -> float:
+    return _WRITE_UP_SECONDS_PER_PARCEL * (len(shift.parcels) + 10 * len(shift.lockers))
+
+
+def _proof_seconds(shift: Shift) -> float:
+    linear = _PROOF_SECONDS_PER_OPTION * len(arrays_of(shift).option_visit)
+    return linear * max(1.0, math.sqrt(linear))
+
+
+def _is_hopeless(shift: Shift, seconds: float) -> bool:
+    """Whether a proof is best not begun: in a city, the solver overruns a short limit."""
+    return seconds < _proof_seconds(shift) / 4 - _PROOF_SECONDS
