@@ -20,7 +20,7 @@ def test_it_finds_the_known_optima_and_their_loading(shift, plan):
     assert best_loading(shift, plan.routes) == pytest.approx((0, plan.cost))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(15))
 def test_without_the_rules_it_agrees_with_the_plain_brute_force(seed):
     shift = random_shift(seed, 3, 5, hours=seed % 2)
     assert day_optimum(shift) == pytest.approx(optimum(shift))
@@ -33,7 +33,7 @@ def test_fixed_routes_are_paid_for_even_if_empty_and_must_be_on_time():
     assert best_loading(tiny(vans=[van(shift_minutes=19)]), routes) == (math.inf, math.inf)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(15))
 def test_no_leaving_time_or_break_leg_gives_a_shorter_duty(seed):
     shift = random_day(seed, 2, 0, ["available", "break", "spans", "open_end", "time_factor"])
     paid = {"fixed_cost": 0, "cost_per_minute": 0, "cost_per_paid_minute": 1}

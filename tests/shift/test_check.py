@@ -267,17 +267,12 @@ def mutated(shift, plan, rng):
     return Plan([*routes, Route(vehicle.id, steps, start=start)])
 
 
-def without_nulls(record):
-    """The reference scorer takes a null for a value, and not for a field left out."""
-    return {key: value for key, value in record.items() if value is not None}
-
-
 def test_random_and_mutated_plans_are_judged_as_by_the_reference_scorer(reference, tmp_path):
     score = runpy.run_path(str(reference / "score_plan.py"))["score"]
 
     def as_json(item):
         lockroute.write(item, tmp_path / "item.json")
-        return json.loads((tmp_path / "item.json").read_bytes(), object_hook=without_nulls)
+        return json.loads((tmp_path / "item.json").read_bytes())
 
     rng, seen = random.Random(0), Counter()
     for shift, plan in [*tiny_days(), *((random_day(seed), Plan()) for seed in range(100))]:

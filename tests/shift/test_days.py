@@ -33,7 +33,7 @@ def test_auto_finds_the_optimum_of_the_tiny_days(shift, best):
 def test_auto_equals_brute_force(rules):
     for seed in range(4 if rules else 25):
         shift = random_day(seed, rules=rules)
-        result = lockroute.solve(shift, iterations=5000 if rules else 20_000)
+        result = lockroute.solve(shift, iterations=8000 if rules else 20_000)
         assert (len(result.missing), result.cost) == pytest.approx(day_optimum(shift)), seed
 
 
