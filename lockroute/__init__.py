@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from lockroute.shift.instance import BreakRule as BreakRule
     from lockroute.shift.instance import Locker as Locker
     from lockroute.shift.instance import Parcel as Parcel
+    from lockroute.shift.instance import Return as Return
     from lockroute.shift.instance import Shift as Shift
     from lockroute.shift.instance import Van as Van
     from lockroute.studies.simulation import simulate as simulate

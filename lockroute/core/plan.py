@@ -27,11 +27,15 @@ _MOBILE_ONLY = BeforeValidator(_refuse)
 
 @dataclass(frozen=True, slots=True)
 class Stop(Checked):
-    """A visit to a locker. `compartments` has the size that each of `parcels` is put into."""
+    """A visit to a locker. `compartments` has the size that each of `parcels` is put into.
+
+    `returns` are taken out first. Where there is no limit to the room, `compartments` is empty.
+    """
 
     locker: Id
     parcels: Ids = ()
     _: KW_ONLY
+    returns: Ids = ()
     compartments: Ids = ()
     arrival: Amount | None = None
     departure: Amount | None = None
@@ -121,7 +125,7 @@ class Route(Checked):
 
 @dataclass(frozen=True, slots=True)
 class Undelivered(Checked):
-    """A parcel that waits for the next shift: a code for why, and what would change that."""
+    """A parcel or return that waits for the next shift: a code for why, and what would change that."""
 
     parcel: Id
     reason: str = ""
@@ -137,6 +141,8 @@ class Plan:
     routes: Sequence[Route] = ()
     _: KW_ONLY
     undelivered: Sequence[Undelivered] = ()
+    uncollected: Sequence[Undelivered] = ()
+    """The returns that stay in their lockers."""
     cover: Mapping[Id, Id] | None = None
     """For mobile lockers, the distribution point of each point. None for a shift."""
     cost: Total | None = None

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, PlainValidator
@@ -18,6 +19,7 @@ from lockroute.core.fields import (
     Ids,
     Positive,
     PositiveCount,
+    Share,
     Window,
     converted,
     id_of,
@@ -33,7 +35,14 @@ MAX_SIZES = 8
 MAX_SPANS = 8
 MAX_TRIPS = 1_000  # Of one van.
 MAX_VISITS = 100  # To one locker.
-LIMITS = {"depots": 1_000, "lockers": 5_000, "parcels": 200_000, "vans": 5_000, "visits": 50_000}
+LIMITS = {
+    "depots": 1_000,
+    "lockers": 5_000,
+    "parcels": 200_000,
+    "returns": 200_000,
+    "vans": 5_000,
+    "visits": 50_000,
+}
 
 
 def _hours(given: Any) -> Any:
@@ -48,26 +57,30 @@ def _hours(given: Any) -> Any:
 
 if TYPE_CHECKING:
     Hours = Window | Sequence[Window]
+    Amounts = Shares = Sequence[float]
 else:
+    Amounts, Shares = tuple[Amount, ...], tuple[Share, ...]
     Hours = Annotated[Any, PlainValidator(_hours)]
 Visits = Annotated[PositiveCount, Field(le=MAX_VISITS)]
 
 
 @dataclass(frozen=True, slots=True)
 class Locker(Site):
-    """A bank of compartments, of which `free` counts the empty ones by size.
+    """A bank of compartments, of which `free` counts the empty ones by size. None: no limit.
 
     A visit takes `stop_minutes` and the unloading, all within one span of the hours `open`:
     `(from, to)`, or a list of such spans. It gets up to `max_visits` (None: as the shift says),
     which share its compartments, from the types of van in `vans` (None: from all).
+    A shop or a home is a locker too, mostly with `free=None`. Its `kind` only changes its display.
     """
 
-    free: Mapping[Id, Count]
+    free: Mapping[Id, Count] | None
     _: KW_ONLY
     stop_minutes: Amount = 0.0
     open: Hours | None = None
     max_visits: Visits | None = None
     vans: Ids | None = None
+    kind: Literal["locker", "shop", "home"] = "locker"
 
     @property
     def spans(self) -> tuple[Window, ...]:
@@ -104,6 +117,7 @@ class Van(Checked):
         cost_per_paid_minute: From leaving to being back, with waits and the break.
         time_factor: Multiplies its travel times: 1.5 for a cargo bike.
         break_: Files call it `break`, which Python keeps for itself.
+        max_kg: On board at any moment.
     """
 
     id: Id
@@ -124,14 +138,19 @@ class Van(Checked):
     cost_per_paid_minute: Amount = 0.0
     time_factor: Positive = 1.0
     break_: Annotated[BreakRule | None, stored_as("break", "break_")] = None
+    max_kg: Amount | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Parcel(Checked):
-    """A parcel for any one of `lockers`. Leaving it behind costs `penalty`.
+    """A parcel for any one of `lockers`, the first choice first. Leaving it costs `penalty`.
 
-    With a `depot`, it travels only on a trip that starts there. Without, it is sorted to the depot
-    at which the plan wants it.
+    Attributes:
+        depot: It travels only on a trip that starts there. Without one, it is sorted to the depot
+            at which the plan wants it.
+        ready: Its trip leaves no earlier.
+        due: Its visit ends no later.
+        choice_costs: In place of the shift's.
     """
 
     id: Id
@@ -141,6 +160,27 @@ class Parcel(Checked):
     _: KW_ONLY
     required: bool = False
     depot: Id | None = None
+    kg: Amount = 0.0
+    ready: Amount = 0.0
+    due: Amount | None = None
+    choice_costs: Amounts = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Return(Checked):
+    """A parcel to collect from `locker`. Leaving it there costs `penalty`.
+
+    It is taken out before the visit's parcels go in, and frees a compartment of its size for them.
+    It then takes a cell, and its weight, until the trip ends.
+    """
+
+    id: Id
+    size: Id
+    locker: Id
+    penalty: Amount
+    _: KW_ONLY
+    required: bool = False
+    kg: Amount = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -150,6 +190,10 @@ class Shift(Instance):
     `sizes` run from smallest to largest, and a parcel fits any slot of its size or larger.
     There is one `depot` or several `depots`, and `all_depots` lists them either way.
     `max_visits` is for the lockers that give none.
+
+    `choice_costs` are those of delivering to a parcel's first, second, ... locker, and the last
+    serves for later ranks. Entry `k` of `min_choice_shares` promises that at least this share of
+    all parcels goes to one of their first `k + 1` lockers.
 
     `travel_minutes` and `distance_km` are square over the depots and then the lockers, with None
     for no road. Without them, km are the straight line times `detour_factor`, and are driven at
@@ -173,6 +217,9 @@ class Shift(Instance):
     travel_source: str | None = None
     starts_at: float | None = None
     name: str | None = None
+    returns: Sequence[Return] = ()
+    choice_costs: Sequence[float] = ()
+    min_choice_shares: Sequence[float] = ()
 
     _settings: ClassVar = {
         "sizes": Ids,
@@ -184,12 +231,15 @@ class Shift(Instance):
         "travel_source": str | None,
         "starts_at": Amount | None,
         "name": str | None,
+        "choice_costs": Amounts,
+        "min_choice_shares": Shares,
     }
     _lists: ClassVar = {
         "depots": (Depot, LIMITS["depots"]),
         "lockers": (Locker, LIMITS["lockers"]),
         "vans": (Van, LIMITS["vans"]),
         "parcels": (Parcel, LIMITS["parcels"]),
+        "returns": (Return, LIMITS["returns"]),
     }
 
     def __post_init__(self) -> None:
@@ -205,7 +255,8 @@ class Shift(Instance):
         depot_ids = list(ids["depots"]) or [id_of(self.depot)]
         for name in sorted({*depot_ids} & {*ids["lockers"]} - {None}, key=str):
             faults.add("lockers", f"duplicate id {name!r}, which is also the depot's")
-        _check_destinations(self.parcels, set(ids["lockers"]), faults)
+        _check_destinations(self, set(ids["lockers"]), faults)
+        _check_shares(self.min_choice_shares or (), faults)
         _check_depots_named(self, depot_ids, faults)
         _check_visits(self, ids["vans"], faults)
         self._check_travel(self.sites, [*depot_ids, *ids["lockers"]], faults)
@@ -272,9 +323,10 @@ def _check_sizes(shift: Shift, faults: Faults) -> None:
         faults.add("sizes", f"there are {len(sizes)}, but there must be 1 to {MAX_SIZES}")
         return
     uses = (
-        *(("locker", x.id, "free", size) for x in shift.lockers for size in x.free),
+        *(("locker", x.id, "free", size) for x in shift.lockers for size in x.free or ()),
         *(("van", x.id, "cells", size) for x in shift.vans for size in x.cells),
         *(("parcel", x.id, "size", x.size) for x in shift.parcels if x.size not in sizes),
+        *(("return", x.id, "size", x.size) for x in shift.returns if x.size not in sizes),
     )
     hints = {size: suggest(size, sizes) for size in {use[-1] for use in uses}}
     for kind, name, where, size in uses:
@@ -282,11 +334,21 @@ def _check_sizes(shift: Shift, faults: Faults) -> None:
             faults.add(f"{kind} {name!r}, {where}", f"unknown size {size!r} {hints[size]}")
 
 
-def _check_destinations(parcels: Sequence[Parcel], known: set[str | None], faults: Faults) -> None:
-    for parcel in parcels:
+def _check_destinations(shift: Shift, known: set[str | None], faults: Faults) -> None:
+    for parcel in shift.parcels:
         for locker in parcel.lockers:
             if locker not in known:
                 faults.add(f"parcel {parcel.id!r}, lockers", f"unknown locker {locker!r}")
+    for each in shift.returns:
+        if each.locker not in known:
+            faults.add(f"return {each.id!r}, locker", f"unknown locker {each.locker!r}")
+
+
+def _check_shares(shares: Sequence[float], faults: Faults) -> None:
+    for rank, (before, share) in enumerate(pairwise(shares), 1):
+        if share < before:
+            reason = "each share counts the higher choices too, so none can be lower"
+            faults.add(f"min_choice_shares[{rank}]", f"{share:g} follows {before:g}, but {reason}")
 
 
 def _check_depots_named(shift: Shift, ids: Sequence[str | None], faults: Faults) -> None:

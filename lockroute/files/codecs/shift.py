@@ -17,7 +17,8 @@ def write_instance(shift: Shift) -> dict[str, Any]:
 
 
 def read_plan(fields: dict[str, Any]) -> Plan:
-    return build_plan(Plan, fields, {"routes": Route, "undelivered": Undelivered}, ["routes"])
+    lists = {"routes": Route, "undelivered": Undelivered, "uncollected": Undelivered}
+    return build_plan(Plan, fields, lists, ["routes"])
 
 
 def write_plan(plan: Plan) -> dict[str, Any]:

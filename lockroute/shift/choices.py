@@ -1,0 +1,43 @@
+"""Which of its lockers each parcel got, and what the shift asks of that. Rank 0 is the first."""
+
+import math
+from collections import Counter
+from itertools import accumulate
+from typing import NamedTuple
+
+from lockroute.core.plan import Plan
+from lockroute.shift.instance import Parcel, Shift
+
+
+class Shortfall(NamedTuple):
+    """Only `served` parcels got one of their first `choices` lockers, of `promised`."""
+
+    choices: int
+    promised: int
+    served: int
+
+
+def choice_cost(shift: Shift, parcel: Parcel, rank: int) -> float:
+    costs = parcel.choice_costs or shift.choice_costs or (0.0,)
+    return costs[min(rank, len(costs) - 1)]
+
+
+def promised_counts(shift: Shift) -> list[int]:
+    """`min_choice_shares` in whole parcels."""
+    return [math.ceil(share * len(shift.parcels) - 1e-6) for share in shift.min_choice_shares]
+
+
+def ranks_of(shift: Shift, plan: Plan) -> dict[str, int]:
+    """Of the parcels that a valid plan delivers."""
+    lockers = {parcel.id: parcel.lockers for parcel in shift.parcels}
+    stops = (stop for route in plan.routes for stop in route.visits)
+    return {name: lockers[name].index(stop.locker) for stop in stops for name in stop.parcels}
+
+
+def shortfalls(shift: Shift, plan: Plan) -> list[Shortfall]:
+    """The entries of `min_choice_shares` that a valid plan does not meet."""
+    promised = promised_counts(shift)
+    counts = Counter(ranks_of(shift, plan).values() if promised else ())
+    served = accumulate(counts[rank] for rank in range(len(promised)))
+    rows = map(Shortfall, range(1, len(promised) + 1), promised, served)
+    return [row for row in rows if row.served < row.promised]
