@@ -125,7 +125,7 @@ class Route(Checked):
 
 @dataclass(frozen=True, slots=True)
 class Undelivered(Checked):
-    """A parcel or return that waits for the next shift: a code for why, and what would change that."""
+    """A parcel or return that is left: a code for why, and what would change that."""
 
     parcel: Id
     reason: str = ""

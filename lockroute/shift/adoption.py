@@ -11,15 +11,15 @@ from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.instance import Shift
 from lockroute.shift.route.timetable import timetables
 from lockroute.shift.route.tour import Tour, reload_at
-from lockroute.shift.solution import Solution, locker_loads, trips_of, usable_options
+from lockroute.shift.solution import Solution, locker_loads, placed_at, trips_of, usable_options
 
 
 def to_solution(shift: Shift, plan: Plan) -> Solution:
     """All of a plan that this shift allows: for a valid plan, all of it.
 
     Unknown, barred, surplus and late stops are left out, and so are surplus vans and trips, and
-    parcels that a locker cannot take. Vans may be left overfull, which loading mends. Departures
-    and breaks are chosen anew.
+    parcels that a locker cannot take. Vans may be left overfull or late, which loading mends.
+    Departures and breaks are chosen anew.
     """
     tours, stops = tours_of(shift, plan.routes)
     return Solution(tours, _placed(shift, tours, stops), plan.loading_optimal)
@@ -95,17 +95,18 @@ def made_valid(arrays: ShiftArrays, tour: Tour) -> Tour:
 
 def _placed(shift: Shift, tours: Sequence[Tour], stops: Mapping[int, Stop]) -> Ints:
     arrays = arrays_of(shift)
-    visit_of = {name: visit for visit, stop in stops.items() for name in stop.parcels}
-    visits = np.array([visit_of.get(parcel.id, 0) for parcel in shift.parcels], dtype=np.int64)
-    keys = np.sort(arrays.parcel_group * arrays.num_visits + visits[arrays.parcel_order])
+    brought = {name: visit for visit, stop in stops.items() for name in stop.parcels}
+    taken = {name: visit for visit, stop in stops.items() for name in stop.returns}
+    visits = [brought.get(x.id, 0) for x in shift.parcels]
+    visits += [taken.get(x.id, 0) for x in shift.returns]
     options = usable_options(arrays, trips_of(arrays, tours))
-    wanted = arrays.option_group[options] * arrays.num_visits + arrays.option_visit[options]
     placed = np.zeros(len(arrays.option_visit), np.int64)
-    placed[options] = np.searchsorted(keys, wanted, "right") - np.searchsorted(keys, wanted)
+    placed[options] = placed_at(arrays, np.array(visits, dtype=np.int64))[options]
     is_overfull = (locker_loads(arrays, placed) > arrays.visit_room).any(axis=1)
     for locker in np.unique(arrays.visit_locker[is_overfull]):
         room = arrays.visit_room[locker].copy()
-        for option in np.flatnonzero(arrays.visit_locker[arrays.option_visit] == locker):
+        is_there = arrays.visit_locker[arrays.option_visit] == locker
+        for option in np.flatnonzero(is_there & ~arrays.option_is_return):
             levels = slice(arrays.option_size[option] + 1)
             placed[option] = min(placed[option], room[levels].min())
             room[levels] -= placed[option]

@@ -4,29 +4,31 @@ A *place* is a row of the travel matrix: the depots, then the lockers. A *visit*
 plan may make. Visit `i + 1` is the first to locker `i`, all further ones follow those, and 0 stands
 for none. So on a day with one depot and no second visits, visits and places have the same numbers.
 
-Parcels of one size and depot with the same usable lockers form a *group*. They differ only in
-worth, so a loading delivers the most valuable of each group, and need only say how many go on each
-visit to the group's lockers. Such a pair of group and visit is an *option*.
+Parcels that differ only in worth form a *group*, and so do such returns. A loading handles the most
+valuable of each group, and need only say how many go on each visit to the group's lockers. Such a
+pair of group and visit is an *option*. Arrays about parcels count the returns too, after them.
 
 Room is *nested*: entry `k` counts the slots of size `k` and larger.
 """
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lockroute.core.fields import Window
 from lockroute.core.types import Bools, Floats, Ints, Records
+from lockroute.shift.choices import has_choice_costs, promised_counts
 from lockroute.shift.commitments import commitments_of
 from lockroute.shift.fleet import access_of, fleet_of, nested_room
-from lockroute.shift.instance import Shift, counts_km
+from lockroute.shift.groups import ANY_DEPOT, GROUP_FIELDS, OPTION_FIELDS, grouped
+from lockroute.shift.instance import Shift, counts_km, parcels_and_returns
 from lockroute.shift.route.cost import minute_costs, most_cost
 
-ANY_DEPOT = -1
 _LONG_TRIP = 256
 _MAX_STOP_SLOTS = 30_000_000  # Trips times their length, whatever the vans, trips and visits.
 
@@ -65,18 +67,27 @@ class ShiftArrays:
     """At most one van for each visit."""
 
     parcel_order: Ints
-    """The index in `Shift.parcels` of each parcel, by group and then by falling worth."""
+    """Indices into the shift's parcels and then returns, by group and then by falling worth."""
     worth: Floats
     """In that order: the penalty, plus `required_bonus` for a required parcel."""
     is_required: Bools
     required_bonus: float = 0.0
     """More than any plan costs, so that one more required parcel outweighs all else."""
+    promised: Ints
+    """Entry `k`: how many parcels must get a rank of `k` or less."""
+    share_bonus: float = 0.0
+    """For each that is short of that. It outweighs all but `required_bonus`, a multiple of it."""
     group_start: Ints
     """Group `g` has the parcels `group_start[g]:group_start[g + 1]`."""
     group_size: Ints
     group_depot: Ints
     group_home: Ints
     """When replanning: the index in `named` of the van that its parcels were on, or -1."""
+    group_kg: Floats
+    """Of each of its parcels. 0 unless a van has a limit."""
+    group_ready: Floats
+    group_due: Floats
+    group_is_return: Bools
 
     named: tuple[NamedVan, ...]
     """When replanning: the vans of the earlier plan."""
@@ -88,6 +99,9 @@ class ShiftArrays:
     option_visit: Ints
     """Options are sorted by visit, then by size."""
     option_group: Ints
+    option_rank: Ints
+    """Of the locker among the parcels' choices. See `arrays_of`."""
+    option_cost: Floats
 
     @property
     def num_visits(self) -> int:
@@ -159,6 +173,24 @@ class ShiftArrays:
         return bool((self.group_depot != ANY_DEPOT).any())
 
     @cached_property
+    def has_returns(self) -> bool:
+        return bool(self.group_is_return.any())
+
+    @cached_property
+    def has_weights(self) -> bool:
+        return bool(self.group_kg.any())
+
+    @cached_property
+    def has_dates(self) -> bool:
+        """Whether some parcel is ready late, or due early."""
+        return bool(self.group_ready.any() or np.isfinite(self.group_due).any())
+
+    @cached_property
+    def has_prices(self) -> bool:
+        """Whether it matters which of its lockers a parcel gets."""
+        return bool(self.option_cost.any() or self.promised.any())
+
+    @cached_property
     def group_count(self) -> Ints:
         return np.diff(self.group_start)
 
@@ -173,6 +205,10 @@ class ShiftArrays:
     @cached_property
     def option_size(self) -> Ints:
         return self.group_size[self.option_group]
+
+    @cached_property
+    def option_is_return(self) -> Bools:
+        return self.group_is_return[self.option_group]
 
     @cached_property
     def loads_at(self) -> Bools:
@@ -197,12 +233,38 @@ class ShiftArrays:
         return np.arange(len(self.worth)) >= first_waiting[self.parcel_group]
 
 
-def arrays_of(shift: Shift) -> ShiftArrays:
-    """Built once, and kept with the shift for as long as that lives."""
-    if "_arrays" not in vars(shift):
-        vars(shift)["_arrays"] = _with_bonus(_build(shift))
-    arrays: ShiftArrays = vars(shift)["_arrays"]
-    return arrays
+def arrays_of(shift: Shift, *, ranked: bool = False) -> ShiftArrays:
+    """Built once, and kept with the shift for as long as that lives.
+
+    Where choices cost nothing, the order of a parcel's lockers is left out unless `ranked` asks for
+    it: that makes fewer groups, and a quicker search. Tours are the same either way.
+    """
+    kept: dict[str, ShiftArrays] = vars(shift)
+    if "_arrays" not in kept:
+        kept["_arrays"] = _with_bonus(_build(shift))
+    arrays = kept["_arrays"]
+    if not ranked or _needs_ranks(shift):
+        return arrays
+    if "_ranked_arrays" not in kept:
+        parcels = _parcels(shift, arrays.vans, arrays.visit_room, arrays.visit_locker, True)
+        parcels["worth"] += arrays.required_bonus * parcels["is_required"]
+        kept["_ranked_arrays"] = replace(arrays, **parcels)
+    return kept["_ranked_arrays"]
+
+
+def with_groups(arrays: ShiftArrays, groups: Ints) -> ShiftArrays:
+    """With only these groups and their parcels, in this order. Options are left to set."""
+    counts = arrays.group_count[groups]
+    starts = np.append(0, counts.cumsum())
+    parcels = np.arange(starts[-1]) + np.repeat(arrays.group_start[groups] - starts[:-1], counts)
+    fields = {x: getattr(arrays, x)[parcels] for x in ("parcel_order", "worth", "is_required")}
+    fields |= {x: getattr(arrays, x)[groups] for x in GROUP_FIELDS}
+    return replace(arrays, group_start=starts, **fields)
+
+
+def with_options(arrays: ShiftArrays, options: Ints) -> ShiftArrays:
+    """With only these options, in this order."""
+    return replace(arrays, **{x: getattr(arrays, x)[options] for x in OPTION_FIELDS})
 
 
 def with_visits(arrays: ShiftArrays, visits: Ints) -> ShiftArrays:
@@ -227,16 +289,7 @@ def _build(shift: Shift) -> ShiftArrays:
 
     van_index = {van.id: index for index, van in enumerate(shift.vans)}
     named_index = {name: index for index, name in enumerate(commitments.vans)}
-    homes = [named_index.get(commitments.homes.get(parcel.id, ""), -1) for parcel in shift.parcels]
     pins = [named_index.get(commitments.pins.get(locker.id, ""), -1) for locker in lockers]
-    worth = np.array([parcel.penalty for parcel in shift.parcels], dtype=float)
-    worth += commitments.move_cost * (np.array(homes) >= 0)
-    is_required = np.array([parcel.required for parcel in shift.parcels], dtype=bool)
-
-    groups, parcel_group = _grouped(shift, room, homes)
-    order = np.lexsort((-worth, ~is_required, parcel_group))
-    group_size = np.array([group.size for group in groups], dtype=np.int64)
-    option_visit, option_group = _options(groups, group_size, visit_locker)
     return ShiftArrays(
         travel=_roads(shift, shift.travel),
         km=_roads(
@@ -255,26 +308,53 @@ def _build(shift: Shift) -> ShiftArrays:
         vans=vans,
         reload_depots=reload_depots,
         van_count=np.array(counts, dtype=np.int64),
-        parcel_order=order,
-        worth=worth[order],
-        is_required=is_required[order],
-        group_start=np.searchsorted(parcel_group[order], np.arange(len(groups) + 1)),
-        group_size=group_size,
-        group_depot=np.array([group.depot for group in groups], dtype=np.int64),
-        group_home=np.array([group.home for group in groups], dtype=np.int64),
+        promised=np.array(promised_counts(shift), dtype=np.int64),
         named=tuple(NamedVan(name, van_index[van]) for name, van in commitments.vans.items()),
         visit_pin=np.array([-1, *pins, *[-1] * further.sum()]),
         move_cost=commitments.move_cost,
-        option_visit=option_visit,
-        option_group=option_group,
+        **_parcels(shift, vans, room, visit_locker, _needs_ranks(shift)),
     )
 
 
+def _needs_ranks(shift: Shift) -> bool:
+    return has_choice_costs(shift) or any(shift.min_choice_shares)
+
+
+def _parcels(
+    shift: Shift, vans: Records, room: Ints, visit_locker: Ints, is_ranked: bool
+) -> dict[str, Any]:
+    """The fields about parcels, groups and options, without any bonus."""
+    commitments, items = commitments_of(shift), parcels_and_returns(shift)
+    named_index = {name: index for index, name in enumerate(commitments.vans)}
+    homes = [named_index.get(commitments.homes.get(parcel.id, ""), -1) for parcel in shift.parcels]
+    worth = np.array([each.penalty for each in items], dtype=float)
+    worth[: len(homes)] += commitments.move_cost * (np.array(homes) >= 0)
+    is_required = np.array([each.required for each in items], dtype=bool)
+    freed = defaultdict[str, Counter[str]](Counter)
+    for each in shift.returns:
+        freed[each.locker][each.size] += 1
+    room = room[: len(shift.lockers) + 1]
+    if freed:
+        room = room + nested_room([{}, *(freed[locker.id] for locker in shift.lockers)], shift)
+    member_of, fields = grouped(shift, vans, room, visit_locker, homes, is_ranked)
+    order = np.lexsort((-worth, ~is_required, member_of))
+    return fields | {
+        "parcel_order": order,
+        "worth": worth[order],
+        "is_required": is_required[order],
+        "group_start": np.searchsorted(member_of[order], np.arange(len(fields["group_size"]) + 1)),
+    }
+
+
 def _with_bonus(arrays: ShiftArrays) -> ShiftArrays:
-    if not arrays.is_required.any():
+    num_promised, has_required = int(arrays.promised.sum()), bool(arrays.is_required.any())
+    if not has_required and not num_promised:
         return arrays
-    bonus = float(2 * (arrays.worth.sum() + most_cost(arrays))) or 1.0
-    return replace(arrays, worth=arrays.worth + bonus * arrays.is_required, required_bonus=bonus)
+    choices = arrays.option_cost.max(initial=0.0) * len(arrays.worth)
+    unit = float(2 * (arrays.worth.sum() + choices + most_cost(arrays))) or 1.0
+    bonus = unit * (1 + num_promised) * has_required
+    worth = arrays.worth + bonus * arrays.is_required
+    return replace(arrays, worth=worth, required_bonus=bonus, share_bonus=unit * (num_promised > 0))
 
 
 def _roads(shift: Shift, given: Floats | None) -> Floats:
@@ -303,39 +383,3 @@ def _widest(spans: Sequence[Window]) -> list[Window]:
     return sorted(
         {x for x in spans if not any(y != x and y[0] <= x[0] and x[1] <= y[1] for y in spans)}
     )
-
-
-class _Group(NamedTuple):
-    size: int
-    lockers: frozenset[int]
-    depot: int
-    home: int
-
-
-def _grouped(shift: Shift, room: Ints, homes: list[int]) -> tuple[list[_Group], Ints]:
-    """The groups, and the index of each parcel's."""
-    size_index = {size: index for index, size in enumerate(shift.sizes)}
-    depots = shift.all_depots
-    depot_index: dict[str | None, int] = {x.id: i for i, x in enumerate(depots) if len(depots) > 1}
-    usable = [
-        {locker.id: visit for visit, locker in enumerate(shift.lockers, 1) if free[visit]}
-        for free in room.T.tolist()
-    ]
-    groups: dict[tuple[int, frozenset[int], int, int], int] = {}
-    parcel_group = []
-    for parcel, home in zip(shift.parcels, homes, strict=True):
-        size, depot = size_index[parcel.size], depot_index.get(parcel.depot, ANY_DEPOT)
-        lockers = frozenset([usable[size][name] for name in parcel.lockers if name in usable[size]])
-        parcel_group.append(groups.setdefault((size, lockers, depot, home), len(groups)))
-    return list(map(_Group._make, groups)), np.array(parcel_group, dtype=np.int64)
-
-
-def _options(groups: list[_Group], group_size: Ints, visit_locker: Ints) -> tuple[Ints, Ints]:
-    """The visit and the group of each. A further visit has the options of the first."""
-    lockers = np.array([locker for group in groups for locker in group.lockers], dtype=np.int64)
-    owners = np.repeat(np.arange(len(groups)), [len(group.lockers) for group in groups])
-    order = np.lexsort((group_size[owners], lockers))
-    first, end = np.searchsorted(lockers[order], [visit_locker, visit_locker + 1])
-    counts = end - first
-    rows = np.arange(counts.sum()) + np.repeat(first - (counts.cumsum() - counts), counts)
-    return np.repeat(np.arange(len(visit_locker)), counts), owners[order][rows]

@@ -17,6 +17,10 @@ class Shortfall(NamedTuple):
     served: int
 
 
+def has_choice_costs(shift: Shift) -> bool:
+    return any(shift.choice_costs) or any(parcel.choice_costs for parcel in shift.parcels)
+
+
 def choice_cost(shift: Shift, parcel: Parcel, rank: int) -> float:
     costs = parcel.choice_costs or shift.choice_costs or (0.0,)
     return costs[min(rank, len(costs) - 1)]

@@ -9,7 +9,8 @@ import numpy as np
 from lockroute.core.plan import Undelivered
 from lockroute.core.types import Bools, Floats, Ints
 from lockroute.core.words import number, some_of
-from lockroute.shift.arrays import ANY_DEPOT, arrays_of
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.instance import Parcel, Shift
 from lockroute.shift.openings import Hosts, Openings, quickest_ways
 from lockroute.shift.route.timetable import totals

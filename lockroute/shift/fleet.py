@@ -8,7 +8,7 @@ import numpy as np
 
 from lockroute.core.records import Index, Real, layout, records
 from lockroute.core.types import Bools, Ints, Records
-from lockroute.shift.instance import MAX_SIZES, BreakRule, Shift, Van
+from lockroute.shift.instance import MAX_SIZES, BreakRule, Shift, Van, parcels_and_returns
 
 Nested = (np.int32, MAX_SIZES)
 
@@ -23,6 +23,7 @@ VAN = layout(
     available_from=Real,
     available_until=Real,
     max_km=Real,
+    max_kg=Real,  # Infinite too if it could carry everything at once.
     break_minutes=Real,
     break_from=Real,  # This and the next count from leaving. Infinite if it owes no break.
     break_until=Real,
@@ -56,6 +57,7 @@ def fleet_of(shift: Shift) -> tuple[Records, Ints]:
     edges = np.cumsum([0, *map(len, reloads)])
     available = np.array([van.available or (0, van.shift_minutes) for van in vans]).reshape(-1, 2)
     breaks = [van.break_ or _NO_BREAK for van in vans]
+    total_kg = math.fsum(each.kg for each in parcels_and_returns(shift))
     as_given = "fixed_cost", "cost_per_minute", "cost_per_km", "cost_per_paid_minute", "time_factor"
     fleet = records(
         VAN,
@@ -66,6 +68,7 @@ def fleet_of(shift: Shift) -> tuple[Records, Ints]:
         available_from=available[:, 0],
         available_until=available[:, 1],
         max_km=[math.inf if van.max_km is None else van.max_km for van in vans],
+        max_kg=[math.inf if x.max_kg is None or x.max_kg >= total_kg else x.max_kg for x in vans],
         break_minutes=[rule.minutes for rule in breaks],
         break_from=[rule.between[0] for rule in breaks],
         break_until=[rule.between[1] for rule in breaks],
@@ -92,11 +95,12 @@ def access_of(shift: Shift) -> Access:
     return Access(zones, np.array(is_barred, dtype=bool))
 
 
-def nested_room(rooms: Sequence[Mapping[str, int]], shift: Shift) -> Ints:
-    """Capped just above the number of parcels, which changes nothing and fits 32 bits."""
-    counts = [[room.get(size, 0) for size in reversed(shift.sizes)] for room in rooms]
-    nested = np.array(counts, dtype=np.int64).reshape(-1, len(shift.sizes)).cumsum(axis=1)
-    return nested[:, ::-1].clip(max=len(shift.parcels) + 1)
+def nested_room(rooms: Sequence[Mapping[str, int] | None], shift: Shift) -> Ints:
+    """Capped just above the number of parcels and returns, which stands for no limit too."""
+    most, sizes = len(shift.parcels) + len(shift.returns) + 1, shift.sizes[::-1]
+    counts = [[most if room is None else room.get(size, 0) for size in sizes] for room in rooms]
+    nested = np.array(counts, dtype=np.int64).reshape(-1, len(sizes)).cumsum(axis=1)
+    return nested[:, ::-1].clip(max=most)
 
 
 def padded(room: Ints) -> Ints:

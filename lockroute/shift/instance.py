@@ -57,7 +57,8 @@ def _hours(given: Any) -> Any:
 
 if TYPE_CHECKING:
     Hours = Window | Sequence[Window]
-    Amounts = Shares = Sequence[float]
+    Amounts = Sequence[float]
+    Shares = Sequence[float]
 else:
     Amounts, Shares = tuple[Amount, ...], tuple[Share, ...]
     Hours = Annotated[Any, PlainValidator(_hours)]
@@ -285,6 +286,10 @@ class Shift(Instance):
         if self.distance_km is not None:
             return np.asarray(self.distance_km)
         return _estimated(self.sites, self.detour_factor) if _are_located(self.sites) else None
+
+
+def parcels_and_returns(shift: Shift) -> tuple[Parcel | Return, ...]:
+    return (*shift.parcels, *shift.returns)
 
 
 def counts_km(van: Van) -> bool:

@@ -1,41 +1,55 @@
 """From solutions to plans in the user's ids."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from lockroute.core.plan import Break, Plan, Reload, Route, Step, Stop, route_names
-from lockroute.core.types import Record, Records
+from lockroute.core.types import Floats, Record, Records
 from lockroute.shift.adoption import tours_of
-from lockroute.shift.arrays import arrays_of
-from lockroute.shift.instance import Locker, Parcel, Shift, km_along
+from lockroute.shift.arrays import ShiftArrays, arrays_of
+from lockroute.shift.choices import choice_cost, has_choice_costs, ranks_of
+from lockroute.shift.compartments import compartments
+from lockroute.shift.instance import Parcel, Return, Shift, km_along, parcels_and_returns
 from lockroute.shift.route.cost import RATES, cost_parts
 from lockroute.shift.route.timetable import timetable_as_stated, timetables
 from lockroute.shift.route.tour import Tour, reload_at
-from lockroute.shift.solution import Solution
+from lockroute.shift.solution import Solution, parcel_visits
 
 _ALWAYS_STATED = "vans", "driving"
 
-Loads = Mapping[int, Sequence[Parcel]]
-"""The parcels of each visit that has any."""
+Loads = Mapping[int, Sequence[Parcel | Return]]
+"""The parcels and returns of each visit that has any."""
 
 
-def to_plan(shift: Shift, solution: Solution) -> Plan:
-    """With times, compartments and costs. Reasons are added by `explain`."""
-    arrays = arrays_of(shift)
-    routes = with_names(_routes(shift, solution.tours, _loads(shift, solution)))
-    waiting = arrays.parcel_order[arrays.is_waiting(solution.placed)].tolist()
-    parts = transport_costs(shift, routes)
-    parts["penalties"] = math.fsum(shift.parcels[index].penalty for index in waiting)
+def to_plan(shift: Shift, solution: Solution, *, ranked: bool = False) -> Plan:
+    """With times, compartments and costs, but no reasons. `ranked` is as for `arrays_of`."""
+    loads = defaultdict(list)
+    visits = parcel_visits(arrays_of(shift, ranked=ranked), solution.placed).tolist()
+    for visit, each in zip(visits, parcels_and_returns(shift), strict=True):
+        loads[visit].append(each)
+    waiting = loads.pop(0, [])
+    routes = with_names(_routes(shift, solution.tours, loads))
+    parts = transport_costs(shift, routes) | choice_costs(shift, routes)
+    parts["penalties"] = math.fsum(each.penalty for each in waiting)
     return Plan(
         tuple(routes),
         cost=math.fsum(parts.values()),
         cost_parts=parts,
         loading_optimal=solution.is_loading_optimal,
     )
+
+
+def choice_costs(shift: Shift, routes: Sequence[Route]) -> dict[str, float]:
+    """That part of the cost, if the shift has it."""
+    if not has_choice_costs(shift):
+        return {}
+    ranks = ranks_of(shift, Plan(routes))
+    costs = (choice_cost(shift, x, ranks[x.id]) for x in shift.parcels if x.id in ranks)
+    return {"choices": math.fsum(costs)}
 
 
 def with_names(routes: Sequence[Route]) -> list[Route]:
@@ -57,22 +71,25 @@ def rewritten(shift: Shift, routes: Sequence[Route], *, as_stated: bool = False)
 
     Their starts and breaks are chosen anew, unless they are valid and to be kept `as_stated`.
     """
-    parcels, (tours, stops) = {x.id: x for x in shift.parcels}, tours_of(shift, routes)
-    loads = {visit: [parcels[x] for x in stop.parcels] for visit, stop in stops.items()}
+    parcels, returns = {x.id: x for x in shift.parcels}, {x.id: x for x in shift.returns}
+    tours, stops = tours_of(shift, routes)
+    loads: Loads = {
+        visit: [*(parcels[x] for x in stop.parcels), *(returns[x] for x in stop.returns)]
+        for visit, stop in stops.items()
+    }
     return _routes(shift, tours, loads, routes if as_stated else ())
 
 
-def _loads(shift: Shift, solution: Solution) -> Loads:
-    """Each group's most valuable parcels, dealt out over its options."""
-    arrays = arrays_of(shift)
-    by_group = np.argsort(arrays.option_group, kind="stable")
-    visits = np.repeat(arrays.option_visit[by_group], solution.placed[by_group])
-    delivered = arrays.parcel_order[~arrays.is_waiting(solution.placed)]
-    order = np.argsort(delivered)
-    loads = defaultdict(list)
-    for index, visit in zip(delivered[order].tolist(), visits[order].tolist(), strict=True):
-        loads[visit].append(shift.parcels[index])
-    return loads
+def _dates(arrays: ShiftArrays, loads: Loads) -> Floats | None:
+    """As `visit_dates`."""
+    if not arrays.has_dates:
+        return None
+    dates = np.tile([0.0, np.inf], (arrays.num_visits, 1))
+    for visit, load in loads.items():
+        parcels = [each for each in load if isinstance(each, Parcel)]
+        ready = max((parcel.ready for parcel in parcels), default=0.0)
+        dates[visit] = ready, min((x.due for x in parcels if x.due is not None), default=np.inf)
+    return dates
 
 
 def _routes(
@@ -81,12 +98,15 @@ def _routes(
     arrays = arrays_of(shift)
     counts = np.zeros(arrays.num_visits)
     counts[list(loads)] = list(map(len, loads.values()))
-    found, times = timetables(arrays, tours, counts)
+    dates = _dates(arrays, loads)
+    found, times = timetables(arrays, tours, counts, dates)
     times = np.split(times, np.cumsum([len(tour.steps) + 1 for tour in tours])[:-1])
     for index, (tour, route) in enumerate(zip(tours, stated, strict=False)):
         start = arrays.vans.available_from[tour.van] if route.start is None else route.start
         rest = next((i for i, step in enumerate(route.stops) if isinstance(step, Break)), -1)
-        found[index], times[index] = timetable_as_stated(arrays, tour, counts, float(start), rest)
+        found[index], times[index] = timetable_as_stated(
+            arrays, tour, counts, dates, float(start), rest
+        )
     stops, km = _stops(shift, tours, loads), _km(shift, tours, times)
     return [
         Route(
@@ -140,24 +160,14 @@ def _stops(shift: Shift, tours: Sequence[Tour], loads: Loads) -> dict[int, Stop]
         visits_to[locker_of[visit]].append(visit)
     for first, visits in visits_to.items():
         locker = shift.lockers[first - 1]
-        sizes = _compartments(shift, locker, [x for visit in visits for x in loads.get(visit, ())])
-        for visit in visits:
-            ids = tuple([parcel.id for parcel in loads.get(visit, ())])
-            stops[visit] = Stop(locker.id, ids, compartments=sizes[: len(ids)])
-            sizes = sizes[len(ids) :]
+        parcels = [[x for x in loads.get(each, ()) if isinstance(x, Parcel)] for each in visits]
+        returns = [[x for x in loads.get(each, ()) if isinstance(x, Return)] for each in visits]
+        chosen: Sequence[tuple[str, ...]] = [()] * len(visits)
+        if locker.free is not None:
+            sizes = [[x.size for x in each] for each in parcels]
+            freed = [[x.size for x in each] for each in returns]
+            chosen = compartments(shift.sizes, locker.free, sizes, freed)
+        for visit, brought, taken, used in zip(visits, parcels, returns, chosen, strict=True):
+            ids, return_ids = tuple([x.id for x in brought]), tuple([x.id for x in taken])
+            stops[visit] = Stop(locker.id, ids, returns=return_ids, compartments=used)
     return stops
-
-
-def _compartments(shift: Shift, locker: Locker, parcels: Sequence[Parcel]) -> tuple[str, ...]:
-    """Each parcel's own size while that lasts, and then the smallest larger one left."""
-    free, sizes = Counter(locker.free), list(shift.sizes)
-    chosen, crowded_out = [parcel.size for parcel in parcels], []
-    for position, size in enumerate(chosen):
-        if free[size]:
-            free[size] -= 1
-        else:
-            crowded_out.append(position)
-    for position in crowded_out:
-        chosen[position] = next(x for x in sizes[sizes.index(chosen[position]) :] if free[x])
-        free[chosen[position]] -= 1
-    return tuple(chosen)

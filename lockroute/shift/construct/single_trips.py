@@ -12,7 +12,7 @@ import numpy as np
 
 from lockroute.core.budget import Budget
 from lockroute.core.types import Bools, Floats, Ints
-from lockroute.shift.arrays import ShiftArrays, with_visits
+from lockroute.shift.arrays import ShiftArrays, with_options, with_visits
 from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution, plain_cost
@@ -54,12 +54,11 @@ class SingleTrips:
 def single_trips(day: ShiftArrays) -> SingleTrips:
     arrays, real_van = day, np.arange(len(day.vans))
     if day.num_visits > (size := day.num_lockers + 1):
-        options = slice(np.searchsorted(day.option_visit, size))
         arrays = replace(
-            with_visits(day, np.arange(size)),
+            with_options(
+                with_visits(day, np.arange(size)), np.flatnonzero(day.option_visit < size)
+            ),
             visit_locker=np.arange(size),
-            option_visit=day.option_visit[options],
-            option_group=day.option_group[options],
             van_count=day.van_count.clip(max=size - 1),
         )
     if day.has_reloads:

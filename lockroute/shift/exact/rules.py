@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lockroute.shift.arrays import ANY_DEPOT, arrays_of
+from lockroute.shift.arrays import arrays_of
+from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.instance import Shift
 
 

@@ -13,8 +13,9 @@ import numpy as np
 
 from lockroute.core.records import records
 from lockroute.core.types import Floats, Ints, Records
-from lockroute.shift.arrays import ANY_DEPOT, ShiftArrays, with_visits
+from lockroute.shift.arrays import ShiftArrays, with_options, with_visits
 from lockroute.shift.fleet import VAN
+from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.route.cost import cost_parts
 from lockroute.shift.route.schedule import most_work
 from lockroute.shift.route.tour import Tour
@@ -56,7 +57,7 @@ def trip_relaxation(day: ShiftArrays, shares: Shares, num_sites: int) -> TripRel
     worth = day.worth - day.move_cost * (day.group_home[day.parcel_group] >= 0)
     is_kept = day.option_visit < num_sites
     arrays = replace(
-        with_visits(day, sites),
+        with_options(with_visits(day, sites), np.flatnonzero(is_kept)),
         travel=travel,
         km=day.km[:0, :0],
         reload_minutes=np.zeros(1),
@@ -75,8 +76,6 @@ def trip_relaxation(day: ShiftArrays, shares: Shares, num_sites: int) -> TripRel
         named=(),
         visit_pin=np.full(num_sites, -1),
         move_cost=0.0,
-        option_visit=day.option_visit[is_kept],
-        option_group=day.option_group[is_kept],
     )
     return TripRelaxation(arrays, float(worth.clip(max=unloading).sum()))
 

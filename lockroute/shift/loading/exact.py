@@ -25,8 +25,8 @@ from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import (
     Solution,
     loaded_totals,
-    move_costs,
     objective,
+    option_costs,
     trips_of,
     unloaded,
     usable_options,
@@ -68,7 +68,7 @@ def _is_complete(arrays: ShiftArrays, solution: Solution) -> bool:
     """Whether all that could go does, and no parcel costs anything where it is."""
     options = usable_options(arrays, trips_of(arrays, solution.tours))
     is_short = arrays.delivered(solution.placed) < arrays.group_count
-    has_moved = (move_costs(arrays, solution.tours) * solution.placed).any()
+    has_moved = (option_costs(arrays, solution.tours) * solution.placed).any()
     is_paid = arrays.vans.cost_per_paid_minute[[tour.van for tour in solution.tours]].any()
     return not (
         has_moved
@@ -90,7 +90,7 @@ class LoadingModel(Model):
             arrays.option_size[self.options],
         )
         self.placed = add_parcels(
-            self, arrays, self.options, move_costs(arrays, tours)[self.options]
+            self, arrays, self.options, option_costs(arrays, tours)[self.options]
         )
         empty, times = timetables(arrays, tours)
         self.constant = float(arrays.worth.sum()) + math.fsum(empty.cost)

@@ -63,7 +63,8 @@ def most_cost(arrays: "ShiftArrays") -> float:
 
     driving = vans.time_factor * longest(arrays.travel)
     work = arrays.stop_minutes.sum() + arrays.unload_minutes * len(arrays.worth)
-    idle = arrays.spans[:, :, 0].max() + vans.trips * arrays.reload_minutes.max()
+    last_wait = max(arrays.spans[:, :, 0].max(), arrays.group_ready.max(initial=0.0))
+    idle = last_wait + vans.trips * arrays.reload_minutes.max()
     rest = np.nan_to_num(vans.break_from, posinf=0.0) + vans.break_minutes
     duty = np.minimum(vans.shift_minutes, num_routes * driving + work + idle + rest)
     parts = cost_parts(vans, driving, longest(arrays.km), duty)

@@ -10,7 +10,7 @@ from lockroute.core.records import record, records
 from lockroute.core.types import Floats, Ints, Record, Records
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.route.cost import running_cost
-from lockroute.shift.route.schedule import Scheduler, most_work, new_scheduler
+from lockroute.shift.route.schedule import Scheduler, most_work, new_scheduler, step_within
 from lockroute.shift.route.segments import (
     SLACK,
     Segment,
@@ -36,13 +36,15 @@ class Insertions(NamedTuple):
     """The minutes left for unloading there. Negative if the visit would break any rule."""
 
 
-def insertions(arrays: ShiftArrays, tour: Tour, counts: Floats, candidates: Ints) -> Insertions:
-    """The tour's own visits unload their `counts`."""
+def insertions(
+    arrays: ShiftArrays, tour: Tour, counts: Floats, candidates: Ints, dates: Floats | None = None
+) -> Insertions:
+    """The tour's own visits handle their `counts` by their `dates`."""
     steps = np.array([*tour.steps, 0], np.int64)
     found = Insertions(*np.empty((3, len(steps), len(candidates))))
     scratch = record(TOTALS), records(TIMES, len(steps)), np.empty((len(steps), 4))
     given = tour.van, steps, counts, np.array(candidates, np.int64)
-    _try_all(network_of(arrays), new_scheduler(len(steps)), *given, *scratch, found)
+    _try_all(network_of(arrays, dates), new_scheduler(len(steps)), *given, *scratch, found)
     return found
 
 
@@ -61,14 +63,14 @@ def _try_all(
 ) -> None:
     van = network.vans[van_type]
     time_tour(network, scheduler, van_type, steps, counts, tour, times)
-    tail, leg = availability(van), 0.0
+    tail, leg = availability(van, 0.0), 0.0
     for index in range(len(steps) - 1, -1, -1):
         step = scheduler.steps[index]
-        tail = joined(_segment(network, step), leg, tail)
+        tail = joined(step_within(step, network.spans, step.span), leg, tail)
         leg = step.leg + van.break_minutes * step.is_after_break
         store(tails, index, tail)
 
-    head, here = availability(van), van.start
+    head, here = availability(van, tour.ready), van.start
     for index in range(len(steps)):
         step, there, tail = scheduler.steps[index], times[index].place, stored(tails, index)
         rest = van.break_minutes * step.is_after_break
@@ -89,13 +91,10 @@ def _try_all(
             found.spare[index, slot] = (
                 min(spare, most_work(van) - tour.work - driving - minutes) + SLACK / 2
             )
-        head, here = joined(head, step.leg + rest, _segment(network, step)), there
-
-
-@inlined
-def _segment(network: Network, step: Record) -> Segment:
-    opens, closes = network.spans[step.visit, step.span, 0], network.spans[step.visit, step.span, 1]
-    return stay_within(step.stay, opens, closes)
+        head, here = (
+            joined(head, step.leg + rest, step_within(step, network.spans, step.span)),
+            there,
+        )
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.arrays import ANY_DEPOT
+from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.route.state import NONE, NOWHERE, State
 
 

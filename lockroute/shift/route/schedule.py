@@ -27,6 +27,8 @@ from lockroute.shift.route.segments import (
 STEP = layout(
     leg=Real,  # The minutes to here, at the van's pace.
     stay=Real,
+    ready=Real,  # It ends no sooner: a reload waits for the next trip's parcels.
+    due=Real,
     visit=Index,  # 0 for a depot.
     num_spans=Index,
     span=Index,  # This and the next are the schedule's answer.
@@ -74,17 +76,20 @@ def parcels_in(minutes: float, unload_minutes: float, most: int) -> int:
 
 
 @kernel
-def best_schedule(scheduler: Scheduler, num_steps: int, van: Record, spans: Floats) -> Schedule:
-    """The least duty of the steps. If none is on time, one that is not far from it."""
+def best_schedule(
+    scheduler: Scheduler, num_steps: int, van: Record, ready: float, spans: Floats
+) -> Schedule:
+    """The least duty, leaving when `ready`. If none is on time, one that is not far from it."""
     steps, labels, segments = scheduler.steps, scheduler.labels, scheduler.segments
-    store(segments, 0, availability(van))
+    store(segments, 0, availability(van, ready))
+    dawn = max(van.available_from, ready)
     labels[0].is_rested, first, end = False, 0, 1
     for index in range(num_steps):
-        first, end = end, _extend(scheduler, first, end, steps[index], van, spans)
+        first, end = end, _extend(scheduler, first, end, steps[index], van, dawn, spans)
 
     best, least_over, least_duty, earliest = first, math.inf, math.inf, math.inf
     for label in range(first, end):
-        whole = joined(stored(segments, label), 0.0, availability(van))
+        whole = joined(stored(segments, label), 0.0, availability(van, 0.0))
         over = overrun(whole, _longest_duty(van, labels[label].is_rested))
         minutes, start = duty(whole), min(whole.latest_start, whole.earliest_end - whole.work)
         is_tied = minutes < least_duty + SLACK and (
@@ -99,7 +104,7 @@ def best_schedule(scheduler: Scheduler, num_steps: int, van: Record, spans: Floa
         steps[index].span = labels[best].span
         steps[index].is_after_break = labels[best].is_rested - labels[parent].is_rested
         best = parent
-    return Schedule(max(earliest, van.available_from), least_duty, least_over)
+    return Schedule(max(earliest, dawn), least_duty, least_over)
 
 
 @inlined
@@ -109,7 +114,13 @@ def _longest_duty(van: Record, is_rested: int) -> float:
 
 @inlined
 def _extend(
-    scheduler: Scheduler, first: int, end: int, step: Record, van: Record, spans: Floats
+    scheduler: Scheduler,
+    first: int,
+    end: int,
+    step: Record,
+    van: Record,
+    dawn: float,
+    spans: Floats,
 ) -> int:
     """Adds the labels of a step after those at `first:end`, and returns where they end.
 
@@ -121,17 +132,14 @@ def _extend(
         may_rest = van.break_until < van.shift_minutes and not labels[parent].is_rested
         if may_rest:  # A step that is always done before the break may begin need not wait for it.
             done = max(stored(segments, parent).earliest_end + step.leg, last_opens) + step.stay
-            may_rest = done > van.available_from + van.break_from
+            may_rest = max(done, step.ready) > dawn + van.break_from
         for rests in range(1 + may_rest):
             head, leg = stored(segments, parent), step.leg
             if rests:
-                head, leg = _after_break(head, leg, van), 0.0
+                head, leg = _after_break(head, leg, van, dawn), 0.0
             is_rested = labels[parent].is_rested + rests
             for span in range(step.num_spans):
-                hours = stay_within(
-                    step.stay, spans[step.visit, span, 0], spans[step.visit, span, 1]
-                )
-                new = joined(head, leg, hours)
+                new = joined(head, leg, step_within(step, spans, span))
                 over = max(overrun(new, _longest_duty(van, is_rested)), SLACK)
                 if over < least_over or new_end == end:
                     new_end, least_over = end, over
@@ -146,10 +154,16 @@ def _extend(
 
 
 @inlined
-def _after_break(head: Segment, leg: float, van: Record) -> Segment:
+def step_within(step: Record, spans: Floats, span: int) -> Segment:
+    opens, closes = spans[step.visit, span, 0], spans[step.visit, span, 1]
+    return stay_within(step.stay, max(opens, step.ready - step.stay), min(closes, step.due))
+
+
+@inlined
+def _after_break(head: Segment, leg: float, van: Record, dawn: float) -> Segment:
     """Up to the end of a leg with the break on it, which may have to wait for its time."""
     work = max(head.work + leg, van.break_from) + van.break_minutes
-    earliest_end = max(head.earliest_end + leg + van.break_minutes, van.available_from + work)
+    earliest_end = max(head.earliest_end + leg + van.break_minutes, dawn + work)
     too_late = duty(head) - van.break_until
     return Segment(work, earliest_end, head.latest_start, max(head.lateness, too_late))
 

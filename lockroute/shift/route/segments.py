@@ -46,9 +46,14 @@ def stay(minutes: float) -> Segment:
 
 
 @inlined
-def availability(van: Record) -> Segment:
-    """The first segment of a route, and the last."""
-    return stay_within(0.0, van.available_from, van.available_until)
+def availability(van: Record, ready: float) -> Segment:
+    """The first segment of a route, whose parcels are `ready` then. Also the last."""
+    return stay_within(0.0, max(van.available_from, ready), van.available_until)
+
+
+@inlined
+def reloading(minutes: float, ready: float) -> Segment:
+    return Segment(minutes, ready, math.inf, -math.inf)
 
 
 @inlined

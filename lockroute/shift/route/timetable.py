@@ -27,6 +27,7 @@ TOTALS = layout(
     driving=Real,
     km=Real,  # 0 unless a van has a rule about km.
     work=Real,  # Driving, stops, unloading and reloads.
+    ready=Real,  # The parcels of its first trip.
     start=Real,
     duty=Real,
     lateness=Real,  # Summed over its steps, and the minutes by which it is too long.
@@ -59,16 +60,17 @@ class Network(NamedTuple):
     reload_depots: Ints
     unload_minutes: float
     no_road: float
+    dates: Floats
+    """See `visit_dates`. Empty for none."""
 
 
-def network_of(arrays: ShiftArrays) -> Network:
+def network_of(arrays: ShiftArrays, dates: Floats | None = None) -> Network:
     if "_network" not in vars(arrays):
-        parts = (getattr(arrays, name) for name in Network._fields[:-2])
-        vars(arrays)["_network"] = Network._make(
-            (*map(np.ascontiguousarray, parts), float(arrays.unload_minutes), no_road(arrays))
-        )
+        parts = (np.ascontiguousarray(getattr(arrays, name)) for name in Network._fields[:-3])
+        rest = float(arrays.unload_minutes), no_road(arrays), np.zeros((0, 2))
+        vars(arrays)["_network"] = Network._make((*parts, *rest))
     network: Network = vars(arrays)["_network"]
-    return network
+    return network if dates is None else network._replace(dates=dates)
 
 
 def no_road(arrays: ShiftArrays) -> float:
@@ -77,22 +79,34 @@ def no_road(arrays: ShiftArrays) -> float:
 
 
 def totals(
-    arrays: ShiftArrays, tours: Sequence[Tour], counts: Ints | Floats | None = None
+    arrays: ShiftArrays,
+    tours: Sequence[Tour],
+    counts: Ints | Floats | None = None,
+    dates: Floats | None = None,
 ) -> Records:
-    """The `TOTALS` of each tour, if each visit unloads its `counts`, or nothing at all."""
-    return timetables(arrays, tours, counts)[0]
+    """The `TOTALS` of each tour, if each visit handles its `counts` by its `dates`, or nothing."""
+    return timetables(arrays, tours, counts, dates)[0]
 
 
 def timetables(
-    arrays: ShiftArrays, tours: Sequence[Tour], counts: Ints | Floats | None = None
+    arrays: ShiftArrays,
+    tours: Sequence[Tour],
+    counts: Ints | Floats | None = None,
+    dates: Floats | None = None,
 ) -> tuple[Records, Records]:
     """Also the `TIMES` of each step and of each tour's end, one tour after the other."""
     steps = np.fromiter(chain.from_iterable([(*tour.steps, 0) for tour in tours]), np.int64)
-    return packed_timetables(arrays, np.array([x.van for x in tours], np.int64), steps, counts)
+    vans = np.array([tour.van for tour in tours], np.int64)
+    return packed_timetables(arrays, vans, steps, counts, dates)
 
 
 def timetable_as_stated(
-    arrays: ShiftArrays, tour: Tour, counts: Floats, start: float, break_before: int
+    arrays: ShiftArrays,
+    tour: Tour,
+    counts: Floats,
+    dates: Floats | None,
+    start: float,
+    break_before: int,
 ) -> tuple[Record, Records]:
     """For a valid route whose start, and the step after its break or -1, are not to be chosen."""
     steps, found, times = (
@@ -101,12 +115,16 @@ def timetable_as_stated(
         records(TIMES, len(tour.steps) + 1),
     )
     given = tour.van, steps, counts, start, break_before
-    _time_as_stated(network_of(arrays), new_scheduler(len(steps)), *given, found, times)
+    _time_as_stated(network_of(arrays, dates), new_scheduler(len(steps)), *given, found, times)
     return found, times
 
 
 def packed_timetables(
-    arrays: ShiftArrays, vans: Ints, steps: Ints, counts: Ints | Floats | None = None
+    arrays: ShiftArrays,
+    vans: Ints,
+    steps: Ints,
+    counts: Ints | Floats | None = None,
+    dates: Floats | None = None,
 ) -> tuple[Records, Records]:
     """As `timetables`, for the steps of all tours in one array, with a 0 after each tour."""
     ends = np.flatnonzero(steps == 0)
@@ -117,7 +135,7 @@ def packed_timetables(
         else np.asarray(counts, dtype=float, order="C")
     )
     found, times = records(TOTALS, len(vans)), records(TIMES, len(steps))
-    _time_all(network_of(arrays), new_scheduler(longest), vans, steps, loads, found, times)
+    _time_all(network_of(arrays, dates), new_scheduler(longest), vans, steps, loads, found, times)
     return found, times
 
 
@@ -168,15 +186,21 @@ def time_tour(
     """Sets the `TOTALS` and `TIMES` of the steps through the first 0, and returns their number."""
     van = network.vans[van_type]
     here, size, standing, unloading, num_trips = van.start, 0, 0.0, 0.0, 1
-    tour.driving, tour.km, is_barred = 0.0, 0.0, False
+    tour.driving, tour.km, tour.ready, is_barred, loading = 0.0, 0.0, 0.0, False, -1
     while size == 0 or steps[size - 1]:
         step, visit = scheduler.steps[size], max(steps[size], 0)
-        there, minutes = van.end, 0.0
+        there, minutes, step.ready, step.due = van.end, 0.0, 0.0, math.inf
         if visit:
             there, minutes = network.visit_place[visit], network.stop_minutes[visit]
             is_barred |= network.is_barred[network.visit_zone[visit], van_type]
+            if len(network.dates):
+                ready, step.due = network.dates[visit, 0], network.dates[visit, 1]
+                if loading < 0:
+                    tour.ready = max(tour.ready, ready)
+                else:
+                    scheduler.steps[loading].ready = max(scheduler.steps[loading].ready, ready)
         elif steps[size]:
-            there, num_trips = ~steps[size], num_trips + 1
+            there, num_trips, loading = ~steps[size], num_trips + 1, size
             minutes = network.reload_minutes[there]
             is_barred |= num_trips > van.trips or not may_reload(network.reload_depots, van, there)
         step.leg = van.time_factor * min(network.travel[here, there], network.no_road)
@@ -186,7 +210,7 @@ def time_tour(
         tour.driving += step.leg
         tour.km += network.km[here, there] if len(network.km) else 0.0
         times[size].place, here, size = there, there, size + 1
-    schedule = best_schedule(scheduler, size, van, network.spans)
+    schedule = best_schedule(scheduler, size, van, tour.ready, network.spans)
     tour.start, tour.duty, tour.lateness = schedule.start, schedule.duty, max(schedule.overrun, 0.0)
     _follow(network, scheduler, van, tour, times[:size])
     tour.work, tour.excess_km = tour.driving + standing + unloading, tour.km - van.max_km
@@ -219,8 +243,8 @@ def _follow(
             arrival = max(arrival, tour.break_start) + van.break_minutes
         clock, late = math.inf, math.inf
         for span in range(step.num_spans):
-            done = max(arrival, network.spans[step.visit, span, 0]) + step.stay
-            over = done - network.spans[step.visit, span, 1]
+            done = max(max(arrival, network.spans[step.visit, span, 0]) + step.stay, step.ready)
+            over = done - min(network.spans[step.visit, span, 1], step.due)
             over = over if over > 2 * SLACK else 0.0
             if over < late or (over == late and done < clock):
                 clock, late, times[index].span = done - over, over, span

@@ -60,7 +60,7 @@ def _time_route(state: State, index: int) -> None:
         _choose(state, index) if len(state.steps) else (NONE, 0.0, 0.0)
     )
 
-    head, pace, step = availability(van), van.time_factor, 0
+    head, pace, step = availability(van, 0.0), van.time_factor, 0
     for rank in range(route.num_trips):
         trip = lineup[rank]
         stops, legs, length = state.stops[trip], state.legs[trip], state.trips[trip].length
@@ -115,7 +115,7 @@ def _trip_end(state: State, index: int) -> Segment:
     trip = state.trips[index]
     if trip.rank + 1 < state.routes[trip.route].num_trips:
         return stay(state.reload_minutes[state.path[index, trip.length + 1]])
-    return availability(state.vans[state.routes[trip.route].van])
+    return availability(state.vans[state.routes[trip.route].van], 0.0)
 
 
 @kernel
@@ -131,12 +131,13 @@ def _choose(state: State, index: int) -> tuple[int, float, float]:
             step.visit = state.stops[trip, position] if position < state.trips[trip].length else 0
             step.leg = van.time_factor * state.legs[trip, position]
             step.stay = (_stop(state, step.visit) if step.visit else _trip_end(state, trip)).work
+            step.ready, step.due = 0.0, math.inf
             step.num_spans = state.visits[step.visit].num_spans
             route.has_choices |= step.num_spans > 1
     if not route.has_choices:
         return NONE, 0.0, 0.0
     scheduler = Scheduler(state.steps, state.labels, state.segments)
-    schedule = best_schedule(scheduler, size, van, state.spans)
+    schedule = best_schedule(scheduler, size, van, 0.0, state.spans)
     for position in range(size):
         step = state.steps[position]
         if step.num_spans > 1:

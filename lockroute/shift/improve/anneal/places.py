@@ -5,7 +5,7 @@ import math
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.arrays import ANY_DEPOT
+from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.improve.anneal.search import Search
 from lockroute.shift.route.cost import running_cost
 from lockroute.shift.route.edits import has_spare_trip
@@ -235,7 +235,7 @@ def _cost_alone(
     rules, van, visit = state.rules, state.vans[van_type], state.visits[new]
     depot, reload = (van.start, 0.0) if via == NONE else (via, state.reload_minutes[via])
     empty, to = _minutes(state, van, van.start, depot), _minutes(state, van, depot, visit.place)
-    back, day = _minutes(state, van, visit.place, van.end), availability(van)
+    back, day = _minutes(state, van, visit.place, van.end), availability(van, 0.0)
     km = (
         _km(state, van.start, depot)
         + _km(state, depot, visit.place)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.types import Floats, Ints
-from lockroute.shift.arrays import ShiftArrays, with_visits
+from lockroute.shift.arrays import ShiftArrays, with_groups, with_options, with_visits
 from lockroute.shift.solution import Solution
 
 _PLACES_IN_A_LINE = 8  # Of the processor's cache.
@@ -49,20 +49,12 @@ def renumbered(arrays: ShiftArrays) -> tuple[ShiftArrays, Numbering]:
     new_group = np.argsort(groups)
     option_group = new_group[arrays.option_group]
     options = np.lexsort((option_group, arrays.option_size, option_visit))
-    parcels = np.argsort(new_group[arrays.parcel_group], kind="stable")
     return replace(
-        with_visits(arrays, visits),
+        with_options(with_groups(with_visits(arrays, visits), groups), options),
         travel=_in_order(arrays.travel, places),
         km=_in_order(arrays.km, places) if arrays.km.size else arrays.km,
         visit_place=new_place[visits],
         visit_locker=new_visit[arrays.visit_locker[visits]],
-        parcel_order=arrays.parcel_order[parcels],
-        worth=arrays.worth[parcels],
-        is_required=arrays.is_required[parcels],
-        group_start=np.append(0, arrays.group_count[groups].cumsum()),
-        group_size=arrays.group_size[groups],
-        group_depot=arrays.group_depot[groups],
-        group_home=arrays.group_home[groups],
         option_visit=option_visit[options],
         option_group=option_group[options],
     ), Numbering(visits, options)
