@@ -12,7 +12,7 @@ from lockroute.core.problem import Problem
 from lockroute.core.result import Result
 from lockroute.core.solver import Request
 from lockroute.core.verdict import Verdict
-from lockroute.shift.check import check
+from lockroute.shift.check import EXCUSED_RULES, check
 from lockroute.shift.instance import Shift
 from lockroute.shift.summary import summary
 
@@ -29,7 +29,7 @@ class ShiftProblem(Problem):
         "ruin-recreate": "lockroute.shift.improve.ruin_recreate:RuinRecreate",
     }
     first_method = "greedy"
-    excused_rules = frozenset({"required_missing"})
+    excused_rules = EXCUSED_RULES
 
     def check(self, instance: Shift, plan: Plan) -> Verdict:
         return check(instance, plan)

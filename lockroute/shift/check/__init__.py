@@ -17,7 +17,10 @@ from lockroute.shift.check.replay import Day
 from lockroute.shift.check.route_rules import ROUTE_RULES, VAN_RULES
 from lockroute.shift.instance import Shift
 
-__all__ = ["broken_rules", "check"]
+__all__ = ["EXCUSED_RULES", "broken_rules", "check"]
+
+# A day may allow no plan that keeps these, so a plan that breaks only them can still be driven.
+EXCUSED_RULES = frozenset({"required_missing", "choice_share"})
 
 
 def check(shift: Shift, plan: Plan) -> Verdict:
@@ -33,6 +36,6 @@ def check(shift: Shift, plan: Plan) -> Verdict:
 
 
 def broken_rules(shift: Shift, routes: Sequence[Route]) -> list[str]:
-    """What is wrong with some routes, whichever parcels they leave behind."""
+    """What is wrong with some routes, whatever they leave behind and whichever choices they miss."""
     violations = check(shift, Plan(routes)).violations
-    return [each.message for each in violations if each.rule != "required_missing"]
+    return [each.message for each in violations if each.rule not in EXCUSED_RULES]

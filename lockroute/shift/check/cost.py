@@ -10,15 +10,20 @@ COST_TOLERANCE = 1e-6  # relative
 
 
 def total_cost(day: Day) -> float:
-    """Leaves out what cannot be known: missing roads, and unknown places and vans."""
+    """Leaves out what cannot be known: missing roads, unknown places and vans, wrong lockers."""
     parts = [part for route in day.known_routes for part in _route_costs(route)]
-    return math.fsum(parts + [parcel.penalty for parcel in day.left])
+    parts += [parcel.penalty for parcel in day.left] + [each.penalty for each in day.uncollected]
+    return math.fsum([*parts, *_choice_costs(day)])
 
 
 def stated_cost(day: Day, cost: float) -> Iterator[Violation]:
     stated = day.plan.cost
     is_wrong = stated is not None and abs(stated - cost) > COST_TOLERANCE * max(1.0, cost)
-    if is_wrong and all(_is_costed(day, route) for route in day.routes):
+    if (
+        is_wrong
+        and _are_choices_costed(day)
+        and all(_is_costed(day, route) for route in day.routes)
+    ):
         yield Violation("wrong_cost", f"the plan states {stated:.12g}, but costs {cost:.12g}")
 
 
@@ -28,6 +33,21 @@ def _route_costs(route: DrivenRoute) -> Iterator[float]:
     yield van.cost_per_minute * route.driving
     yield van.cost_per_km * route.km
     yield van.cost_per_paid_minute * route.duty
+
+
+def _choice_costs(day: Day) -> Iterator[float]:
+    if _has_choice_costs(day):
+        for parcel, rank in day.ranks:
+            if costs := parcel.choice_costs or day.shift.choice_costs:
+                yield costs[rank] if rank < len(costs) else costs[-1]
+
+
+def _has_choice_costs(day: Day) -> bool:
+    return bool(day.shift.choice_costs) or any(parcel.choice_costs for parcel in day.shift.parcels)
+
+
+def _are_choices_costed(day: Day) -> bool:
+    return not _has_choice_costs(day) or len(day.ranks) == len(day.carried)
 
 
 def _is_costed(day: Day, route: DrivenRoute) -> bool:

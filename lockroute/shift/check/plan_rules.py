@@ -1,11 +1,12 @@
-"""The rules about how often all routes together use a locker, a van or a parcel."""
+"""The rules about how often all routes together use a locker, a van, a parcel or a return."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
 from lockroute.core.verdict import Violation
-from lockroute.core.words import counted
-from lockroute.shift.check.replay import Day
+from lockroute.core.words import counted, number
+from lockroute.shift.check.replay import TOLERANCE, Day
 
 
 def visit_count(day: Day) -> Iterator[Violation]:
@@ -55,4 +56,39 @@ def undelivered_list(day: Day) -> Iterator[Violation]:
             yield Violation("parcel_repeated", f"parcel {name!r} is delivered and undelivered")
 
 
-PLAN_RULES = (visit_count, van_count, van_names, delivered_once, required_parcels, undelivered_list)
+def collected_once(day: Day) -> Iterator[Violation]:
+    for name, times in day.collected.items():
+        if times > 1 and name in day.returns:
+            yield Violation("return_repeated", f"return {name!r} is collected more than once")
+
+
+def required_returns(day: Day) -> Iterator[Violation]:
+    for each in day.uncollected:
+        if each.required:
+            yield Violation("required_missing", f"required return {each.id!r} is not collected")
+
+
+def uncollected_list(day: Day) -> Iterator[Violation]:
+    for name in (left.parcel for left in day.plan.uncollected):
+        if name not in day.returns:
+            yield Violation("unknown_return", f"{name!r} is listed as uncollected, but unknown")
+        elif name in day.collected:
+            yield Violation("return_repeated", f"return {name!r} is collected and uncollected")
+
+
+def choice_shares(day: Day) -> Iterator[Violation]:
+    total = len(day.parcels)
+    for entry, share in enumerate(day.shift.min_choice_shares):
+        served = len({parcel.id for parcel, rank in day.ranks if rank <= entry})
+        if served < (promised := math.ceil(share * total - TOLERANCE)):
+            choices = f"one of their first {entry + 1} choices" if entry else "their first choice"
+            rule = f"min_choice_shares[{entry}] asks for {promised} ({number(100 * share)}%)"
+            message = f"{served} of {counted(total, 'parcel')} get {choices}, but {rule}"
+            yield Violation("choice_share", message)
+
+
+PLAN_RULES = (
+    *(visit_count, van_count, van_names),
+    *(delivered_once, required_parcels, undelivered_list),
+    *(collected_once, required_returns, uncollected_list, choice_shares),
+)

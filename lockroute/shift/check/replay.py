@@ -5,14 +5,26 @@ takes no time, and a break that is not allowed is not taken.
 """
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 from lockroute.core.plan import Break, Plan, Reload, Route, Stop
-from lockroute.shift.instance import Locker, Parcel, Shift, Van, counts_km, km_along
+from lockroute.shift.instance import Locker, Parcel, Return, Shift, Van, counts_km, km_along
 
-TOLERANCE = 1e-6  # Of minutes and km.
+TOLERANCE = 1e-6  # Of minutes, km, kg and shares in parcels.
+
+
+@dataclass(slots=True)
+class Exchange:
+    """The known parcels that a stop puts in, with their sizes, and the known returns taken out."""
+
+    stop: Stop
+    parcels: list[Parcel]
+    sizes: list[str]
+    returns: list[Return]
 
 
 @dataclass(slots=True)
@@ -21,19 +33,18 @@ class Visit:
 
     label: str
     locker: Locker
-    stop: Stop
-    sizes: list[str]
+    exchange: Exchange
     departure: float
     missed_closing: float | None
 
 
 @dataclass(slots=True)
 class Trip:
-    """The known parcels that are loaded at one call at a depot."""
+    """What follows one call at a depot. `parcels` are loaded there."""
 
     depot: str
-    parcels: list[Parcel] = field(default_factory=list)
-    sizes: list[str] = field(default_factory=list)
+    exchanges: list[Exchange]
+    parcels: list[Parcel]
 
 
 class Day:
@@ -45,6 +56,7 @@ class Day:
         self.lockers = {locker.id: locker for locker in shift.lockers}
         self.vans = {van.id: van for van in shift.vans}
         self.parcels = {parcel.id: parcel for parcel in shift.parcels}
+        self.returns = {each.id: each for each in shift.returns}
         self.rows = {site.id: row for row, site in enumerate(shift.sites)}
 
         self.routes = [DrivenRoute(self, route, n) for n, route in enumerate(plan.routes, 1)]
@@ -53,10 +65,23 @@ class Day:
         self.visits: dict[str, list[Visit]] = defaultdict(list)  # By locker.
         for visit in chain.from_iterable(route.visits for route in self.routes):
             self.visits[visit.locker.id].append(visit)
-        stops = (stop for route in self.routes for stop in route.stops)
+        stops = [stop for route in self.routes for stop in route.stops]
         self.carried = [*chain.from_iterable(stop.parcels for stop in stops)]
         self.delivered = set(self.carried)
         self.left = [parcel for parcel in shift.parcels if parcel.id not in self.delivered]
+        self.collected = Counter(chain.from_iterable(stop.returns for stop in stops))
+        self.uncollected = [each for each in shift.returns if each.id not in self.collected]
+
+    @cached_property
+    def ranks(self) -> list[tuple[Parcel, int]]:
+        """Each parcel that goes to one of its lockers, and to which: 0 for its first choice."""
+        return [
+            (parcel, parcel.lockers.index(each.stop.locker))
+            for route in self.routes
+            for each in route.exchanges
+            for parcel in each.parcels
+            if each.stop.locker in parcel.lockers
+        ]
 
     def _measure_km(self) -> None:
         routes = [x for x in self.routes if counts_km(x.van)]
@@ -78,18 +103,22 @@ class DrivenRoute:
         self.stops = route.visits
         self.breaks = [step for step in route.stops if isinstance(step, Break)]
 
-        self.path, self.trips = [self.home], [Trip(self.home)]
+        depots = [self.home, *(step.depot for step in route.stops if isinstance(step, Reload))]
+        self.trips = [_trip(day, *each) for each in zip(depots, route.trips, strict=True)]
+        self.exchanges = [each for trip in self.trips for each in trip.exchanges]
+
+        self.path = [self.home]
         self.visits: list[Visit] = []
-        self.drops: list[tuple[Stop, list[Parcel]]] = []  # Every stop, with its known parcels.
         self.missing_roads: list[tuple[str, str]] = []
         self.break_start: float | None = None
         self.driving = self.km = 0.0
         self._clock = self._rested_at = self.start
+        exchanges, later_trips = iter(self.exchanges), iter(self.trips[1:])
         for step in route.stops:
             if isinstance(step, Stop):
-                self._visit(day, step)
+                self._visit(day, next(exchanges))
             elif isinstance(step, Reload):
-                self._reload(day, step.depot)
+                self._reload(day, next(later_trips))
             else:
                 self._rest()
         self._drive(day, self.path[-1] if van.open_end else van.end or self.home)
@@ -111,23 +140,21 @@ class DrivenRoute:
         self.driving += minutes
         self._clock = max(self._clock + minutes, self._rested_at)
 
-    def _visit(self, day: Day, stop: Stop) -> None:
-        parcels = [*filter(None, map(day.parcels.get, stop.parcels))]
-        sizes = [parcel.size for parcel in parcels]
-        self.drops.append((stop, parcels))
-        self.trips[-1].parcels += parcels
-        self.trips[-1].sizes += sizes
+    def _visit(self, day: Day, exchange: Exchange) -> None:
+        stop = exchange.stop
         if locker := day.lockers.get(stop.locker):
             self._drive(day, locker.id)
-            work = locker.stop_minutes + day.shift.unload_minutes * len(stop.parcels)
+            handled = len(stop.parcels) + len(stop.returns)
+            work = locker.stop_minutes + day.shift.unload_minutes * handled
             self._clock, missed = _served(locker, self._clock, work)
-            self.visits.append(Visit(self.label, locker, stop, sizes, self._clock, missed))
+            self.visits.append(Visit(self.label, locker, exchange, self._clock, missed))
 
-    def _reload(self, day: Day, name: str) -> None:
-        self.trips.append(Trip(name))
-        if depot := day.depots.get(name):
-            self._drive(day, name)
-            self._clock += depot.reload_minutes
+    def _reload(self, day: Day, trip: Trip) -> None:
+        """The van waits for the last of the trip's parcels to be ready."""
+        if depot := day.depots.get(trip.depot):
+            self._drive(day, depot.id)
+            ready = max((parcel.ready for parcel in trip.parcels), default=0.0)
+            self._clock = max(self._clock + depot.reload_minutes, ready)
 
     def _rest(self) -> None:
         """The break lengthens the next leg. Until it may begin, the van drives on or waits."""
@@ -136,6 +163,15 @@ class DrivenRoute:
             self.break_start = max(self._clock, self.start + rule.between[0])
             self._rested_at = self.break_start + rule.minutes
             self._clock += rule.minutes
+
+
+def _trip(day: Day, depot: str, stops: Sequence[Stop]) -> Trip:
+    exchanges = []
+    for stop in stops:
+        parcels = [*filter(None, map(day.parcels.get, stop.parcels))]
+        returns = [*filter(None, map(day.returns.get, stop.returns))]
+        exchanges.append(Exchange(stop, parcels, [parcel.size for parcel in parcels], returns))
+    return Trip(depot, exchanges, [*chain.from_iterable(each.parcels for each in exchanges)])
 
 
 def _plain_van(name: str) -> Van:

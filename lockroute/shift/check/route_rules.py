@@ -1,11 +1,12 @@
 """The rules about one route: where it goes, when, and with what on board."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from lockroute.core.verdict import Violation
 from lockroute.core.words import counted, number, some_of
 from lockroute.shift.check.load_rules import excesses
-from lockroute.shift.check.replay import TOLERANCE, Day, DrivenRoute
+from lockroute.shift.check.replay import TOLERANCE, Day, DrivenRoute, Trip
 
 
 def known_van(day: Day, route: DrivenRoute) -> Iterator[Violation]:
@@ -28,19 +29,35 @@ def known_depots(day: Day, route: DrivenRoute) -> Iterator[Violation]:
 
 
 def known_parcels(day: Day, route: DrivenRoute) -> Iterator[Violation]:
-    for stop, parcels in route.drops:
-        for name in stop.parcels if len(parcels) < len(stop.parcels) else ():
+    for each in route.exchanges:
+        for name in each.stop.parcels if len(each.parcels) < len(each.stop.parcels) else ():
             if name not in day.parcels:
                 message = f"{route.label} carries {name!r}, which is no parcel"
                 yield Violation("unknown_parcel", message)
 
 
+def known_returns(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for stop in route.stops:
+        for name in stop.returns:
+            if name not in day.returns:
+                message = f"{route.label} collects {name!r}, which is no return"
+                yield Violation("unknown_return", message)
+
+
 def parcel_lockers(day: Day, route: DrivenRoute) -> Iterator[Violation]:
-    for stop, parcels in route.drops:
-        for parcel in parcels:
-            if stop.locker not in parcel.lockers:
-                message = f"parcel {parcel.id!r} may not go to {stop.locker!r}"
+    for each in route.exchanges:
+        for parcel in each.parcels:
+            if each.stop.locker not in parcel.lockers:
+                message = f"parcel {parcel.id!r} may not go to {each.stop.locker!r}"
                 yield Violation("wrong_locker", message)
+
+
+def return_lockers(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for each in route.exchanges:
+        for item in each.returns:
+            if item.locker != each.stop.locker:
+                collects = f"{route.label} collects return {item.id!r} at {each.stop.locker!r}"
+                yield Violation("wrong_locker", f"{collects}, but it is at {item.locker!r}")
 
 
 def roads(day: Day, route: DrivenRoute) -> Iterator[Violation]:
@@ -53,6 +70,15 @@ def opening_hours(day: Day, route: DrivenRoute) -> Iterator[Violation]:
         if (closes := visit.missed_closing) is not None:
             times = f"until minute {number(visit.departure)}, but it closes at {number(closes)}"
             yield Violation("locker_closed", f"{route.label} is at {visit.locker.id!r} {times}")
+
+
+def due_times(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    for visit in route.visits:
+        for parcel in visit.exchange.parcels:
+            if parcel.due is not None and visit.departure > parcel.due + TOLERANCE:
+                call = f"{route.label} is at {visit.locker.id!r} until minute"
+                rule = f"parcel {parcel.id!r} is due by {number(parcel.due)}"
+                yield Violation("parcel_late", f"{call} {number(visit.departure)}, but {rule}")
 
 
 def access(day: Day, route: DrivenRoute) -> Iterator[Violation]:
@@ -88,10 +114,33 @@ def parcel_depots(day: Day, route: DrivenRoute) -> Iterator[Violation]:
 
 
 def cells(day: Day, route: DrivenRoute) -> Iterator[Violation]:
-    for position, trip in enumerate(route.trips, 1):
-        label = f"trip {position} of {route.label}" if len(route.trips) > 1 else route.label
-        for excess in excesses(day, trip.sizes, route.van.cells):
-            yield Violation("van_overfull", f"{label} carries {excess}")
+    """Names the first moment of each trip at which the load does not fit."""
+    for label, trip in _labelled_trips(route):
+        for moment, load in _sizes_on_board(trip):
+            if found := list(excesses(day, load, route.van.cells)):
+                yield from (
+                    Violation("van_overfull", f"{moment}{label} carries {x}") for x in found
+                )
+                break
+
+
+def weight(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    """Names the heaviest moment of each trip."""
+    if (limit := route.van.max_kg) is not None:
+        for label, trip in _labelled_trips(route):
+            moment, kg = max(_kg_on_board(trip), key=lambda each: each[1])
+            if kg > limit + TOLERANCE:
+                message = f"{moment}{label} carries {_past(kg, limit, ' kg')}"
+                yield Violation("van_too_heavy", message)
+
+
+def ready_times(day: Day, route: DrivenRoute) -> Iterator[Violation]:
+    """Only the first trip can leave too soon, as a reload waits for its parcels."""
+    for parcel in route.trips[0].parcels:
+        if route.start < parcel.ready - TOLERANCE:
+            rule = f"parcel {parcel.id!r} is ready at {number(parcel.ready)}"
+            message = f"{route.label} leaves at minute {number(route.start)}, but {rule}"
+            yield Violation("parcel_not_ready", message)
 
 
 def earliest_start(day: Day, route: DrivenRoute) -> Iterator[Violation]:
@@ -169,6 +218,28 @@ def break_length(day: Day, route: DrivenRoute) -> Iterator[Violation]:
             yield Violation("wrong_break_minutes", message)
 
 
+def _labelled_trips(route: DrivenRoute) -> Iterator[tuple[str, Trip]]:
+    for position, trip in enumerate(route.trips, 1):
+        yield f"trip {position} of {route.label}" if len(route.trips) > 1 else route.label, trip
+
+
+def _sizes_on_board(trip: Trip) -> Iterator[tuple[str, Counter[str]]]:
+    """On leaving the depot, and after each stop at which the load may have grown."""
+    load = Counter(parcel.size for parcel in trip.parcels)
+    yield "", load
+    for each in trip.exchanges if any(x.returns for x in trip.exchanges) else ():
+        load = load - Counter(each.sizes) + Counter(item.size for item in each.returns)
+        yield f"after {each.stop.locker!r}, ", load
+
+
+def _kg_on_board(trip: Trip) -> Iterator[tuple[str, float]]:
+    kg = sum(parcel.kg for parcel in trip.parcels)
+    yield "", kg
+    for each in trip.exchanges:
+        kg += sum(item.kg for item in each.returns) - sum(parcel.kg for parcel in each.parcels)
+        yield f"after {each.stop.locker!r}, ", kg
+
+
 def _past(value: float, limit: float, unit: str = "") -> str:
     return f"{number(value)}{unit}, {number(value - limit)} past its {number(limit)}"
 
@@ -178,13 +249,13 @@ def _only(names: Sequence[str], if_none: str) -> str:
 
 
 ROUTE_RULES = (
-    *(known_van, known_lockers, known_depots, known_parcels),
-    *(parcel_lockers, roads, opening_hours),
+    *(known_van, known_lockers, known_depots, known_parcels, known_returns),
+    *(parcel_lockers, return_lockers, roads, opening_hours, due_times),
 )
 
 # These read the van's type, so they are skipped where it is unknown.
 VAN_RULES = (
-    *(access, reload_depots, trip_count, parcel_depots, cells),
-    *(earliest_start, shift_end, latest_end, duty, distance),
+    *(access, reload_depots, trip_count, parcel_depots, cells, weight),
+    *(ready_times, earliest_start, shift_end, latest_end, duty, distance),
     *(break_owed, break_in_time, break_allowed, break_count, break_length),
 )
