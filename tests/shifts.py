@@ -1,12 +1,25 @@
 """Shifts for tests: one tiny one in many variants, known cases, and random ones."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import lockroute
-from lockroute import BreakRule, Depot, Locker, Parcel, Plan, Reload, Route, Shift, Stop, Van
+from lockroute import (
+    BreakRule,
+    Depot,
+    Locker,
+    Parcel,
+    Plan,
+    Reload,
+    Return,
+    Route,
+    Shift,
+    Stop,
+    Van,
+)
 from lockroute.files.documents import from_document
 from lockroute.shift.adoption import to_solution
 
@@ -22,10 +35,12 @@ OPTIMA = {
     "huge-penalties": 400000025,
     "short-shift": 65,
 }
-RULES = (
+FLEET_RULES = (
     *("trips", "depots", "parcel_depots", "open_end", "available", "paid"),
     *("km", "time_factor", "access", "break", "spans", "visits"),
 )
+PARCEL_RULES = ("choices", "shares", "homes", "returns", "kg", "ready", "due")
+RULES = (*FLEET_RULES, *PARCEL_RULES)
 
 
 def case(name):
@@ -103,19 +118,21 @@ def random_shift(seed, num_lockers=4, num_parcels=6, *, hours=False, required=Tr
     )
 
 
-def random_day(seed, num_lockers=3, num_parcels=4, rules=None):
-    """A day under `rules`, or else some of `RULES` drawn by the seed. Times are in half minutes.
+def random_day(seed, num_lockers=3, num_parcels=4, rules=None, *, among=RULES):
+    """A day under `rules`, or else some of `among` drawn by the seed. Times are in half minutes.
 
     The rules take their figures from one day with all of them, so days of the same seed differ
-    only in the rules named. "parcel_depots" brings a second depot with it.
+    only in the rules named. "parcel_depots" brings a second depot with it. So that they bind,
+    "returns" takes room from lockers and "shares" gives parcels other first choices.
     """
-    rng = np.random.default_rng(seed)
-    is_drawn = rng.random(len(RULES)) < rng.choice([0.25, 0.5, 0.75])
-    rules = {*np.array(RULES)[is_drawn]} if rules is None else {*rules}
+    rng, parcel_rng = np.random.default_rng(seed), np.random.default_rng([seed, 1])
+    chances = [*rng.random(len(FLEET_RULES)), *parcel_rng.random(len(PARCEL_RULES))]
+    is_drawn = np.array(chances) < rng.choice([0.25, 0.5, 0.75])
+    rules = {*np.array(RULES)[is_drawn]} & {*among} if rules is None else {*rules}
     assert rules <= {*RULES}, f"unknown rules: {rules - {*RULES}}"
     draw = _DayDraw(rng, rules, num_lockers, num_parcels)
     travel, km = draw.matrices()
-    return Shift(
+    day = Shift(
         sizes=draw.sizes,
         depots=draw.depots(),
         vans=[draw.van(name) for name in draw.van_ids],
@@ -126,6 +143,8 @@ def random_day(seed, num_lockers=3, num_parcels=4, rules=None):
         travel_minutes=travel,
         distance_km=km if "km" in rules else None,
     )
+    draw.rng = parcel_rng
+    return draw.with_parcel_rules(day) if rules & {*PARCEL_RULES} else day
 
 
 class _DayDraw:
@@ -229,6 +248,66 @@ class _DayDraw:
             required=bool(self.rng.random() < self.share_required),
             **self.in_force({"parcel_depots": {"depot": self.pick(None, *[self.depot()] * 2)}}),
         )
+
+    def with_parcel_rules(self, day):
+        shares = sorted(self.pick(0.25, 0.5, 0.6, 0.75, 1) for _ in range(self.pick(1, 1, 2, 3)))
+        count = self.whole(1, max(1, round(0.7 * len(day.parcels))))
+        by_rule = {
+            "choices": {"choice_costs": self.pick((), *[self.choice_costs()] * 3)},
+            "shares": {"min_choice_shares": shares},
+            "returns": {
+                "returns": [self.a_return(f"{self.pick(*'RRP')}{x}") for x in range(count)]
+            },
+        }
+        return replace(
+            day,
+            lockers=[self.with_room(locker) for locker in day.lockers],
+            vans=[self.with_payload(van) for van in day.vans],
+            parcels=[self.with_terms(parcel) for parcel in day.parcels],
+            **self.in_force(by_rule),
+        )
+
+    def choice_costs(self):
+        """Mostly rising from 0. 70 is above every penalty."""
+        costs = [self.pick(0, 0, 0, 4)] + [self.pick(0, 1.5, 5, 12, 70) for _ in range(2)]
+        return self.pick(sorted, sorted, list)(costs)[: self.pick(1, 2, 2, 3, 3)]
+
+    def kg(self):
+        return self.pick(0, 1, 2.5, 4, 7, 12)
+
+    def a_return(self, name):
+        return Return(
+            name,
+            self.pick(*self.sizes),
+            self.pick(*self.locker_ids, *self.locker_ids[::3]),
+            self.pick(0, *[self.whole(5, 40)] * 2),
+            required=bool(self.rng.random() < self.share_required),
+            **self.in_force({"kg": {"kg": self.kg()}}),
+        )
+
+    def with_room(self, locker):
+        home = {"free": None, "kind": self.pick("home", "shop")}
+        home["open"] = locker.open or self.pick(None, self.span((0, 15), (5, 20)))
+        by_rule = {
+            "returns": {"free": self.pick(locker.free, {}, self.room(1, 1), {self.sizes[0]: 1})},
+            "homes": self.pick({}, home),
+        }
+        return replace(locker, **self.in_force(by_rule))
+
+    def with_payload(self, van):
+        limit = self.pick(None, *[self.whole(3, 12) * self.crowding] * 4)
+        return replace(van, **self.in_force({"kg": {"max_kg": limit}}))
+
+    def with_terms(self, parcel):
+        wider = {"lockers": [*dict.fromkeys([self.pick(*self.locker_ids), *parcel.lockers])]}
+        by_rule = {
+            "choices": {"choice_costs": self.pick((), (), self.choice_costs())},
+            "shares": self.pick({}, wider),
+            "kg": {"kg": self.kg()},
+            "ready": {"ready": self.pick(0, self.minutes(1, 25))},
+            "due": {"due": self.pick(None, self.minutes(5, 35))},
+        }
+        return replace(parcel, **self.in_force(by_rule))
 
 
 def random_tours(shift, seed):
