@@ -1,7 +1,10 @@
-"""Optima under the fleet's rules by trying everything, with none of the product's code.
+"""Optima under all of a day's rules by trying everything, with none of the product's code.
 
 A *path* is the depots and lockers at which a van calls after leaving, as rows of the matrices.
-A score is (required parcels left, cost), and infinite where there is no plan.
+A *call* is what its timing depends on at one of those: (items handled, ready, due).
+An *outcome* is all that matters of some routes to the rest of a plan, besides their cost: a bit for
+each parcel and return handled, the ranks of the choices served, the (row, size) of each free
+compartment taken, and the rows visited. All but the first are sorted tuples.
 """
 
 import math
@@ -12,6 +15,22 @@ from itertools import pairwise
 from tests.brute_force import fits
 
 SLACK = 1e-7
+NOTHING = 0, (), (), ()
+IDLE = 0, 0, math.inf
+
+
+class Score(tuple):
+    """The pair (missing, cost) of the best plans, which is infinite where there is no plan.
+
+    Plans rank by `missing` (required parcels and returns left), then `shortfall` (parcels, summed
+    over `min_choice_shares`), then `cost`. `first_choices` is the most that a best plan serves.
+    """
+
+    def __new__(cls, missing, shortfall, cost, first_choices):
+        score = super().__new__(cls, (missing, cost))
+        score.missing, score.shortfall, score.cost = missing, shortfall, cost
+        score.first_choices = first_choices
+        return score
 
 
 class Vehicle:
@@ -30,13 +49,13 @@ class Vehicle:
         self.stay = [x.reload_minutes for x in depots] + [x.stop_minutes for x in lockers]
         self.spans = [() for _ in depots] + [sorted(x.spans) for x in lockers]
         self.holds = cache(lambda sizes: fits(shift.sizes, sizes, van.cells))
+        self.items = [*shift.parcels, *shift.returns]
         self.least_duty = cache(self._least_duty)
+        self.trip_loadings = cache(self._trip_loadings)
 
-    def calls(self, route):
-        """The path of a `Route`, and the number of parcels dropped at each call."""
+    def path(self, route):
         steps = [x for x in route.stops if hasattr(x, "locker") or hasattr(x, "depot")]
-        path = tuple(self.rows[getattr(x, "locker", None) or x.depot] for x in steps)
-        return path, tuple(len(getattr(x, "parcels", ())) for x in steps)
+        return tuple(self.rows[getattr(x, "locker", None) or x.depot] for x in steps)
 
     def paths(self, path=(), busy=0):
         """All paths within the limits on trips and visits whose work alone fits in the shift."""
@@ -64,58 +83,104 @@ class Vehicle:
         return van.fixed_cost + van.cost_per_minute * driving + van.cost_per_km * km
 
     def loadings(self, path):
-        """Each way to load a path: the (parcel, locker) pairs, and the number dropped by call."""
-        trips, depots = [], [self.home]
-        for row in path:
-            depots += [row] * (row < self.first_locker)
-            trips.append(len(depots) - 1)
-        found = [((), (0,) * len(path), ((),) * len(depots))]
-        for index, parcel in enumerate(self.shift.parcels):
-            found += [
-                (
-                    (*placed, (index, row)),
-                    (*drops[:call], drops[call] + 1, *drops[call + 1 :]),
-                    (*loads[:trip], load, *loads[trip + 1 :]),
-                )
-                for call, (row, trip) in enumerate(zip(path, trips, strict=True))
-                if self.sites[row].id in parcel.lockers
-                if parcel.depot in (None, self.sites[depots[trip]].id)
-                for placed, drops, loads in found
-                if self.holds(load := (*loads[trip], parcel.size))
+        """Each way to load a path: items, ranks, compartments, cost of the choices, and calls.
+
+        The calls begin with one at the van's home.
+        """
+        rows = self.home, *path
+        cuts = [index for index, row in enumerate(rows) if row < self.first_locker]
+        found = [(0, (), (), 0, ())]
+        for begin, end in pairwise([*cuts, len(rows)]):
+            found = [
+                (items | x[0], ranks + x[1], taken + x[2], cost + x[3], calls + x[4])
+                for x in self.trip_loadings(rows[begin], rows[begin + 1 : end])
+                for items, ranks, taken, cost, calls in found
+                if not items & x[0]
             ]
-        return [(placed, drops) for placed, drops, _ in found]
+        return found
+
+    def _trip_loadings(self, depot, rows):
+        found = [((),) * len(rows)]  # The indices of the items handled at each stop.
+        for index, item in enumerate(self.items):
+            is_return = index >= len(self.shift.parcels)
+            if is_return or item.depot in (None, self.sites[depot].id):
+                found += [
+                    more
+                    for stop, row in enumerate(rows)
+                    if self.sites[row].id in ([item.locker] if is_return else item.lockers)
+                    for x in found
+                    if self.carries(more := (*x[:stop], (*x[stop], index), *x[stop + 1 :]))
+                ]
+        loadings = (self.trip_loading(rows, handled) for handled in found)
+        return [loading for loading in loadings if have_room(self.shift, loading[2])]
+
+    def split(self, indices):
+        """Into parcels and returns."""
+        parcels = [self.items[x] for x in indices if x < len(self.shift.parcels)]
+        return parcels, [self.items[x] for x in indices[len(parcels) :]]
+
+    def carries(self, handled):
+        stops, limit = [self.split(x) for x in handled], self.van.max_kg
+        for done in range(len(stops) + 1):
+            load = [x for _, returns in stops[:done] for x in returns]
+            load += [x for parcels, _ in stops[done:] for x in parcels]
+            is_heavy = limit is not None and sum(x.kg for x in load) > limit + SLACK
+            if is_heavy or not self.holds(tuple(x.size for x in load)):
+                return False
+        return True
+
+    def trip_loading(self, rows, handled):
+        ranks, taken, cost, ready, calls = [], [], 0, 0, []
+        for row, indices in zip(rows, handled, strict=True):
+            parcels, returns = self.split(indices)
+            for parcel in parcels:
+                ranks.append(parcel.lockers.index(self.sites[row].id))
+                cost += (parcel.choice_costs or self.shift.choice_costs or [0])[: ranks[-1] + 1][-1]
+                ready = max(ready, parcel.ready)
+            if self.sites[row].free is not None:
+                taken += [(row, x) for x in sizes_taken(self.shift.sizes, parcels, returns)]
+            calls.append((len(indices), 0, first_due(parcels)))
+        items = sum(1 << index for indices in handled for index in indices)
+        return items, tuple(ranks), tuple(taken), cost, ((0, ready, math.inf), *calls)
 
     def offers(self, paths):
-        """The least cost of one route for each (parcels placed, lockers visited)."""
+        """The least cost of one route for each outcome."""
         best, wage = {}, self.van.cost_per_paid_minute
-        for cost, path in sorted((self.road_cost(path), path) for path in paths):
-            empty = self.least_duty(path, (0,) * len(path))
-            if cost + empty == math.inf:
+        for road_cost, path in sorted((self.road_cost(path), path) for path in paths):
+            empty = self.least_duty(path, (IDLE,) * (1 + len(path)))
+            if road_cost + empty == math.inf:
                 continue
             visited = tuple(sorted(row for row in path if row >= self.first_locker))
-            for placed, drops in self.loadings(path):
-                known = best.get((placed, visited), math.inf)
+            for items, ranks, taken, choices_cost, calls in self.loadings(path):
+                outcome = items, tuple(sorted(ranks)), tuple(sorted(taken)), visited
+                known, cost = best.get(outcome, math.inf), road_cost + choices_cost
                 if (
                     cost + wage * empty < known
-                    and (duty := self.least_duty(path, drops)) < math.inf
+                    and (duty := self.least_duty(path, calls)) < math.inf
                 ):
-                    best[placed, visited] = min(known, cost + wage * duty)
+                    best[outcome] = min(known, cost + wage * duty)
         return best
 
-    def _least_duty(self, path, drops):
-        """A break only delays, so one is tried only where the route cannot do without."""
-        unload, rule = self.shift.unload_minutes, self.van.break_
-        works = [self.stay[row] + unload * count for row, count in zip(path, drops, strict=True)]
+    def _least_duty(self, path, calls):
+        """A break only delays, so one is tried only where the route cannot do without.
+
+        To wait for parcels is to find the depot closed, and a due time closes a locker early.
+        """
+        earliest, rule = max(self.earliest, calls[0][1]), self.van.break_
+        works, hours = [], []
+        for row, (count, ready, due) in zip(path, calls[1:], strict=True):
+            works.append(self.stay[row] + self.shift.unload_minutes * count)
+            spans = self.spans[row] or [(ready - works[-1], math.inf)]
+            hours.append([(opens, min(closes, due)) for opens, closes in spans])
         last = self.end[0] if self.end else (self.home, *path)[-1]
         legs = [self.minutes[a][b] for a, b in pairwise((self.home, *path, last))]
-        hours = [*(self.spans[row] for row in path), [(0, self.latest)]]
-        steps = list(zip(legs, [*works, 0], hours, strict=True))
-        duty = self.duty_with(steps, None)
+        steps = list(zip(legs, [*works, 0], [*hours, [(0, self.latest)]], strict=True))
+        duty = self.duty_with(steps, earliest, None)
         if rule and rule.between[1] + SLACK < duty < math.inf:
-            return min(self.duty_with(steps, leg) for leg in range(len(steps)))
+            return min(self.duty_with(steps, earliest, leg) for leg in range(len(steps)))
         return duty
 
-    def duty_with(self, steps, break_leg):
+    def duty_with(self, steps, earliest, break_leg):
         """Tries every leaving time that can be the best.
 
         Within the same spans, leaving later never lengthens a duty or makes its break late. So at
@@ -126,9 +191,10 @@ class Vehicle:
         if unhindered is None or unhindered[-1] > longest:
             return math.inf
         starts = {
-            max(self.earliest, closes - offset)
+            max(earliest, closes - offset)
             for offset, (_, _, spans) in zip(unhindered, steps, strict=True)
             for _, closes in spans
+            if closes < math.inf
         }
         duties = (ends[-1] - x for x in starts if (ends := self.times(steps, x, break_leg)))
         return min((duty for duty in duties if duty <= longest), default=math.inf)
@@ -158,8 +224,30 @@ def without_diagonal(matrix):
     ]
 
 
+def first_due(parcels):
+    return min((x.due for x in parcels if x.due is not None), default=math.inf)
+
+
+def sizes_taken(sizes, parcels, returns):
+    """Of a visit's parcels, largest first, those that fit no compartment left by its returns."""
+    freed = sorted(sizes.index(x.size) for x in returns)
+    for size in sorted((sizes.index(x.size) for x in parcels), reverse=True):
+        if freed and freed[-1] >= size:
+            freed.pop()
+        else:
+            yield sizes[size]
+
+
+def have_room(shift, taken):
+    sites = shift.sites
+    return all(
+        fits(shift.sizes, [size for at, size in taken if at == row], sites[row].free)
+        for row in dict(taken)
+    )
+
+
 def with_one_more(shift, plans, offers):
-    """Joins each plan to each route that shares no parcel with it and keeps to the visits."""
+    """Joins each plan to each route that shares no item with it, and keeps to room and visits."""
     limits = [getattr(site, "max_visits", None) or shift.max_visits for site in shift.sites]
 
     @cache
@@ -167,42 +255,45 @@ def with_one_more(shift, plans, offers):
         both = tuple(sorted(first + second))
         return both if all(n <= limits[row] for row, n in Counter(both).items()) else None
 
+    @cache
+    def taken_by_both(first, second):
+        both = tuple(sorted(first + second))
+        return both if have_room(shift, both) else None
+
     joined = {}
-    routes = [({parcel for parcel, _ in key[0]}, *key, cost) for key, cost in offers.items()]
-    for (placed, visited), cost in plans.items():
-        taken = {parcel for parcel, _ in placed}
-        for parcels, more, others, extra in routes:
-            if taken.isdisjoint(parcels) and (both := visits_of_both(visited, others)) is not None:
-                key = tuple(sorted(placed + more)), both
-                joined[key] = min(cost + extra, joined.get(key, math.inf))
+    for (items, ranks, taken, visited), cost in plans.items():
+        for route, extra in offers.items():
+            if (
+                not items & route[0]
+                and (visits := visits_of_both(visited, route[3])) is not None
+                and (slots := taken_by_both(taken, route[2])) is not None
+            ):
+                outcome = items | route[0], tuple(sorted(ranks + route[1])), slots, visits
+                joined[outcome] = min(cost + extra, joined.get(outcome, math.inf))
     return joined
 
 
 def best_score(shift, plans):
-    """The best of the plans whose parcels fit their lockers, with the penalties for the rest."""
-    sites = shift.sites
-
-    @cache
-    def left_behind(placed):
-        for row in {row for _, row in placed}:
-            sizes = [shift.parcels[parcel].size for parcel, at in placed if at == row]
-            if not fits(shift.sizes, sizes, sites[row].free):
-                return math.inf, math.inf
-        left = [x for index, x in enumerate(shift.parcels) if index not in dict(placed)]
-        return sum(x.required for x in left), sum(x.penalty for x in left)
-
-    scores = ((left_behind(placed), cost) for (placed, _), cost in plans.items())
-    totals = ((missing, penalties + cost) for (missing, penalties), cost in scores)
-    return min(totals, default=(math.inf, math.inf))
+    """The best of the plans, with the penalties for what they leave."""
+    promised = [math.ceil(x * len(shift.parcels) - 1e-6) for x in shift.min_choice_shares]
+    scores = [(math.inf, math.inf, math.inf, 0)]
+    for (items, ranks, _, _), cost in plans.items():
+        left = [x for i, x in enumerate([*shift.parcels, *shift.returns]) if not items >> i & 1]
+        short = sum(max(0, n - sum(rank <= k for rank in ranks)) for k, n in enumerate(promised))
+        total = cost + sum(x.penalty for x in left)
+        scores.append((sum(x.required for x in left), short, total, ranks.count(0)))
+    missing, short, cost, _ = min(scores)
+    firsts = max(x[3] for x in scores if x[:3] <= (missing, short, cost + SLACK))
+    return Score(missing, short, cost, firsts)
 
 
 def day_optimum(shift):
-    """The fewest required parcels that must be left, and the least cost with so few."""
-    plans = {((), ()): 0}
+    """The `Score` of the day."""
+    plans = {NOTHING: 0}
     for van in shift.vans:
         vehicle, latest = Vehicle(shift, van), plans
         offers = {key: cost for key, cost in vehicle.offers(vehicle.paths()).items() if key[0]}
-        for _ in range(len(shift.parcels) if van.count is None else van.count):
+        for _ in range(len(vehicle.items) if van.count is None else van.count):
             joined = with_one_more(shift, latest, offers)
             latest = {key: cost for key, cost in joined.items() if cost < plans.get(key, math.inf)}
             plans = plans | latest
@@ -210,21 +301,26 @@ def day_optimum(shift):
 
 
 def best_loading(shift, routes):
-    """The best score when all of `routes` are driven, with their lockers and reloads as they are.
+    """The `Score` when all of `routes` are driven, with their lockers and reloads as they are.
 
-    Parcels, leaving times and breaks are free. Van counts, trips and access are taken on trust.
+    Loads, leaving times and breaks are free. Van counts, trips and access are taken on trust.
     """
-    plans = {((), ()): 0}
+    plans = {NOTHING: 0}
     for route in routes:
         vehicle = vehicle_of(shift, route)
-        plans = with_one_more(shift, plans, vehicle.offers([vehicle.calls(route)[0]]))
+        plans = with_one_more(shift, plans, vehicle.offers([vehicle.path(route)]))
     return best_score(shift, plans)
 
 
 def least_duty(shift, route):
     """The least minutes on duty over all leaving times and break legs. Only times are checked."""
-    vehicle = vehicle_of(shift, route)
-    return vehicle.least_duty(*vehicle.calls(route))
+    vehicle, calls = vehicle_of(shift, route), []
+    for trip in route.trips:
+        loads = [[x for x in shift.parcels if x.id in stop.parcels] for stop in trip]
+        calls.append((0, max((x.ready for load in loads for x in load), default=0), math.inf))
+        for stop, load in zip(trip, loads, strict=True):
+            calls.append((len(stop.parcels) + len(stop.returns), 0, first_due(load)))
+    return vehicle.least_duty(vehicle.path(route), tuple(calls))
 
 
 def vehicle_of(shift, route):

@@ -48,7 +48,7 @@ def case(name):
 
 
 def tiny_days():
-    """Days under the fleet's rules, each with an optimal plan."""
+    """Days under all the rules, each with an optimal plan."""
     lines = (CASES.parent / "tiny-days.jsonl").read_text(encoding="utf-8").splitlines()
     return [(from_document(x["shift"]), from_document(x["plan"])) for x in map(json.loads, lines)]
 

@@ -36,6 +36,6 @@ def check(shift: Shift, plan: Plan) -> Verdict:
 
 
 def broken_rules(shift: Shift, routes: Sequence[Route]) -> list[str]:
-    """What is wrong with some routes, whatever they leave behind and whichever choices they miss."""
+    """What is wrong with some routes, whatever they leave behind or fall short of."""
     violations = check(shift, Plan(routes)).violations
     return [each.message for each in violations if each.rule not in EXCUSED_RULES]
