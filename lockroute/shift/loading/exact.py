@@ -4,22 +4,30 @@ A visit lies on one trip, so the paper's y follow from its z and are left out, w
 (24). The z of a group's parcels are summed into one integer for each option. A loading that
 leaves nothing behind is optimal as it stands, and most others are proven by the LP alone.
 
+Required parcels, promised shares and cost are optimised lexicographically, one stage for each:
+weights that ranked them in one objective would be too far apart for a solver's tolerances.
+
 When each van leaves is chosen too. So are its spans and the leg of its break, unless a loading is
 only being perfected: choosing those takes a solver seconds where the rest takes hundredths.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lockroute.core.budget import Budget
 from lockroute.core.milp import Answer, Model, solve_lp, solve_mip
+from lockroute.core.milp.model import Matrices, scale_for
 from lockroute.core.types import Ints, Records
 from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.loading.date_rows import Dates
+from lockroute.shift.loading.goals import Goal, few_left, high_choices, small_shortfall
 from lockroute.shift.loading.time_rows import Clock, limit_stretches, needs_clock, stretches
+from lockroute.shift.loading.van_load import VanLoad, limit_vans
 from lockroute.shift.route.timetable import timetables
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import (
@@ -27,19 +35,26 @@ from lockroute.shift.solution import (
     loaded_totals,
     objective,
     option_costs,
+    shortfall,
     trips_of,
     unloaded,
     usable_options,
     visit_counts,
+    visit_dates,
 )
 
 _MAX_NODES = 2_000  # Ends a proof that has no deadline, at the same point in every run.
+_STAGE_SHARE = 0.5  # Of the time left, for a stage that is not the last.
+_ROUNDING = 1e-13  # Relative to a sum of costs.
+
+# Gives ever better answers, for as long as it is asked.
+Solver = Callable[["LoadingModel", Budget], Iterable[Answer]]
 
 
 def best_loading(arrays: ShiftArrays, tours: Sequence[Tour], budget: Budget) -> Solution:
     """Solves the MIP for tours that are valid when empty."""
     model = LoadingModel(arrays, tours)
-    return model.better(unloaded(arrays, tours), solve_mip(model, budget))
+    return model.optimised(model.goals, unloaded(arrays, tours), _by_mip, budget)
 
 
 def perfected(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Solution:
@@ -53,104 +68,222 @@ def perfected(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Soluti
         return solution
     model = LoadingModel(arrays, solution.tours)
     model.keep_timetables(solution)
-    relaxed = solve_lp(model, budget)
-    if relaxed.values is None:
+    return model.optimised(model.goals, solution, _by_lp_first, budget)
+
+
+def with_higher_choices(
+    arrays: ShiftArrays, solution: Solution, budget: Budget, *, keep_timetables: bool = True
+) -> Solution:
+    """Of the loadings that are no worse, that with the most first choices, then second, and so on.
+
+    `arrays` are ranked. No more are left of the parcels and returns that have no penalty. With
+    `keep_timetables`, spans and the legs of breaks stay, as in `perfected`.
+    """
+    if budget.is_spent():
         return solution
-    counts = relaxed.values[model.placed]
-    if np.allclose(counts, counts.round(), rtol=0, atol=1e-6):
-        solution = model.better(solution, replace(relaxed, is_optimal=False))
-    if objective(arrays, solution) <= model.constant + relaxed.bound + model.rounding_error:
-        return replace(solution, is_loading_optimal=True)
-    return model.better(solution, solve_mip(model, budget, max_nodes=_MAX_NODES))
+    model = LoadingModel(arrays, solution.tours)
+    if keep_timetables:
+        model.keep_timetables(solution)
+    options, placed = model.options, model.placed
+    for goal in *model.goals, few_left(model, arrays, options, placed, arrays.worth == 0):
+        model.hold(goal, solution)
+    ranks = np.unique(arrays.option_rank[options]).tolist()
+    goals = [high_choices(arrays, options, placed, rank) for rank in ranks]
+    found = model.optimised(goals, solution, _by_lp_first, budget)
+    return replace(found, is_loading_optimal=solution.is_loading_optimal)
 
 
 def _is_complete(arrays: ShiftArrays, solution: Solution) -> bool:
-    """Whether all that could go does, and no parcel costs anything where it is."""
+    """Whether all that could go does, as promised, and no parcel costs anything where it is."""
     options = usable_options(arrays, trips_of(arrays, solution.tours))
     is_short = arrays.delivered(solution.placed) < arrays.group_count
-    has_moved = (option_costs(arrays, solution.tours) * solution.placed).any()
     is_paid = arrays.vans.cost_per_paid_minute[[tour.van for tour in solution.tours]].any()
     return not (
-        has_moved
-        or (is_paid and arrays.unload_minutes)
+        (option_costs(arrays, solution.tours) * solution.placed).any()
+        or shortfall(arrays, solution.placed)
+        or (is_paid and (arrays.unload_minutes or arrays.has_dates))
         or is_short[arrays.option_group[options]].any()
     )
 
 
+def _by_mip(model: "LoadingModel", budget: Budget) -> Iterator[Answer]:
+    yield solve_mip(model, budget)
+
+
+def _by_lp_first(model: "LoadingModel", budget: Budget) -> Iterator[Answer]:
+    relaxed = solve_lp(model, budget)
+    if relaxed.values is not None:
+        counts = relaxed.values[model.placed]
+        is_whole = np.allclose(counts, counts.round(), rtol=0, atol=1e-6)
+        yield relaxed if is_whole else Answer(bound=relaxed.bound)
+        yield solve_mip(model, budget, max_nodes=_MAX_NODES)
+
+
+def _without_bonuses(arrays: ShiftArrays) -> ShiftArrays:
+    """A required parcel keeps just enough of its bonus to come first in its group."""
+    if not arrays.required_bonus and not arrays.share_bonus:
+        return arrays
+    penalties = arrays.worth - arrays.required_bonus * arrays.is_required
+    lead = penalties[~arrays.is_required].max(initial=0.0)
+    worth = penalties + lead * arrays.is_required
+    return replace(arrays, worth=worth, required_bonus=0.0, share_bonus=0.0)
+
+
 class LoadingModel(Model):
-    """Minimises the objective less `constant`: wages, less the worth delivered."""
+    """`goals` rank loadings as `objective` does. The last is cost, which the variables carry."""
 
     def __init__(self, arrays: ShiftArrays, tours: Sequence[Tour]) -> None:
         super().__init__()
         self.arrays, self.tours, self.trips = arrays, tours, trips_of(arrays, tours)
-        self.vans = np.array([tour.van for tour in tours], np.int64)
-        self.options = usable_options(arrays, self.trips)
-        self.visits, self.sizes = (
-            arrays.option_visit[self.options],
-            arrays.option_size[self.options],
+        self._empty, times = timetables(arrays, tours)
+        self._times = np.split(times, np.cumsum([len(x.steps) + 1 for x in tours], dtype=int))[:-1]
+        self._dates = Dates(arrays, tours, self._times) if arrays.has_dates else None
+        self._clocks: dict[int, Clock] = {}
+        self._held: list[tuple[Goal, float]] = []
+        self._aim: Goal | None = None
+
+        options = usable_options(arrays, self.trips)
+        self.options = options = (
+            options[self._dates.are_possible(options)] if self._dates else options
         )
-        self.placed = add_parcels(
-            self, arrays, self.options, option_costs(arrays, tours)[self.options]
-        )
-        empty, times = timetables(arrays, tours)
-        self.constant = float(arrays.worth.sum()) + math.fsum(empty.cost)
-        self.rounding_error = 1e-13 * self.constant
-        self._clocks: dict[Tour, Clock] = {}
+        self.visits = arrays.option_visit[options]
+        self._option_tour = self.trips.tour[self.trips.of_visit[self.visits]]
+        plain = _without_bonuses(arrays)
+        self.placed = add_parcels(self, plain, options, option_costs(arrays, tours)[options])
         self._limit_lockers()
-        self._limit_cells()
+        limit_vans(self, arrays, tours, self.trips, options, self.placed)
         if arrays.unload_minutes:
-            self._limit_shifts(empty)
-            self._limit_hours(empty, times)
+            self._limit_shifts()
+        for index in range(len(tours)):
+            self._limit_hours(index)
+
+        self.goals: list[Goal] = []
+        if arrays.required_bonus:
+            self.goals.append(few_left(self, arrays, options, self.placed, arrays.is_required))
+        if arrays.share_bonus:
+            self.goals.append(small_shortfall(self, arrays, options, self.placed))
+        self.goals.append(self._low_cost(plain))
 
     def keep_timetables(self, solution: Solution) -> None:
         counts = visit_counts(self.arrays, solution.placed)
-        for tour, clock in self._clocks.items():
-            (found,), times = timetables(self.arrays, [tour], counts)
+        dates = visit_dates(self.arrays, solution.placed)
+        for index, clock in self._clocks.items():
+            (found,), times = timetables(self.arrays, [self.tours[index]], counts, dates)
             clock.keep(times.span, found.break_before)
 
-    def better(self, known: Solution, answer: Answer) -> Solution:
-        """The answer's loading if it beats the known one, and is on time beyond any tolerance."""
+    def hold(self, goal: Goal, solution: Solution) -> None:
+        """From now on, a loading must do as well in this goal as that one."""
+        value = goal.value(solution)
+        limit = value + _ROUNDING * abs(goal.constant)
+        self.add_terms(self.add_rows(upper=limit - goal.constant), goal.variables, goal.weights)
+        self._held.append((goal, limit))
+
+    def optimised(
+        self, goals: Sequence[Goal], known: Solution, solver: Solver, budget: Budget
+    ) -> Solution:
+        """The best loading in one goal after another. It is optimal if each stage is proven."""
+        is_optimal = True
+        for goal in goals:
+            part = budget if goal is goals[-1] else budget.part(_STAGE_SHARE)
+            known = self._minimised(goal, known, solver, part)
+            is_optimal &= known.is_loading_optimal
+            self.hold(goal, known)
+        return replace(known, is_loading_optimal=is_optimal)
+
+    def matrices(self) -> Matrices:
+        """With the objective of the present stage."""
+        matrices = super().matrices()
+        if self._aim is None:
+            return matrices
+        cost = np.zeros(self.num_variables)
+        cost[self._aim.variables] = self._aim.weights
+        scale = scale_for(np.abs(cost).max(initial=0.0))
+        return matrices._replace(cost=cost * scale, scale=scale)
+
+    def _minimised(self, goal: Goal, known: Solution, solver: Solver, budget: Budget) -> Solution:
+        """A proof is a bound that the loading's own value meets, not the solver's figure for it."""
+        self._aim, value = goal, goal.value(known)
+        if value <= goal.least:
+            return replace(known, is_loading_optimal=True)
+        for answer in solver(self, budget):
+            found = self._loading(answer)
+            if found and (new := goal.value(found)) < value:
+                known, value = found, new
+            if abs(goal.constant + answer.bound - value) <= goal.tolerance:
+                return replace(known, is_loading_optimal=True)
+        return replace(known, is_loading_optimal=False)
+
+    def _loading(self, answer: Answer) -> Solution | None:
+        """None unless it keeps to every limit, without the help of the solver's tolerances."""
         if answer.values is None:
-            return known
-        found = unloaded(self.arrays, known.tours)
+            return None
+        found = unloaded(self.arrays, self.tours)
         found.placed[self.options] = answer.values[self.placed].round()
-        if not loaded_totals(self.arrays, found).is_valid.all():
-            return known
-        best = min(known, found, key=lambda each: objective(self.arrays, each))
-        return replace(best, is_loading_optimal=answer.is_optimal)
+        is_valid = (
+            loaded_totals(self.arrays, found).is_valid.all()
+            and all(map(VanLoad(self.arrays, found.placed).fits, self.tours))
+            and all(goal.value(found) <= limit for goal, limit in self._held)
+        )
+        return found if is_valid else None
+
+    def _low_cost(self, plain: ShiftArrays) -> Goal:
+        costs = np.hstack(self._variables)[0]
+        timed = self._empty[list(self._clocks)]
+        rates = np.array([clock.van.cost_per_paid_minute for clock in self._clocks.values()])
+        most = float(plain.worth.sum()) + math.fsum(self._empty.cost)
+        return Goal(
+            partial(objective, plain),
+            np.flatnonzero(costs),
+            costs[costs != 0],
+            constant=most - rates @ timed.duty,
+            tolerance=_ROUNDING * most + rates @ (1e-6 + 1e-9 * timed.duty),
+        )
 
     def _limit_lockers(self) -> None:
-        """(20), for all visits to a locker together."""
-        rows = self.add_rows(upper=self.arrays.visit_room[: self.arrays.num_lockers + 1])
-        add_nested(self, rows[self.arrays.visit_locker[self.visits]], self.placed, self.sizes)
+        """(20), for all visits to a locker together.
 
-    def _limit_cells(self) -> None:
-        """(19), for each trip."""
-        rows = self.add_rows(upper=self.arrays.van_room[self.vans[self.trips.tour]])
-        add_nested(self, rows[self.trips.of_visit[self.visits]], self.placed, self.sizes)
+        A visit with returns takes what it lacks once they are out, which is nested like a load.
+        """
+        arrays, sizes = self.arrays, self.arrays.option_size[self.options]
+        lockers = self.add_rows(upper=arrays.visit_room[: arrays.num_lockers + 1])
+        rows, is_return = lockers[arrays.visit_locker], arrays.option_is_return[self.options]
+        if is_return.any():
+            visits = np.unique(self.visits[is_return])
+            lack = self.add_variables(np.zeros(rows[visits].shape), upper=np.inf, integer=False)
+            self.add_terms(rows[visits], lack)
+            nesting = self.add_rows(upper=np.zeros(lack[:, 1:].shape))
+            self.add_terms(nesting, lack[:, 1:])
+            self.add_terms(nesting, lack[:, :-1], -1)
+            rows[visits] = self.add_rows(upper=np.zeros(lack.shape))
+            self.add_terms(rows[visits], lack, -1)
+        for own, weight in (~is_return, 1), (is_return, -1):
+            add_nested(self, rows[self.visits[own]], self.placed[own], sizes[own], weight)
 
-    def _limit_shifts(self, empty: Records) -> None:
+    def _limit_shifts(self) -> None:
         """(21), for each route."""
-        rows = self.add_rows(upper=empty.room.clip(0, len(self.arrays.worth)))
-        self.add_terms(rows[self.trips.tour[self.trips.of_visit[self.visits]]], self.placed)
+        rows = self.add_rows(upper=self._empty.room.clip(0, len(self.arrays.worth)))
+        self.add_terms(rows[self._option_tour], self.placed)
 
-    def _limit_hours(self, empty: Records, times: Records) -> None:
-        arrays, first = self.arrays, 0
-        for tour, duty in zip(self.tours, empty.duty.tolist(), strict=True):
-            own, first = times[first : first + len(tour.steps) + 1], first + len(tour.steps) + 1
-            has_clock = needs_clock(arrays, tour)
-            if not arrays.has_hours and not has_clock:
-                continue
-            counts = self._counts(tour)
-            limit_stretches(self, stretches(arrays, tour, own), counts)
-            if has_clock:
-                self._clocks[tour] = Clock(self, arrays, tour, own, counts)
-                rate = float(arrays.vans.cost_per_paid_minute[tour.van])
-                self.constant -= rate * duty
-                self.rounding_error += rate * (1e-6 + 1e-9 * duty)
+    def _limit_hours(self, index: int) -> None:
+        """Opening hours, breaks, paid time and dates, if a tour's loading can affect them."""
+        arrays, tour, times = self.arrays, self.tours[index], self._times[index]
+        options, placed = (x[self._option_tour == index] for x in (self.options, self.placed))
+        dates = self._dates if self._dates and self._dates.may_bind(options) else None
+        has_clock = dates or (arrays.unload_minutes and needs_clock(arrays, tour))
+        if not has_clock and not (arrays.unload_minutes and arrays.has_hours):
+            return
+        counts = self._counts(tour)
+        if arrays.unload_minutes:
+            limit_stretches(self, stretches(arrays, tour, times), counts)
+        if has_clock:
+            last_ready = arrays.group_ready[arrays.option_group[options]].max(initial=0.0)
+            self._clocks[index] = Clock(self, arrays, tour, times, counts, last_ready)
+        if dates:
+            dates.wait_until_ready(self._clocks[index], options, placed)
+            dates.end_when_due(self._clocks[index], options, placed)
 
     def _counts(self, tour: Tour) -> Ints:
-        """A variable for the parcels unloaded at each step, and at the end."""
+        """A variable for the parcels and returns handled at each step, and at the end."""
         steps = np.array([*tour.steps, 0])
         counts = self.add_variables(np.zeros(len(steps)), upper=np.inf, integer=False)
         rows = self.add_rows(lower=np.zeros(len(steps)), upper=0)
@@ -196,7 +329,7 @@ def add_parcels(model: Model, arrays: ShiftArrays, options: Ints, cost: ArrayLik
     return placed
 
 
-def add_nested(model: Model, rows: Ints, variables: Ints, sizes: Ints) -> None:
+def add_nested(model: Model, rows: Ints, variables: Ints, sizes: Ints, weight: int = 1) -> None:
     """Counts each variable in its own rows (one for each size) up to its parcels' size."""
     for level in range(rows.shape[1]):
-        model.add_terms(rows[sizes >= level, level], variables[sizes >= level])
+        model.add_terms(rows[sizes >= level, level], variables[sizes >= level], weight)

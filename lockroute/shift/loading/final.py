@@ -9,19 +9,20 @@ from lockroute.core.budget import Budget, interruptible
 from lockroute.core.errors import InputError
 from lockroute.core.fields import Amount, Faults
 from lockroute.core.plan import Break, Plan, Route, Step, Stop
-from lockroute.core.types import Ints
+from lockroute.core.types import Floats, Ints
 from lockroute.shift.adoption import tours_of
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.check import broken_rules
 from lockroute.shift.explain import explain
 from lockroute.shift.instance import Shift
-from lockroute.shift.loading.exact import best_loading, perfected
+from lockroute.shift.loading.exact import best_loading, perfected, with_higher_choices
 from lockroute.shift.loading.loader import loaded
+from lockroute.shift.loading.van_load import VanLoad
 from lockroute.shift.plans import to_plan
 from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution, loaded_totals, visit_counts
+from lockroute.shift.solution import Solution, loaded_totals, visit_counts, visit_dates
 
 _MOST_RANKS_APART = 8
 
@@ -68,17 +69,21 @@ def _emptied(route: Route, with_break: bool = False) -> Iterator[Step]:
 def finalised(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Solution:
     """Loads exactly, then drops the steps that this leaves without a purpose."""
     while True:
-        solution = perfected(arrays, solution, budget)
-        if not arrays.worth.all():  # The MIP sees no reason to deliver what has no penalty.
+        given, solution = solution, perfected(arrays, solution, budget)
+        # A stage that is cut short may leave room unused, as may any where there is no penalty.
+        is_cut_short = not solution.is_loading_optimal and (solution.placed != given.placed).any()
+        if is_cut_short or not arrays.worth.all():
             solution = loaded(arrays, solution)
-        counts = visit_counts(arrays, solution.placed)
-        trimmed = [_without_idle_steps(arrays, tour, counts) for tour in solution.tours]
+        counts, dates = visit_counts(arrays, solution.placed), visit_dates(arrays, solution.placed)
+        trimmed = [_without_idle_steps(arrays, tour, counts, dates) for tour in solution.tours]
         if (trimmed := [tour for tour in trimmed if tour.steps]) == list(solution.tours):
             return solution
         solution = loaded(arrays, Solution(trimmed, solution.placed))
 
 
-def _without_idle_steps(arrays: ShiftArrays, tour: Tour, counts: Ints) -> Tour:
+def _without_idle_steps(
+    arrays: ShiftArrays, tour: Tour, counts: Ints, dates: Floats | None
+) -> Tour:
     """Keeps those that are on the quickest way, or on the only one."""
     is_needed = (counts > 0) | (arrays.visit_pin >= 0)
     if not is_needed[tour.visits].any():
@@ -88,7 +93,7 @@ def _without_idle_steps(arrays: ShiftArrays, tour: Tour, counts: Ints) -> Tour:
         is_approach = step < 0 and index == 0 and not arrays.has_parcel_depots
         if not is_needed[step] if step > 0 else following < 0 or is_approach:
             shorter = tour.spliced(index, index + 1)
-            old, new = totals(arrays, [tour, shorter], counts)
+            old, new = totals(arrays, [tour, shorter], counts, dates)
             if new.is_valid and new.cost <= old.cost:
                 tour = shorter
     return tour
@@ -97,11 +102,12 @@ def _without_idle_steps(arrays: ShiftArrays, tour: Tour, counts: Ints) -> Tour:
 def with_least_duty(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Solution:
     """Drives trips the other way round, or in another order, where that waits less for no more."""
     found, tours = loaded_totals(arrays, solution), list(solution.tours)
-    counts = visit_counts(arrays, solution.placed)
+    counts, dates = visit_counts(arrays, solution.placed), visit_dates(arrays, solution.placed)
+    on_board = VanLoad(arrays, solution.placed)
     for index in np.flatnonzero(found.duty > found.work + SLACK).tolist():
         while not budget.is_spent():
-            others = [tours[index], *_turned(arrays, tours[index])]
-            tried = totals(arrays, others, counts)
+            others = [tours[index], *filter(on_board.fits, _turned(arrays, tours[index]))]
+            tried = totals(arrays, others, counts, dates)
             is_allowed = tried.is_valid & (tried.cost <= tried.cost[0] * (1 + 1e-14))
             best = int(np.where(is_allowed, tried.duty, np.inf).argmin())
             if tried.duty[best] >= tried.duty[0] - SLACK:

@@ -26,16 +26,21 @@ def stretches(arrays: ShiftArrays, tour: Tour, times: Records) -> Stretches:
     two stops, starting the first when it opens and never waiting again ends the second before it
     closes. The van's day is a stop at each end.
     """
-    van, visits = arrays.vans[tour.van], _visits(tour)
-    done = np.cumsum(times.leg + times.stay)
-    earliest = np.maximum(arrays.opens[visits] - done + times.stay, van.available_from)
-    latest = np.minimum(arrays.closes[visits] - done, van.available_until - done[-1])
+    earliest, latest = start_windows(arrays, tour, times)
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(earliest), prepend=-np.inf))
     lasts = np.flatnonzero(np.diff(np.minimum.accumulate(latest[::-1])[::-1], append=np.inf))
     first, last = (each.ravel() for each in np.meshgrid(firsts, lasts))
     first, last = first[first <= last], last[first <= last]
     spare = latest[last] - earliest[first] + SLACK
     return Stretches(first, last, np.floor(spare / arrays.unload_minutes).clip(min=0))
+
+
+def start_windows(arrays: ShiftArrays, tour: Tour, times: Records) -> tuple[Floats, Floats]:
+    """For each step, between which times a van that never waits must leave to find it open."""
+    van, visits = arrays.vans[tour.van], _visits(tour)
+    done = np.cumsum(times.leg + times.stay)
+    earliest = np.maximum(arrays.opens[visits] - done + times.stay, van.available_from)
+    return earliest, np.minimum(arrays.closes[visits] - done, van.available_until - done[-1])
 
 
 def limit_stretches(model: Model, limits: Stretches, counts: Ints) -> None:
@@ -59,10 +64,19 @@ def needs_clock(arrays: ShiftArrays, tour: Tour) -> bool:
 
 
 class Clock:
-    """When a van leaves and when it is done with each step, as variables. Its duty is paid."""
+    """When a van leaves and when it is done with each step, as variables. Its duty is paid.
+
+    No parcel that it may carry is ready later than `last_ready`.
+    """
 
     def __init__(
-        self, model: Model, arrays: ShiftArrays, tour: Tour, times: Records, counts: Ints
+        self,
+        model: Model,
+        arrays: ShiftArrays,
+        tour: Tour,
+        times: Records,
+        counts: Ints,
+        last_ready: float,
     ) -> None:
         self.model, self.arrays, self.van, self.visits = (
             model,
@@ -73,7 +87,8 @@ class Clock:
         self.stays, self.counts, van = times.stay, counts, self.van
         # Times count from the earliest start. The horizon keeps an endless day out of the rows.
         work = (times.leg + times.stay).sum() + arrays.unload_minutes * len(arrays.worth)
-        wait = max(0.0, arrays.spans[self.visits, :, 0].max() - van.available_from)
+        last_wait = max(last_ready, arrays.spans[self.visits, :, 0].max())
+        wait = max(0.0, last_wait - van.available_from)
         rest = van.break_from + van.break_minutes if van.break_until < van.shift_minutes else 0.0
         self.horizon = min(van.available_until - van.available_from, wait + work + rest) + SLACK
         wages = np.zeros(len(counts) + 1)
