@@ -1,21 +1,23 @@
 """Why each parcel is left behind, and what would change that."""
 
+from dataclasses import replace
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.plan import Undelivered
+from lockroute.core.plan import Plan, Undelivered
 from lockroute.core.types import Bools, Floats, Ints
 from lockroute.core.words import number, some_of
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.instance import Parcel, Shift
 from lockroute.shift.openings import Hosts, Openings, quickest_ways
+from lockroute.shift.plans import to_plan
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution, locker_loads
+from lockroute.shift.solution import Solution, locker_loads, parcel_visits, placed_at
 
 
 class Reason(StrEnum):
@@ -59,12 +61,29 @@ def _rank(obstacle: _Obstacle) -> tuple[int, float]:
     return _RANK[obstacle.reason], obstacle.wage
 
 
-def explain(shift: Shift, solution: Solution) -> tuple[Undelivered, ...]:
-    """The parcels that a valid solution leaves behind, in the order of the shift's list."""
-    arrays, obstacles = arrays_of(shift), _Obstacles(shift, solution)
+def explained(shift: Shift, solution: Solution) -> Plan:
+    """The plan of a valid solution of the ranked arrays, with a reason for all that it leaves."""
+    arrays = arrays_of(shift, ranked=True)
+    waiting = np.sort(arrays.parcel_order[arrays.is_waiting(solution.placed)]).tolist()
+    returns = [shift.returns[x - len(shift.parcels)] for x in waiting if x >= len(shift.parcels)]
+    return replace(
+        to_plan(shift, solution, ranked=True),
+        undelivered=_undelivered(shift, solution, waiting[: len(waiting) - len(returns)]),
+        uncollected=tuple(Undelivered(x.id, required=x.required) for x in returns),
+    )
+
+
+def as_ranked(shift: Shift, solution: Solution) -> Solution:
+    """The same plan, as a solution of the ranked arrays."""
+    visits = parcel_visits(arrays_of(shift), solution.placed)
+    return replace(solution, placed=placed_at(arrays_of(shift, ranked=True), visits))
+
+
+def _undelivered(shift: Shift, solution: Solution, waiting: list[int]) -> tuple[Undelivered, ...]:
+    obstacles = _Obstacles(shift, solution)
     left = []
     known: dict[object, _Obstacle] = {}
-    for index in np.sort(arrays.parcel_order[arrays.is_waiting(solution.placed)]).tolist():
+    for index in waiting:
         parcel = shift.parcels[index]
         kind = parcel.size, parcel.lockers, parcel.required, parcel.depot
         reason, remedy, wage = known[kind] = known.get(kind) or obstacles.of_parcel(parcel)
@@ -79,7 +98,7 @@ class _Obstacles:
     """What keeps one more parcel from a locker, given the plan."""
 
     def __init__(self, shift: Shift, solution: Solution) -> None:
-        self.shift, self.arrays = shift, arrays_of(shift)
+        self.shift, self.arrays = shift, arrays_of(shift, ranked=True)
         self.locker_of = {locker.id: index for index, locker in enumerate(shift.lockers, 1)}
         self.depot_of = {
             x.id: i for i, x in enumerate(shift.all_depots) if len(shift.all_depots) > 1

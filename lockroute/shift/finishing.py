@@ -7,7 +7,7 @@ from lockroute.core.budget import Budget
 from lockroute.core.plan import Plan
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.explain import explain
+from lockroute.shift.explain import as_ranked, explained
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.final import finalised, with_least_duty
 from lockroute.shift.loading.loader import loaded
@@ -36,7 +36,7 @@ def finished(shift: Shift, plan: Plan, budget: Budget) -> Plan:
     if _is_hopeless(shift, budget.seconds_left):
         budget = budget.part(0.0)
     solution = finalised(arrays, solution, budget)
-    return replace(to_plan(shift, solution), undelivered=explain(shift, solution))
+    return explained(shift, as_ranked(shift, solution))
 
 
 def seconds_to_finish(shift: Shift, seconds: float) -> float:

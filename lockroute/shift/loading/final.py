@@ -13,11 +13,10 @@ from lockroute.core.types import Ints
 from lockroute.shift.adoption import tours_of
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.check import broken_rules
-from lockroute.shift.explain import explain
+from lockroute.shift.explain import as_ranked, explained
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import best_loading, perfected
 from lockroute.shift.loading.loader import loaded
-from lockroute.shift.plans import to_plan
 from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
@@ -42,7 +41,7 @@ def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = 
         solution = best_loading(arrays, valid_tours(shift, given), budget)
     if not solution.is_loading_optimal or not arrays.worth.all():
         solution = loaded(arrays, solution)
-    return replace(to_plan(shift, solution), undelivered=explain(shift, solution))
+    return explained(shift, as_ranked(shift, solution))
 
 
 def valid_tours(shift: Shift, routes: Sequence[Route]) -> list[Tour]:
