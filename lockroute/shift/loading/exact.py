@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 from lockroute.core.budget import Budget
 from lockroute.core.milp import Answer, Model, solve_lp, solve_mip
 from lockroute.core.milp.model import Matrices, scale_for
-from lockroute.core.types import Ints, Records
+from lockroute.core.types import Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.date_rows import Dates
 from lockroute.shift.loading.goals import Goal, few_left, high_choices, small_shortfall
@@ -209,7 +209,10 @@ class LoadingModel(Model):
             found = self._loading(answer)
             if found and (new := goal.value(found)) < value:
                 known, value = found, new
-            if abs(goal.constant + answer.bound - value) <= goal.tolerance:
+            bound = answer.bound
+            if answer.is_optimal and answer.values is not None:  # Without CBC's noise of 1e-12.
+                bound = (answer.values[goal.variables].round(9) * goal.weights).sum()
+            if abs(goal.constant + bound - value) <= goal.tolerance:
                 return replace(known, is_loading_optimal=True)
         return replace(known, is_loading_optimal=False)
 

@@ -13,12 +13,11 @@ from lockroute.core.types import Floats, Ints
 from lockroute.shift.adoption import tours_of
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.check import broken_rules
-from lockroute.shift.explain import explain
+from lockroute.shift.explain import explained
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import best_loading, perfected, with_higher_choices
 from lockroute.shift.loading.loader import loaded
 from lockroute.shift.loading.van_load import VanLoad
-from lockroute.shift.plans import to_plan
 from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
@@ -28,8 +27,9 @@ _MOST_RANKS_APART = 8
 
 
 def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = None) -> Plan:
-    """The best loading of the given routes, by the exact MIP. Parcels on them are ignored.
+    """The best loading of the given routes, by the exact MIP. Higher choices win ties.
 
+    The parcels and returns on the routes are ignored.
     Their lockers and reloads stay. When each van leaves, and where its break falls, is chosen anew.
     If `seconds` run out first, the loading is the best found, and `loading_optimal` is false.
     Raises InputError if the routes break a rule even when empty.
@@ -38,12 +38,13 @@ def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = 
     budget = Budget(faults.value(Amount | None, seconds, "seconds"))
     given = faults.records(Route, routes.routes if isinstance(routes, Plan) else routes, "routes")
     faults.raise_any()
-    arrays = arrays_of(shift)
+    arrays = arrays_of(shift, ranked=True)
     with interruptible(budget):
         solution = best_loading(arrays, valid_tours(shift, given), budget)
-    if not solution.is_loading_optimal or not arrays.worth.all():
-        solution = loaded(arrays, solution)
-    return replace(to_plan(shift, solution), undelivered=explain(shift, solution))
+        if not solution.is_loading_optimal or not arrays.worth.all():
+            solution = loaded(arrays, solution)
+        solution = with_higher_choices(arrays, solution, budget, keep_timetables=False)
+    return explained(shift, solution)
 
 
 def valid_tours(shift: Shift, routes: Sequence[Route]) -> list[Tour]:
