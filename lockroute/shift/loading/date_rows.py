@@ -5,6 +5,7 @@ They form a staircase, as in the incremental model of a step function, and a par
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,13 @@ from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.time_rows import Clock, start_windows
 from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.tour import Tour
+
+
+class _Staircase(NamedTuple):
+    stairs: Ints
+    options: Ints
+    stair_of: Ints
+    """For each of the options, an index into `stairs`."""
 
 
 class Dates:
@@ -29,6 +37,7 @@ class Dates:
         self._arrays = arrays
         self._leaves, self._ends = np.zeros((2, arrays.num_visits, 2))  # Earliest and latest.
         self._reload = np.zeros(arrays.num_visits, np.int64)  # Its step, or -1 on a first trip.
+        self._staircases: list[_Staircase] = []
         for tour, own in zip(tours, times, strict=True):
             earliest, latest = start_windows(arrays, tour, own)
             earliest = np.maximum.accumulate([arrays.vans.available_from[tour.van], *earliest])
@@ -72,6 +81,14 @@ class Dates:
             clock.model.add_terms(row, clock.done[step], -1)
             self._add_stairs(clock.model, row, last - due[own], options[own], placed[own])
 
+    def stairs_of(self, placed: Ints) -> dict[int, bool]:
+        """For each binary, whether a loading needs it."""
+        needed: dict[int, bool] = {}
+        for stairs, options, stair_of in self._staircases:
+            top = stair_of[placed[options] > 0].max(initial=-1)
+            needed |= {stair: index <= top for index, stair in enumerate(stairs.tolist())}
+        return needed
+
     def _add_stairs(
         self, model: Model, row: Ints, minutes: Floats, options: Ints, placed: Ints
     ) -> None:
@@ -87,6 +104,7 @@ class Dates:
         needs = model.add_rows(upper=np.zeros(len(groups)))
         model.add_terms(needs[row_of], placed)
         model.add_terms(needs, stairs[stair_of[firsts]], -self._arrays.group_count[groups])
+        self._staircases.append(_Staircase(stairs, options, stair_of))
 
     def _of(self, options: Ints) -> tuple[Ints, Floats, Floats]:
         """The visit of each option, and when its parcels are ready and due."""

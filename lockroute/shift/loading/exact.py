@@ -13,6 +13,7 @@ only being perfected: choosing those takes a solver seconds where the rest takes
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -47,8 +48,8 @@ _MAX_NODES = 2_000  # Ends a proof that has no deadline, at the same point in ev
 _STAGE_SHARE = 0.5  # Of the time left, for a stage that is not the last.
 _ROUNDING = 1e-13  # Relative to a sum of costs.
 
-# Gives ever better answers, for as long as it is asked.
-Solver = Callable[["LoadingModel", Budget], Iterable[Answer]]
+# Takes the best loading known, and gives answers at growing expense for as long as it is asked.
+Solver = Callable[["LoadingModel", Solution, Budget], Iterable[Answer]]
 
 
 def best_loading(arrays: ShiftArrays, tours: Sequence[Tour], budget: Budget) -> Solution:
@@ -106,16 +107,16 @@ def _is_complete(arrays: ShiftArrays, solution: Solution) -> bool:
     )
 
 
-def _by_mip(model: "LoadingModel", budget: Budget) -> Iterator[Answer]:
+def _by_mip(model: "LoadingModel", _: Solution, budget: Budget) -> Iterator[Answer]:
     yield solve_mip(model, budget)
 
 
-def _by_lp_first(model: "LoadingModel", budget: Budget) -> Iterator[Answer]:
-    relaxed = solve_lp(model, budget)
+def _by_lp_first(model: "LoadingModel", known: Solution, budget: Budget) -> Iterator[Answer]:
+    """Dates make the LP weak, so they are fixed at first. That improves, but proves nothing."""
+    if restricted := model.with_dates_of(known):
+        yield Answer(values=solve_lp(restricted, budget).values)
+    yield (relaxed := solve_lp(model, budget))
     if relaxed.values is not None:
-        counts = relaxed.values[model.placed]
-        is_whole = np.allclose(counts, counts.round(), rtol=0, atol=1e-6)
-        yield relaxed if is_whole else Answer(bound=relaxed.bound)
         yield solve_mip(model, budget, max_nodes=_MAX_NODES)
 
 
@@ -140,7 +141,7 @@ class LoadingModel(Model):
         self._dates = Dates(arrays, tours, self._times) if arrays.has_dates else None
         self._clocks: dict[int, Clock] = {}
         self._held: list[tuple[Goal, float]] = []
-        self._aim: Goal | None = None
+        self._fixed: dict[int, bool] = {}
 
         options = usable_options(arrays, self.trips)
         self.options = options = (
@@ -162,7 +163,8 @@ class LoadingModel(Model):
             self.goals.append(few_left(self, arrays, options, self.placed, arrays.is_required))
         if arrays.share_bonus:
             self.goals.append(small_shortfall(self, arrays, options, self.placed))
-        self.goals.append(self._low_cost(plain))
+        self._aim = self._low_cost(plain)
+        self.goals.append(self._aim)
 
     def keep_timetables(self, solution: Solution) -> None:
         counts = visit_counts(self.arrays, solution.placed)
@@ -170,6 +172,12 @@ class LoadingModel(Model):
         for index, clock in self._clocks.items():
             (found,), times = timetables(self.arrays, [self.tours[index]], counts, dates)
             clock.keep(times.span, found.break_before)
+
+    def with_dates_of(self, solution: Solution) -> "LoadingModel | None":
+        """A view in which trips wait and visits end just as that loading needs, if dates bind."""
+        view = copy(self)
+        view._fixed = self._dates.stairs_of(solution.placed) if self._dates else {}
+        return view if view._fixed else None
 
     def hold(self, goal: Goal, solution: Solution) -> None:
         """From now on, a loading must do as well in this goal as that one."""
@@ -193,8 +201,8 @@ class LoadingModel(Model):
     def matrices(self) -> Matrices:
         """With the objective of the present stage."""
         matrices = super().matrices()
-        if self._aim is None:
-            return matrices
+        fixed = list(self._fixed)
+        matrices.lower[fixed] = matrices.upper[fixed] = list(self._fixed.values())
         cost = np.zeros(self.num_variables)
         cost[self._aim.variables] = self._aim.weights
         scale = scale_for(np.abs(cost).max(initial=0.0))
@@ -205,25 +213,28 @@ class LoadingModel(Model):
         self._aim, value = goal, goal.value(known)
         if value <= goal.least:
             return replace(known, is_loading_optimal=True)
-        for answer in solver(self, budget):
+        for answer in solver(self, known, budget):
             found = self._loading(answer)
             if found and (new := goal.value(found)) < value:
                 known, value = found, new
             bound = answer.bound
-            if answer.is_optimal and answer.values is not None:  # Without CBC's noise of 1e-12.
+            if (
+                found and answer.is_optimal and answer.values is not None
+            ):  # Without CBC's noise of 1e-12.
                 bound = (answer.values[goal.variables].round(9) * goal.weights).sum()
             if abs(goal.constant + bound - value) <= goal.tolerance:
                 return replace(known, is_loading_optimal=True)
         return replace(known, is_loading_optimal=False)
 
     def _loading(self, answer: Answer) -> Solution | None:
-        """None unless it keeps to every limit, without the help of the solver's tolerances."""
+        """None unless it is whole, and keeps to every limit without the solver's tolerances."""
         if answer.values is None:
             return None
         found = unloaded(self.arrays, self.tours)
-        found.placed[self.options] = answer.values[self.placed].round()
+        found.placed[self.options] = (counts := answer.values[self.placed]).round()
         is_valid = (
-            loaded_totals(self.arrays, found).is_valid.all()
+            np.allclose(counts, counts.round(), rtol=0, atol=1e-6)
+            and loaded_totals(self.arrays, found).is_valid.all()
             and all(map(VanLoad(self.arrays, found.placed).fits, self.tours))
             and all(goal.value(found) <= limit for goal, limit in self._held)
         )

@@ -24,13 +24,14 @@ from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution, loaded_totals, visit_counts, visit_dates
 
 _MOST_RANKS_APART = 8
+_MIP_SHARE = 0.7  # Of the time left. What follows needs some too.
 
 
 def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = None) -> Plan:
     """The best loading of the given routes, by the exact MIP. Higher choices win ties.
 
-    The parcels and returns on the routes are ignored.
-    Their lockers and reloads stay. When each van leaves, and where its break falls, is chosen anew.
+    Their lockers and reloads stay, and their parcels and returns are ignored. When each van leaves,
+    and where its break falls, is chosen anew.
     If `seconds` run out first, the loading is the best found, and `loading_optimal` is false.
     Raises InputError if the routes break a rule even when empty.
     """
@@ -40,7 +41,10 @@ def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = 
     faults.raise_any()
     arrays = arrays_of(shift, ranked=True)
     with interruptible(budget):
-        solution = best_loading(arrays, valid_tours(shift, given), budget)
+        solution = best_loading(arrays, valid_tours(shift, given), budget.part(_MIP_SHARE))
+        if not solution.is_loading_optimal:
+            solution = perfected(arrays, loaded(arrays, solution), budget.part(_MIP_SHARE))
+            solution = replace(solution, is_loading_optimal=False)
         if not solution.is_loading_optimal or not arrays.worth.all():
             solution = loaded(arrays, solution)
         solution = with_higher_choices(arrays, solution, budget, keep_timetables=False)

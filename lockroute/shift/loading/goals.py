@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lockroute.core.milp import Model
-from lockroute.core.types import Bools, Ints
+from lockroute.core.types import Bools, Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.solution import Solution, shortfall
 
@@ -17,7 +16,7 @@ class Goal(NamedTuple):
 
     value: Callable[[Solution], float]
     variables: Ints
-    weights: ArrayLike
+    weights: Floats | float
     constant: float = 0.0
     least: float = 0.0
     """No loading does better."""
