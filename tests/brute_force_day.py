@@ -52,6 +52,8 @@ class Vehicle:
         self.items = [*shift.parcels, *shift.returns]
         self.least_duty = cache(self._least_duty)
         self.trip_loadings = cache(self._trip_loadings)
+        self.visit, self.carries = cache(self._visit), cache(self._carries)
+        self.have_room = cache(lambda taken: have_room(shift, taken))
 
     def path(self, route):
         steps = [x for x in route.stops if hasattr(x, "locker") or hasattr(x, "depot")]
@@ -109,17 +111,18 @@ class Vehicle:
                     for stop, row in enumerate(rows)
                     if self.sites[row].id in ([item.locker] if is_return else item.lockers)
                     for x in found
-                    if self.carries(more := (*x[:stop], (*x[stop], index), *x[stop + 1 :]))
+                    for more in [(*x[:stop], (*x[stop], index), *x[stop + 1 :])]
+                    if self.carries(tuple(filter(None, more)))
                 ]
         loadings = (self.trip_loading(rows, handled) for handled in found)
-        return [loading for loading in loadings if have_room(self.shift, loading[2])]
+        return [loading for loading in loadings if self.have_room(loading[2])]
 
     def split(self, indices):
         """Into parcels and returns."""
         parcels = [self.items[x] for x in indices if x < len(self.shift.parcels)]
         return parcels, [self.items[x] for x in indices[len(parcels) :]]
 
-    def carries(self, handled):
+    def _carries(self, handled):
         stops, limit = [self.split(x) for x in handled], self.van.max_kg
         for done in range(len(stops) + 1):
             load = [x for _, returns in stops[:done] for x in returns]
@@ -129,19 +132,21 @@ class Vehicle:
                 return False
         return True
 
+    def _visit(self, row, indices):
+        """The items, ranks, compartments, cost of the choices, ready time and call of one stop."""
+        (parcels, returns), site, shift = self.split(indices), self.sites[row], self.shift
+        ranks = tuple(x.lockers.index(site.id) for x in parcels)
+        prices = (x.choice_costs or shift.choice_costs or [0] for x in parcels)
+        cost = sum(x[: rank + 1][-1] for x, rank in zip(prices, ranks, strict=True))
+        sizes = () if site.free is None else sizes_taken(shift.sizes, parcels, returns)
+        items, taken = sum(1 << x for x in indices), tuple((row, size) for size in sizes)
+        return items, ranks, taken, cost, last_ready(parcels), (len(indices), 0, first_due(parcels))
+
     def trip_loading(self, rows, handled):
-        ranks, taken, cost, ready, calls = [], [], 0, 0, []
-        for row, indices in zip(rows, handled, strict=True):
-            parcels, returns = self.split(indices)
-            for parcel in parcels:
-                ranks.append(parcel.lockers.index(self.sites[row].id))
-                cost += (parcel.choice_costs or self.shift.choice_costs or [0])[: ranks[-1] + 1][-1]
-                ready = max(ready, parcel.ready)
-            if self.sites[row].free is not None:
-                taken += [(row, x) for x in sizes_taken(self.shift.sizes, parcels, returns)]
-            calls.append((len(indices), 0, first_due(parcels)))
-        items = sum(1 << index for indices in handled for index in indices)
-        return items, tuple(ranks), tuple(taken), cost, ((0, ready, math.inf), *calls)
+        visits = [(0, (), (), 0, 0, IDLE), *map(self.visit, rows, handled)]
+        items, ranks, taken, costs, ready, calls = zip(*visits, strict=True)
+        calls = (0, max(ready), math.inf), *calls[1:]
+        return sum(items), sum(ranks, ()), sum(taken, ()), sum(costs), calls
 
     def offers(self, paths):
         """The least cost of one route for each outcome."""
@@ -222,6 +227,10 @@ def without_diagonal(matrix):
     return [
         [x if i != j else 0 for j, x in enumerate(row)] for i, row in enumerate(matrix.tolist())
     ]
+
+
+def last_ready(parcels):
+    return max((x.ready for x in parcels), default=0)
 
 
 def first_due(parcels):
@@ -317,7 +326,7 @@ def least_duty(shift, route):
     vehicle, calls = vehicle_of(shift, route), []
     for trip in route.trips:
         loads = [[x for x in shift.parcels if x.id in stop.parcels] for stop in trip]
-        calls.append((0, max((x.ready for load in loads for x in load), default=0), math.inf))
+        calls.append((0, max(map(last_ready, loads), default=0), math.inf))
         for stop, load in zip(trip, loads, strict=True):
             calls.append((len(stop.parcels) + len(stop.returns), 0, first_due(load)))
     return vehicle.least_duty(vehicle.path(route), tuple(calls))

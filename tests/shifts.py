@@ -123,7 +123,7 @@ def random_day(seed, num_lockers=3, num_parcels=4, rules=None, *, among=RULES):
 
     The rules take their figures from one day with all of them, so days of the same seed differ
     only in the rules named. "parcel_depots" brings a second depot with it. So that they bind,
-    "returns" takes room from lockers and "shares" gives parcels other first choices.
+    "returns" takes room from lockers and "homes" and "shares" give parcels more choices.
     """
     rng, parcel_rng = np.random.default_rng(seed), np.random.default_rng([seed, 1])
     chances = [*rng.random(len(FLEET_RULES)), *parcel_rng.random(len(PARCEL_RULES))]
@@ -250,7 +250,9 @@ class _DayDraw:
         )
 
     def with_parcel_rules(self, day):
-        shares = sorted(self.pick(0.25, 0.5, 0.6, 0.75, 1) for _ in range(self.pick(1, 1, 2, 3)))
+        shares = sorted(
+            self.pick(0.1, 0.2, 0.25, 0.25, 0.4, 0.5, 0.5, 1) for _ in range(self.pick(1, 1, 2, 3))
+        )
         count = self.whole(1, max(1, round(0.7 * len(day.parcels))))
         by_rule = {
             "choices": {"choice_costs": self.pick((), *[self.choice_costs()] * 3)},
@@ -289,22 +291,23 @@ class _DayDraw:
         home = {"free": None, "kind": self.pick("home", "shop")}
         home["open"] = locker.open or self.pick(None, self.span((0, 15), (5, 20)))
         by_rule = {
-            "returns": {"free": self.pick(locker.free, {}, self.room(1, 1), {self.sizes[0]: 1})},
+            "returns": {"free": self.pick(locker.free, locker.free, {}, self.room(1, 1))},
             "homes": self.pick({}, home),
         }
         return replace(locker, **self.in_force(by_rule))
 
     def with_payload(self, van):
-        limit = self.pick(None, *[self.whole(3, 12) * self.crowding] * 4)
+        limit = self.pick(None, *[self.whole(5, 14) * self.crowding] * 4)
         return replace(van, **self.in_force({"kg": {"max_kg": limit}}))
 
     def with_terms(self, parcel):
-        wider = {"lockers": [*dict.fromkeys([self.pick(*self.locker_ids), *parcel.lockers])]}
+        other = self.pick(*self.locker_ids)
         by_rule = {
             "choices": {"choice_costs": self.pick((), (), self.choice_costs())},
-            "shares": self.pick({}, wider),
+            "homes": {"lockers": [*dict.fromkeys([*parcel.lockers, other])]},
+            "shares": self.pick({}, {"lockers": [*dict.fromkeys([other, *parcel.lockers])]}),
             "kg": {"kg": self.kg()},
-            "ready": {"ready": self.pick(0, self.minutes(1, 25))},
+            "ready": {"ready": self.pick(0, self.minutes(1, 20))},
             "due": {"due": self.pick(None, self.minutes(5, 35))},
         }
         return replace(parcel, **self.in_force(by_rule))

@@ -17,13 +17,14 @@ from lockroute import (
     Parcel,
     Plan,
     Reload,
+    Return,
     Route,
     Stop,
     Undelivered,
 )
-from lockroute.shift.check import broken_rules
+from lockroute.shift.check import EXCUSED_RULES, broken_rules
 from tests.conftest import ROOT
-from tests.shifts import random_day, tiny, tiny_days, van
+from tests.shifts import FLEET_RULES, PARCEL_RULES, RULES, random_day, tiny, tiny_days, van
 
 A, B = Stop("A", ["P1"]), Stop("B", ["P2"])
 BEST = Plan([Route("van", [A, B])])
@@ -215,6 +216,114 @@ def test_visits_share_the_compartments(free, stated, expected):
     assert rules(plan, lockers=lockers, parcels=parcels, max_visits=2) == expected
 
 
+FETCH_A, FETCH_B = replace(A, returns=["R"]), replace(B, returns=["R"])
+FETCHES = one_route(FETCH_A, B)
+PAID = {"trips": 2, "cost_per_paid_minute": 1}
+
+
+def parcel_day(r=(), shift=(), **fields):
+    """`day` with a small return R at locker A, and these fields for it and for the shift."""
+    item = replace(Return("R", "small", "A", 7), **dict(r))
+    return replace(day(**fields), returns=[item], **dict(shift))
+
+
+def at_second(**fields):
+    return {"lockers": ["B", "A"], **fields}
+
+
+@pytest.mark.parametrize(
+    ("fields", "plan", "cost"),
+    [
+        ({}, BEST, 30 + 7),
+        ({"cost_per_paid_minute": 1}, FETCHES, 30 + 28),
+        ({"a": {"free": None}}, BEST, 37),
+        ({"a": {"free": {}}, "cells": {"small": 1, "large": 1}}, FETCHES, 30),
+        ({"r": {"id": "P1"}}, one_route(replace(A, returns=["P1"]), B), 30),
+        ({"r": {"kg": 0.3}, "p1": {"kg": 0.3}, "max_kg": 0.3}, FETCHES, 30),
+        ({"trips": 2, "cells": {"large": 1}}, one_route(FETCH_A, HOME, B), 49),
+        ({"p1": {"ready": 5, "due": 16}}, one_route(A, B, start=5), 37),
+        ({"p1": {"ready": 28}, **PAID}, one_route(B, HOME, A), 56 + 25 + 4 + 21),
+        ({"p1": {"ready": 40}, **PAID}, one_route(B, HOME, A), 56 + 40 + 21),
+        ({"p1": at_second(), "shift": {"choice_costs": [1, 4, 9]}}, FETCHES, 30 + 1 + 4),
+        ({"p1": at_second(choice_costs=[2]), "shift": {"choice_costs": [1, 4]}}, FETCHES, 33),
+        ({"p1": at_second(), "shift": {"min_choice_shares": [0.5, 1]}}, FETCHES, 30),
+    ],
+)
+def test_each_rule_of_parcels_and_returns_has_its_cost(fields, plan, cost):
+    verdict = lockroute.check(parcel_day(**fields), plan)
+    assert (verdict.violations, verdict.cost) == ((), cost)
+
+
+@pytest.mark.parametrize(
+    ("fields", "plan", "rule", "words"),
+    [
+        ({}, one_route(Stop("A", returns=["P1"])), "unknown_return", "'P1', which is no return"),
+        ({}, Plan(uncollected=[Undelivered("P1")]), "unknown_return", "'P1' is listed"),
+        ({}, one_route(Stop("A", returns=["R", "R"])), "return_repeated", "'R' is collected more"),
+        (
+            {},
+            replace(FETCHES, uncollected=[Undelivered("R")]),
+            "return_repeated",
+            "and uncollected",
+        ),
+        ({}, one_route(FETCH_B), "wrong_locker", "return 'R' at 'B', but it is at 'A'"),
+        ({"r": {"required": True}}, BEST, "required_missing", "return 'R' is not collected"),
+        (
+            {"r": {"size": "large"}, "cells": {"small": 1, "large": 1}},
+            FETCHES,
+            "van_overfull",
+            "after 'A', route 1 carries 2",
+        ),
+        ({"p1": {"kg": 9}, "max_kg": 8}, BEST, "van_too_heavy", "carries 9 kg, 1 past its 8"),
+        ({"r": {"kg": 1}, "max_kg": 0}, FETCHES, "van_too_heavy", "after 'A', route 1 carries 1"),
+        ({"p1": {"ready": 5}}, BEST, "parcel_not_ready", "0, but parcel 'P1' is ready at 5"),
+        ({"p1": {"due": 11}}, FETCHES, "parcel_late", "12, but parcel 'P1' is due by 11"),
+        (
+            {"p1": at_second(), "shift": {"min_choice_shares": [0.6]}},
+            BEST,
+            "choice_share",
+            "1 of 2 parcels get their first choice, but min_choice_shares[0] asks for 2 (60%)",
+        ),
+        ({"shift": {"min_choice_shares": [0, 1]}}, one_route(A), "choice_share", "first 2 choices"),
+        (
+            {"shift": {"choice_costs": [1]}},
+            Plan([Route("van", [Stop("B", ["P1"])])], cost=1),
+            "wrong_locker",
+            "'P1'",
+        ),
+    ],
+)
+def test_each_rule_of_parcels_and_returns_has_its_violation(fields, plan, rule, words):
+    [violation] = lockroute.check(parcel_day(**fields), plan).violations
+    assert violation.rule == rule
+    assert words in violation.message
+
+
+@pytest.mark.parametrize(
+    ("free", "freed", "stated", "expected"),
+    [
+        ({"large": 1}, "small", ([], []), []),
+        ({"large": 1}, "small", (["small"], ["large"]), []),
+        ({"large": 1}, "large", (["large"], ["large"]), []),
+        ({"large": 1}, "large", ([], ["large"]), []),
+        ({"large": 1}, "large", (["small"], ["large"]), ["wrong_compartment"]),
+        ({"large": 1}, "small", (["large"], []), ["wrong_compartment"]),
+        ({"small": 1}, "large", ([], []), ["locker_overfull"]),
+        ({"small": 1}, "large", (["small"], ["large"]), ["locker_overfull", "wrong_compartment"]),
+        (None, "small", ([], []), []),
+    ],
+)
+def test_a_return_frees_its_compartment_for_its_own_visit_only(free, freed, stated, expected):
+    first = Stop("B", ["P1"], returns=["R"], compartments=stated[0])
+    plan = one_route(first, Stop("B", ["P2"], compartments=stated[1]))
+    fields = {
+        "parcels": [replace(parcel, lockers=["B"]) for parcel in tiny().parcels],
+        "lockers": [Locker("A", {}), Locker("B", free, max_visits=2)],
+        "returns": [Return("R", freed, "B", 0)],
+    }
+    assert rules(plan, **fields) == expected
+
+
 def test_an_odd_plan_has_all_its_faults_listed_and_no_cost_to_dispute():
     steps = [REST, Reload("moon"), Stop("hub", ["P9", "P1"]), REST]
     routes = [Route("van", steps), Route("lorry", [HUB, REST, Stop("A", ["P2"])])]
@@ -224,8 +333,8 @@ def test_an_odd_plan_has_all_its_faults_listed_and_no_cost_to_dispute():
     ) + Counter(wrong_locker=2, break_not_allowed=1, locker_overfull=1)
 
 
-def test_broken_rules_lets_routes_leave_required_parcels():
-    shift = day(p1={"required": True}, max_km=11)
+def test_broken_rules_lets_routes_leave_required_parcels_and_miss_shares():
+    shift = replace(day(p1={"required": True}, max_km=11), min_choice_shares=[1])
     assert broken_rules(shift, [Route("van", [B])]) == ["route 1 drives 12 km, 1 past its 11"]
 
 
@@ -250,7 +359,11 @@ def random_step(shift, vehicle, rng):
         return Reload(rng.choice(shift.all_depots).id)
     locker = rng.choice(shift.lockers).id
     chances = ((x.id, 0.4 if locker in x.lockers else 0.02) for x in shift.parcels)
-    return Stop(locker, [name for name, chance in chances if rng.random() < chance])
+    parcels = [name for name, chance in chances if rng.random() < chance]
+    chances = ((x.id, 0.6 if locker == x.locker else 0.02) for x in shift.returns)
+    return Stop(
+        locker, parcels, returns=[name for name, chance in chances if rng.random() < chance]
+    )
 
 
 def mutated(shift, plan, rng):
@@ -275,7 +388,9 @@ def test_random_and_mutated_plans_are_judged_as_by_the_reference_scorer(referenc
         return json.loads((tmp_path / "item.json").read_bytes())
 
     rng, seen = random.Random(0), Counter()
-    for shift, plan in [*tiny_days(), *((random_day(seed), Plan()) for seed in range(100))]:
+    draws = (FLEET_RULES, PARCEL_RULES, RULES)
+    days = [(random_day(seed, among=draws[seed % 3]), Plan()) for seed in range(100)]
+    for shift, plan in [*tiny_days()[::4], *days]:
         document = as_json(shift)
         for _ in range(40):
             candidate = mutated(shift, plan, rng)
@@ -288,12 +403,13 @@ def test_random_and_mutated_plans_are_judged_as_by_the_reference_scorer(referenc
                     score(document, as_json(candidate))
             else:
                 assert verdict.cost == pytest.approx(score(document, as_json(candidate)))
-            plan = candidate if broken <= {"required_missing"} else plan
+            plan = candidate if broken <= EXCUSED_RULES else plan
     assert seen["valid"] > 500
     assert seen.keys() >= {
         *("reload_not_allowed", "too_many_trips", "wrong_depot", "too_many_km", "van_barred"),
         *("leaves_too_early", "back_too_late", "duty_too_long", "shift_exceeded", "locker_closed"),
         *("no_break", "break_too_late", "too_many_breaks", "break_not_allowed", "too_many_visits"),
+        *("van_too_heavy", "parcel_not_ready", "parcel_late", "choice_share"),
     }
 
 

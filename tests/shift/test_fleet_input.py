@@ -1,4 +1,4 @@
-"""Bad input for the fleet's rules, and random shifts that have them."""
+"""Bad input for the rules of a day, and random shifts that have the fleet's."""
 
 import json
 from dataclasses import replace
@@ -15,6 +15,7 @@ from tests.files.days import read
 from tests.shifts import tiny
 
 RULES = get_args(Rule)
+LOST = {"id": "R1", "size": "small", "locker": "Z", "penalty": 1}
 
 
 @pytest.mark.parametrize(
@@ -34,6 +35,10 @@ RULES = get_args(Rule)
         ("lockers", {"open": [[0, 5]] * 9}, ["'A'", "open", "at most 8 spans"]),
         ("lockers", {"max_visits": 101}, ["'A'", "max_visits", "100"]),
         ("parcels", {"depot": "port"}, ["'P1'", "depot", "unknown depot 'port'"]),
+        ("parcels", {"kg": -1}, ["'P1'", "kg"]),
+        (None, {"returns": [LOST]}, ["'R1'", "unknown locker 'Z'"]),
+        (None, {"min_choice_shares": [1.5]}, ["min_choice_shares", "not 1.5"]),
+        (None, {"min_choice_shares": [0.9, 0.8]}, ["min_choice_shares[1]", "0.8 follows 0.9"]),
         (None, {"depots": [{"id": "hub"}]}, ["depots", "together with depot"]),
         (None, {"distance_km": [[0]]}, ["distance_km", "needs 3"]),
     ],

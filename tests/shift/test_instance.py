@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lockroute
-from lockroute import Depot, InputError, Locker, Parcel
+from lockroute import Depot, InputError, Locker, Parcel, Return
 from tests.shifts import tiny, van
 
 
@@ -92,6 +92,45 @@ def test_a_degree_of_latitude_is_111_kilometres():
 )
 def test_a_fault_is_named_with_its_field_and_id(changes, fault):
     assert any(fault in each for each in faults_of(**changes))
+
+
+def parcel(**fields):
+    return {"parcels": [Parcel("P", "small", ["A"], 1, **fields)]}
+
+
+def returns(**fields):
+    return {"returns": [replace(Return("R", "small", "A", 1), **fields)]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        (parcel(kg=-1), "(id 'P'), kg: should be greater"),
+        (parcel(kg=math.nan), "(id 'P'), kg: should be a finite"),
+        (parcel(ready=-1), "(id 'P'), ready: should be greater"),
+        (parcel(due="noon"), "(id 'P'), due: should be"),
+        (parcel(choice_costs=[0, -1]), "(id 'P'), choice_costs.1: should be greater"),
+        (parcel(choice_costs=3), "(id 'P'), choice_costs: should be a list"),
+        (returns(kg=-1), "(id 'R'), kg: should be greater"),
+        (returns(penalty=-1), "(id 'R'), penalty: should be greater"),
+        (returns(locker="C"), "return 'R', locker: unknown locker 'C'"),
+        (returns(locker="depot"), "return 'R', locker: unknown locker 'depot'"),
+        (returns(size="smal"), "return 'R', size: unknown size 'smal' (did you mean 'small'"),
+        ({"returns": [Return("R", "small", "A", 1)] * 2}, "returns: duplicate id 'R'"),
+        ({"returns": [{"id": "R", "size": "small", "penalty": 1}]}, "(id 'R'), locker: is missing"),
+        ({"vans": [van(max_kg=-1)]}, "(id 'van'), max_kg: should be greater"),
+        ({"lockers": [Locker("A", None, kind="flat"), Locker("B", {})]}, "(id 'A'), kind: should"),
+        ({"lockers": [{"id": "A"}, Locker("B", {})]}, "(id 'A'), free: is missing"),
+        ({"choice_costs": [0, math.inf]}, "choice_costs, 1: should be a finite"),
+        ({"min_choice_shares": [0.5, 80]}, "min_choice_shares, 1: should be less"),
+        ({"min_choice_shares": [-0.1]}, "min_choice_shares, 0: should be greater"),
+        ({"min_choice_shares": [0.8, 0.5]}, "min_choice_shares[1]: 0.5 follows 0.8"),
+        ({"min_choice_shares": 0.8}, "min_choice_shares: should be a list"),
+    ],
+)
+def test_a_fault_in_the_rules_of_parcels_is_named_once(changes, fault):
+    [found] = faults_of(**changes)
+    assert fault in found
 
 
 def test_faults_of_all_kinds_come_at_once_and_none_follows_from_another():

@@ -77,9 +77,11 @@ def uncollected_list(day: Day) -> Iterator[Violation]:
 
 
 def choice_shares(day: Day) -> Iterator[Violation]:
-    total = len(day.parcels)
-    for entry, share in enumerate(day.shift.min_choice_shares):
-        served = len({parcel.id for parcel, rank in day.ranks if rank <= entry})
+    shares, total, served = day.shift.min_choice_shares, len(day.parcels), 0
+    ranks = {parcel.id: rank for parcel, rank in day.ranks} if shares else {}
+    counts = Counter(ranks.values())
+    for entry, share in enumerate(shares):
+        served += counts[entry]
         if served < (promised := math.ceil(share * total - TOLERANCE)):
             choices = f"one of their first {entry + 1} choices" if entry else "their first choice"
             rule = f"min_choice_shares[{entry}] asks for {promised} ({number(100 * share)}%)"
