@@ -34,6 +34,7 @@ from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import (
     Solution,
     loaded_totals,
+    locker_loads,
     objective,
     option_costs,
     shortfall,
@@ -47,6 +48,7 @@ from lockroute.shift.solution import (
 _MAX_NODES = 2_000  # Ends a proof that has no deadline, at the same point in every run.
 _STAGE_SHARE = 0.5  # Of the time left, for a stage that is not the last.
 _ROUNDING = 1e-13  # Relative to a sum of costs.
+_INTEGRALITY = 1e-6  # A count this near to a whole number is that number.
 
 # Takes the best loading known, and gives answers at growing expense for as long as it is asked.
 Solver = Callable[["LoadingModel", Solution, Budget], Iterable[Answer]]
@@ -218,22 +220,20 @@ class LoadingModel(Model):
             if found and (new := goal.value(found)) < value:
                 known, value = found, new
             bound = answer.bound
-            if (
-                found and answer.is_optimal and answer.values is not None
-            ):  # Without CBC's noise of 1e-12.
+            if answer.is_optimal and answer.values is not None:  # Less CBC's noise of 1e-12.
                 bound = (answer.values[goal.variables].round(9) * goal.weights).sum()
             if abs(goal.constant + bound - value) <= goal.tolerance:
                 return replace(known, is_loading_optimal=True)
         return replace(known, is_loading_optimal=False)
 
     def _loading(self, answer: Answer) -> Solution | None:
-        """None unless it is whole, and keeps to every limit without the solver's tolerances."""
+        """Rounded down. None unless it keeps to every limit without the solver's tolerances."""
         if answer.values is None:
             return None
         found = unloaded(self.arrays, self.tours)
-        found.placed[self.options] = (counts := answer.values[self.placed]).round()
+        found.placed[self.options] = np.floor(answer.values[self.placed] + _INTEGRALITY)
         is_valid = (
-            np.allclose(counts, counts.round(), rtol=0, atol=1e-6)
+            (locker_loads(self.arrays, found.placed) <= self.arrays.visit_room).all()
             and loaded_totals(self.arrays, found).is_valid.all()
             and all(map(VanLoad(self.arrays, found.placed).fits, self.tours))
             and all(goal.value(found) <= limit for goal, limit in self._held)
