@@ -10,25 +10,34 @@ That stays true while parcels are delivered in order of falling worth, so it is 
 node's `floor` for the rest of the sweep, and later searches stop early or pass the node by. Other
 nodes have the tally's `floor`, which is the lowest worth of all while every van around is full.
 
+Where choices have prices, each step adds the difference of two, and the search goes on until no
+node can beat the best chain. A node is expanded once, so a few cheaper chains are missed.
+
 When replanning, a chain takes no parcel to another van than its own. Such a parcel can still be
 dropped for a dearer one, and then looks for room itself.
 """
 
+import math
+
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
+from lockroute.shift.route.cargo import full_legs, spare_kg
 from lockroute.shift.route.load import (
     full_level,
     may_carry,
+    may_stay_behind,
     move_cost,
     place,
+    room_for_cargo,
     room_in,
-    room_on_trip,
 )
+from lockroute.shift.route.prices import price_of
 from lockroute.shift.route.state import NONE, NOWHERE, State
-from lockroute.shift.route.timing import has_time, list_visits, tight_stretch
+from lockroute.shift.route.timing import cost_of_dates, has_time, list_visits, tight_stretch
 
-FREE = -1.0  # The price of free room: below any worth, so that it takes worthless parcels too.
+FREE = -1e-300  # The price of free room: below any worth, so that it takes worthless parcels too.
 _MAX_NODES = 300  # Of one search, so that its cost does not grow with the city.
+_PASSED, _QUEUED, _EXPANDED = range(3)
 
 
 @inlined
@@ -36,8 +45,18 @@ def _floor(node: Record, tally: Record) -> float:
     return float(node.floor) if node.priced_in == tally.sweep else float(tally.floor)
 
 
+@inlined
+def entry_price(state: State, option: int) -> float:
+    """Of one more parcel through an option whose visit is made."""
+    if not state.rules.has_parcel_rules:
+        return 0.0
+    return price_of(state, option) + (cost_of_dates(state, option) if state.rules.has_dates else 0)
+
+
 @kernel
-def _enter(state: State, entering: int, parent: int, leaving: int, price: float) -> bool:
+def _enter(
+    state: State, entering: int, parent: int, leaving: int, spent: float, price: float
+) -> bool:
     """Whether a parcel fits through `entering`. If not, reaches the nodes that could make way.
 
     `price` is the cost of the best chain so far: nodes that cannot beat it are left out.
@@ -47,19 +66,29 @@ def _enter(state: State, entering: int, parent: int, leaving: int, price: float)
     trip = state.trips[visit.trip]
     route = state.routes[trip.route]
     locker_level, trip_level = full_level(visit, option.size), full_level(trip, option.size)
-    is_route_full = route.load >= route.room
+    is_route_full, lack, first_leg, last_leg = route.load >= route.room, 0.0, NONE, NONE
+    if state.rules.has_cargo:
+        group = state.groups[option.group]
+        lack = max(0.0, group.kg - spare_kg(state, visit, group.is_return))
+        locker_level = NONE if group.is_return else locker_level
+        if state.rules.has_returns:
+            first_leg, last_leg, trip_level = full_legs(state, visit, group, option.size)
     if parent != NONE:  # What the parcel stays in is as full as it was for the parcel before.
         left, node = state.visits[state.options[leaving].visit], state.nodes[parent]
         locker_level = node.locker_level if left.place == visit.place else locker_level
-        trip_level = node.trip_level if left.trip == visit.trip else trip_level
+        rides_further = last_leg > left.position and node.last_leg == NONE
+        if left.trip == visit.trip and not rides_further:
+            trip_level, lack = node.trip_level, node.lack
+            first_leg, last_leg = node.first_leg, node.last_leg
         if state.trips[left.trip].route == trip.route:
             is_route_full = node.is_route_full != 0
 
+    is_trip_full = trip_level != NONE or lack > 0
     if locker_level != NONE:
         first, end = 0, _list_twins(state, option.visit, is_route_full)
-    elif not has_time(state, option.visit, 1):
+    elif not has_time(state, entering, 1):
         first, end = tight_stretch(state, option.visit, state.rules.unload_minutes)
-    elif trip_level != NONE:
+    elif is_trip_full:
         first, end = 0, list_visits(state, trip.route, trip.rank, trip.rank + 1)
     elif is_route_full:
         first, end = 0, list_visits(state, trip.route, 0, route.num_trips)
@@ -67,7 +96,7 @@ def _enter(state: State, entering: int, parent: int, leaving: int, price: float)
         return True
 
     num_sizes = state.rules.num_sizes
-    is_narrowed = trip_level != NONE and (route.num_trips > 1 or visit.twin != option.visit)
+    is_narrowed = is_trip_full and (route.num_trips > 1 or visit.twin != option.visit)
     for slot in range(first, end):
         if is_narrowed and state.visits[state.listed[slot]].trip != visit.trip:
             continue
@@ -75,15 +104,32 @@ def _enter(state: State, entering: int, parent: int, leaving: int, price: float)
         for index in range(base + max(locker_level, trip_level, 0), base + num_sizes):
             node = state.nodes[index]
             if node.reached_in != tally.search:
-                node.reached_in = tally.search
-                if _floor(node, tally) < price:
-                    node.parent, node.leaving, node.entering = parent, leaving, entering
-                    node.locker_level, node.trip_level = locker_level, trip_level
-                    node.is_route_full = is_route_full
-                    state.reached[tally.num_reached] = index
+                node.reached_in, node.stage = tally.search, _PASSED
+            elif spent >= node.spent or node.stage == _EXPANDED:
+                continue
+            node.spent = spent
+            if spent + _floor(node, tally) < price:
+                node.parent, node.leaving, node.entering = parent, leaving, entering
+                node.locker_level, node.trip_level, node.lack = locker_level, trip_level, lack
+                node.is_route_full = is_route_full
+                node.first_leg, node.last_leg = first_leg, last_leg
+                if node.stage == _PASSED:
+                    state.reached[tally.num_reached], node.stage = index, _QUEUED
                     tally.num_reached += 1
     tally.work += end - first
     return False
+
+
+@kernel
+def _makes_way(state: State, node: Record, option: int) -> bool:
+    """Whether it is heavy enough, is on board where the van is full, and has a compartment."""
+    group = state.groups[state.options[option].group]
+    position = state.visits[state.options[option].visit].position
+    if not group.is_return:
+        return bool(group.kg >= node.lack and position >= node.last_leg)
+    is_aboard = node.last_leg == NONE or position < node.first_leg
+    is_of_use = group.kg >= node.lack and is_aboard and node.locker_level == NONE
+    return bool(is_of_use and may_stay_behind(state, option))
 
 
 @inlined
@@ -102,17 +148,18 @@ def _list_twins(state: State, index: int, is_route_full: bool) -> int:
 
 
 @kernel
-def find_chain(state: State, index: int) -> tuple[int, int, int]:
-    """The cheapest chain for a group's next parcel, by its last step: node, leaving, entering.
+def find_chain(state: State, index: int, price: float, num_turns: int) -> tuple[int, int, int]:
+    """The cheapest chain under `price` for a group's next parcel: its last node, leaving, entering.
 
     The last parcel leaves that node and enters free room, or stays behind if `entering` is NONE.
-    With no node, the parcel itself fits. With neither, no chain pays.
+    With no node, the parcel itself fits. With neither, no chain pays. When replanning, other vans
+    than its own are tried in a second turn.
     """
     tally, nodes, waiting = state.tally, state.nodes, state.groups[index]
     tally.search += 1
     tally.num_reached = 0
-    price = state.parcels[waiting.next].worth
-    for is_moved in range(2 if waiting.home else 1):  # Its own van has the first claim.
+    last, dropped, free, lowest = NONE, NONE, NONE, math.inf
+    for is_moved in range(num_turns if waiting.home else 1):
         for choice in range(waiting.first_choice, waiting.end_choice):
             entering = state.choices[choice].option
             trip = state.trips[state.visits[state.options[entering].visit].trip]
@@ -121,39 +168,57 @@ def find_chain(state: State, index: int) -> tuple[int, int, int]:
                 or (move_cost(state, waiting, trip.route) > 0) != is_moved
             ):
                 continue
-            if _enter(state, entering, NONE, NONE, price):
-                return NONE, NONE, entering
+            spent = entry_price(state, entering)
+            lowest = min(lowest, spent)
+            is_cheaper = spent < price or (spent == price and free == NONE)
+            if is_cheaper and _enter(state, entering, NONE, NONE, spent, price):
+                if spent <= lowest:
+                    return NONE, NONE, entering
+                price, free = spent, entering
     least = price
     for head in range(tally.num_reached):
-        least = min(least, _floor(nodes[state.reached[head]], tally))
+        least = min(
+            least, nodes[state.reached[head]].spent + _floor(nodes[state.reached[head]], tally)
+        )
 
-    last, dropped, head = NONE, NONE, 0
+    head, has_cargo, has_prices = 0, state.rules.has_cargo, state.rules.has_prices
     while head < min(tally.num_reached, _MAX_NODES) and price > least:
         parent = state.reached[head]
-        head += 1
-        if _floor(nodes[parent], tally) >= price:
+        node = nodes[parent]
+        head, node.stage = head + 1, _EXPANDED
+        if node.spent + _floor(node, tally) >= price:
             continue
-        tally.work += nodes[parent].end_option - nodes[parent].first_option
-        for leaving in range(nodes[parent].first_option, nodes[parent].end_option):
-            if state.placed[leaving] == 0:
+        tally.work += node.end_option - node.first_option
+        for leaving in range(node.first_option, node.end_option):
+            if state.placed[leaving] == 0 or (has_cargo and not _makes_way(state, node, leaving)):
                 continue
             group = state.groups[state.options[leaving].group]
-            if group.cheapest < price:
-                price, last, dropped = group.cheapest, parent, leaving
+            so_far = node.spent - price_of(state, leaving) if has_prices else node.spent
+            if so_far + group.cheapest < price:
+                price, last, dropped, free = so_far + group.cheapest, parent, leaving, NONE
             for choice in range(group.first_choice, group.end_choice):
-                if nodes[state.choices[choice].node].reached_in == tally.search:
+                target, entering = nodes[state.choices[choice].node], state.choices[choice].option
+                spent = so_far + price_of(state, entering) if has_prices else so_far
+                if spent > price or (target.reached_in == tally.search and spent >= target.spent):
                     continue
-                entering = state.choices[choice].option
                 trip = state.trips[state.visits[state.options[entering].visit].trip]
                 if not may_carry(trip, group) or move_cost(state, group, trip.route):
                     continue
-                if _enter(state, entering, parent, leaving, price):
-                    return parent, leaving, entering
+                spent += cost_of_dates(state, entering) if state.rules.has_dates else 0.0
+                is_cheaper = spent < price or (spent == price and free == NONE)
+                if (
+                    is_cheaper
+                    and entering != leaving
+                    and _enter(state, entering, parent, leaving, spent, price)
+                ):
+                    if spent <= lowest:
+                        return parent, leaving, entering
+                    price, last, dropped, free = spent, parent, leaving, entering
 
     for head in range(tally.num_reached):
         node = nodes[state.reached[head]]
-        node.floor, node.priced_in = max(_floor(node, tally), price), tally.sweep
-    return last, dropped, NONE
+        node.floor, node.priced_in = max(_floor(node, tally), price - node.spent), tally.sweep
+    return last, dropped, free
 
 
 @kernel
@@ -166,10 +231,10 @@ def apply_chain(state: State, last: int, leaving: int, entering: int) -> bool:
     dropped = leaving if entering == NONE else NONE
     while True:
         if leaving != NONE:
-            if state.placed[leaving] == 0:
+            if state.placed[leaving] == 0 or not may_stay_behind(state, leaving):
                 break
             place(state, leaving, -1)
-        if entering != NONE and not _try_place(state, entering):
+        if entering != NONE and not try_place(state, entering):
             if leaving != NONE:
                 place(state, leaving, 1)
             break
@@ -178,12 +243,12 @@ def apply_chain(state: State, last: int, leaving: int, entering: int) -> bool:
         node = state.nodes[last]
         last, leaving, entering = node.parent, node.leaving, node.entering
     if dropped != NONE and entering != NONE:
-        _try_place(state, dropped)
+        try_place(state, dropped)
     return False
 
 
 @kernel
-def _try_place(state: State, option: int) -> bool:
+def try_place(state: State, option: int) -> bool:
     """Delivers one waiting parcel through an option, if there is room and time."""
     chosen = state.options[option]
     group = state.groups[chosen.group]
@@ -198,9 +263,14 @@ def room_through(state: State, option: int, wanted: int) -> int:
     """How many of so many parcels an option can take. Where hours are tight, it may be more."""
     chosen = state.options[option]
     visit = state.visits[chosen.visit]
-    room: int = min(
-        wanted, room_in(visit, chosen.size), room_on_trip(state, visit.trip, chosen.size)
-    )
-    while room > 0 and not has_time(state, chosen.visit, room):
+    route, group = state.routes[state.trips[visit.trip].route], state.groups[chosen.group]
+    room: int = min(wanted, route.room - route.load)
+    if not group.is_return:
+        room = min(room, room_in(visit, chosen.size))
+    if state.rules.has_cargo:
+        room = room_for_cargo(state, visit, group, chosen.size, room)
+    else:
+        room = min(room, room_in(state.trips[visit.trip], chosen.size))
+    while room > 0 and not has_time(state, option, room):
         room //= 2
     return room

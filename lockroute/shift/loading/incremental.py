@@ -1,7 +1,8 @@
 """Loads anew after routes have changed: sheds what no longer fits, then delivers what can be.
 
-Its cost follows what the change touches. It is exact where loading is a flow problem, which it
-is unless a van's limit on large parcels, opening hours or wages cut across the lockers' limits.
+Its cost follows what the change touches. It is exact where loading is a flow problem without
+prices, which it is unless a van's limit on large parcels, weight, returns, times or wages cut
+across the lockers' limits.
 """
 
 import math
@@ -9,17 +10,22 @@ import math
 from lockroute.core.heap import clear, is_empty, pop, push
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.records import Rows
-from lockroute.shift.loading.chains import FREE, apply_chain, find_chain, room_through
-from lockroute.shift.loading.shedding import shed, shed_lateness
+from lockroute.core.types import Record
+from lockroute.shift.loading.chains import FREE, apply_chain, entry_price, find_chain, room_through
+from lockroute.shift.loading.promotion import promote_around
+from lockroute.shift.loading.shedding import confirm, shed
 from lockroute.shift.route.edits import cost_of
-from lockroute.shift.route.load import place, room_on_trip, spare_of
+from lockroute.shift.route.load import place, room_in, spare_of
+from lockroute.shift.route.prices import set_credits
 from lockroute.shift.route.segments import duty
 from lockroute.shift.route.state import NONE, State
-from lockroute.shift.route.timing import with_longer_stay
+from lockroute.shift.route.timing import with_parcels
+
+_PROMOTIONS = 3  # About the most that one loading gains by them, in dearest choices.
 
 
 @kernel
-def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float) -> bool:
+def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float, promotes: bool) -> bool:
     """Loads the touched routes, and says whether the plan is valid and costs under `limit`.
 
     The parcels that get a try are those just shed, and those waiting for a locker on a touched
@@ -30,40 +36,49 @@ def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float) -> bool
         return False
     clear(state.heap)
     tally.sweep += 1
+    reach = limit + _PROMOTIONS * state.rules.dearest_choice * promotes
     for slot in range(tally.num_logged):
         _enqueue(state, state.options[state.log[slot].option].group)
     for slot in range(tally.num_touched_trips):
         _enqueue_trip(state, state.touched_trips[slot])
-    _deliver(state, nearby, num_nearby, limit)
+    _deliver(state, nearby, num_nearby, reach)
     if _has_new_room(state):
         for slot in range(num_nearby):
             if state.trips[nearby[slot]].touched_in != tally.change:
                 _enqueue_trip(state, nearby[slot])
-        _deliver(state, nearby, num_nearby, limit)
+        _deliver(state, nearby, num_nearby, reach)
 
-    for slot in range(tally.num_touched_routes if state.rules.has_timing else 0):
-        if not shed_lateness(state, state.touched_routes[slot]):
-            return False
-    return cost_of(tally) < limit
+    if promotes and state.rules.has_prices and tally.transport + tally.penalty < reach:
+        promote_around(state)
+    return confirm(state) and cost_of(tally) < limit
 
 
 @kernel
 def _deliver(state: State, nearby: Rows, num_nearby: int, limit: float) -> None:
     """Tries the queue's parcels, the dearest first, for as long as `limit` is within reach."""
-    tally = state.tally
+    tally, shortfall, num_drops = state.tally, state.tally.shortfall + 1, 0
     tally.floor = _least_price(state, nearby, num_nearby)
     while not is_empty(state.heap):
         index = pop(state.heap)
         group = state.groups[index]
-        is_in_vain = cost_of(tally) - tally.hope >= limit or group.next == group.end
+        is_in_vain = tally.transport + tally.penalty - tally.hope >= limit
         group.is_queued, tally.hope, tally.work = False, tally.hope - group.hope, tally.work + 4
-        if is_in_vain or state.parcels[group.next].worth <= tally.floor:
+        if is_in_vain or group.next == group.end:
             continue
-        last, leaving, entering = find_chain(state, index)
+        worth = state.parcels[group.next].worth
+        if tally.shortfall < shortfall:  # Else two parcels could take turns for ever.
+            shortfall = tally.shortfall
+            set_credits(state, 0)
+        if worth + state.shares[0].credit <= tally.floor:
+            continue
+        last, leaving, entering = find_chain(state, index, worth, 2)
         if entering == NONE:
-            if last == NONE:
+            num_drops += last != NONE  # Prices that differ only by rounding could go round too.
+            if last == NONE or num_drops > 4 * len(state.parcels):
                 continue
-        elif not _pays_its_wage(state, entering, state.parcels[group.next].worth):
+        elif not _pays_its_wage(
+            state, entering, worth - (last == NONE) * entry_price(state, entering)
+        ):
             continue
         before = group.next
         if last == NONE:
@@ -72,6 +87,8 @@ def _deliver(state: State, nearby: Rows, num_nearby: int, limit: float) -> None:
             apply_chain(state, last, leaving, entering)
         if group.next > before:
             _enqueue(state, index)
+            if group.is_return:
+                _offer_compartment(state, group)
             if entering == NONE:
                 _enqueue(state, state.options[leaving].group)
             else:
@@ -88,15 +105,9 @@ def _wage_rate(state: State, option: int) -> float:
 @inlined
 def _pays_its_wage(state: State, option: int, worth: float) -> bool:
     """Unloading a parcel costs paid time, except where the van would wait anyway."""
-    visit, minutes, rate = (
-        state.options[option].visit,
-        state.rules.unload_minutes,
-        _wage_rate(state, option),
-    )
+    minutes, rate = state.rules.unload_minutes, _wage_rate(state, option)
     if worth < rate * minutes and state.rules.has_timing:
-        minutes = duty(with_longer_stay(state, visit, minutes)) - duty(
-            with_longer_stay(state, visit, 0.0)
-        )
+        minutes = duty(with_parcels(state, option, 1)) - duty(with_parcels(state, option, 0))
     return bool(worth >= rate * minutes)
 
 
@@ -104,7 +115,13 @@ def _pays_its_wage(state: State, option: int, worth: float) -> bool:
 def _least_price(state: State, nearby: Rows, num_nearby: int) -> float:
     """Of a chain. If all vans are full, it must end by leaving some parcel behind."""
     for slot in range(num_nearby):
-        if state.trips[nearby[slot]].length and room_on_trip(state, nearby[slot], 0) > 0:
+        trip = state.trips[nearby[slot]]
+        route = state.routes[trip.route]
+        if (
+            trip.length
+            and route.load < route.room
+            and (state.rules.has_returns or room_in(trip, 0) > 0)
+        ):
             return FREE
     return float(state.rules.least_worth)
 
@@ -121,9 +138,23 @@ def _has_new_room(state: State) -> bool:
 @kernel
 def _enqueue_trip(state: State, index: int) -> None:
     for position in range(state.trips[index].length):
-        visit = state.visits[state.stops[index, position]]
-        for listed in range(visit.first_option, visit.first_option + visit.num_waiting):
-            _enqueue(state, state.options[state.waiting[listed]].group)
+        _enqueue_visit(state, state.visits[state.stops[index, position]])
+
+
+@kernel
+def _offer_compartment(state: State, group: Record) -> None:
+    """Gives the parcels that wait for a return's locker a further try."""
+    for choice in range(group.first_choice, group.end_choice):
+        visit = state.visits[state.options[state.choices[choice].option].visit]
+        if visit.picked[0]:
+            state.tally.sweep += 1
+            _enqueue_visit(state, visit)
+
+
+@inlined
+def _enqueue_visit(state: State, visit: Record) -> None:
+    for listed in range(visit.first_option, visit.first_option + visit.num_waiting):
+        _enqueue(state, state.options[state.waiting[listed]].group)
 
 
 @inlined
@@ -144,7 +175,8 @@ def _place_many(state: State, option: int) -> None:
     """Delivers as many parcels as fit, of those worth no less than the next in the queue."""
     group = state.groups[state.options[option].group]
     rival = -math.inf if is_empty(state.heap) else -state.heap[1].key
-    rival = max(rival, _wage_rate(state, option) * state.rules.unload_minutes)
+    wage = _wage_rate(state, option) * state.rules.unload_minutes
+    rival = max(rival, wage + state.options[option].cost)
     amount = room_through(state, option, group.end - group.next)
     while amount > 1 and state.parcels[group.next + amount - 1].worth < rival:
         amount -= 1

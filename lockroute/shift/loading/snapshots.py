@@ -9,7 +9,8 @@ from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.core.records import Index, Indices, Rows
 from lockroute.shift.arrays import NamedVan
 from lockroute.shift.loading.incremental import load_anew
-from lockroute.shift.loading.shedding import shed
+from lockroute.shift.loading.promotion import promote
+from lockroute.shift.loading.shedding import confirm, shed
 from lockroute.shift.route.edits import (
     add_trip,
     conclude,
@@ -20,6 +21,7 @@ from lockroute.shift.route.edits import (
     settle,
 )
 from lockroute.shift.route.load import move_cost, place
+from lockroute.shift.route.prices import set_credits
 from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution
@@ -92,10 +94,26 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
                 rearrange(state, index)
                 settle(state, index, state.routes[index].van)
         rounding = 1e-12 * abs(cost) + 1e-300
-        conclude(state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding))
+        conclude(state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding, False))
+        if state.rules.has_prices:
+            _promote_all(state)
         is_better = cost_of(state.tally) < cost - rounding
     save(state, snapshot)
     return is_valid
+
+
+@kernel
+def _promote_all(state: State) -> None:
+    """Each promotion is kept only if it really pays."""
+    set_credits(state, 0)
+    for option in range(len(state.placed)):
+        is_kept = True
+        while is_kept and state.placed[option]:
+            cost = cost_of(state.tally)
+            state.tally.sweep += 1
+            is_kept = promote(state, option) and confirm(state) and cost_of(state.tally) < cost
+            if state.tally.num_logged:
+                conclude(state, is_kept)
 
 
 @inlined
@@ -139,7 +157,8 @@ def _recount(state: State) -> None:
         for option in range(visit.first_option, visit.end_option):
             group = state.groups[state.options[option].group]
             visit.worth += state.placed[option] * group.mean_worth
-            tally.penalty += state.placed[option] * move_cost(state, group, visit.billed_route)
+            cost = state.options[option].cost + move_cost(state, group, visit.billed_route)
+            tally.penalty += state.placed[option] * cost
 
 
 @kernel

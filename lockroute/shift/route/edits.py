@@ -18,7 +18,8 @@ from lockroute.shift.route.timetable import MANY_PARCELS, may_reload
 
 @inlined
 def cost_of(tally: Record) -> float:
-    return float(tally.transport + tally.penalty)
+    """With the shortfall at the search's own price."""
+    return float(tally.transport + tally.penalty + tally.share_price * tally.shortfall)
 
 
 @kernel
@@ -40,6 +41,7 @@ def refresh(state: State, index: int, length: int) -> None:
     """Gives a trip a length, and recomputes what follows from its stops. Then `settle` it."""
     trip, here = state.trips[index], state.trips[index].depot
     trip.length, trip.stop_minutes, trip.is_stale = length, 0.0, True
+    trip.kg, trip.num_returns = 0.0, 0
     for level in range(state.rules.num_sizes):
         trip.load[level] = 0
     for position in range(length):
@@ -82,6 +84,9 @@ def _join(state: State, new: int, index: int, position: int) -> int:
     visit, trip = state.visits[new], state.trips[index]
     visit.trip, visit.position, state.path[index, position + 1] = index, position, visit.place
     trip.stop_minutes += visit.stop_minutes
+    if state.rules.has_cargo:
+        trip.kg += visit.kg
+        trip.num_returns += visit.picked[0]
     for level in range(state.rules.num_sizes):
         trip.load[level] += visit.load[level]
     return int(visit.place)
@@ -172,7 +177,8 @@ def settle(state: State, index: int, van_type: int) -> None:
         driving += trip.driving
         standing += trip.stop_minutes + (state.reload_minutes[trip.depot] if rank else 0.0)
         route.km += trip.km
-        route.load += trip.load[0]
+        route.load += trip.load[0] + trip.num_returns
+        trip.is_profiled = False
         is_barred, end = is_barred or trip.is_barred != 0, trip.depot
 
     driving *= van.time_factor
@@ -202,7 +208,7 @@ def _measure(state: State, index: int, end: int) -> None:
         km += state.km[path[position], path[position + 1]]
     for level in range(rules.num_sizes):
         trip.room[level] = van.room[level]
-    trip.driving, trip.km, trip.is_stale = driving, km, False
+    trip.driving, trip.km, trip.max_kg, trip.is_stale = driving, km, van.max_kg, False
     trip.is_barred = trip.rank > 0 and not may_reload(state.reload_depots, van, trip.depot)
     for position in range(length if rules.has_zones or rules.move_cost else 0):
         visit = state.visits[state.stops[index, position]]

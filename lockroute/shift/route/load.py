@@ -1,9 +1,19 @@
 """Parcels on visits. A locker's compartments, a trip's cells and a route's time each limit them."""
 
+import math
+
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.groups import ANY_DEPOT
+from lockroute.shift.route.cargo import parcels_of, share_compartments, spare_for, spare_kg
+from lockroute.shift.route.prices import count_rank
 from lockroute.shift.route.state import NONE, NOWHERE, State
+
+
+@inlined
+def handled(visit: Record) -> int:
+    """Its parcels and returns."""
+    return int(visit.load[0] + visit.picked[0])
 
 
 @inlined
@@ -31,24 +41,46 @@ def room_on_trip(state: State, index: int, size: int) -> int:
     return int(min(room_in(trip, size), route.room - route.load))
 
 
+@kernel
+def room_for_cargo(state: State, visit: Record, group: Record, size: int, wanted: int) -> int:
+    """How many of so many parcels or returns a visit's van has cells and weight for."""
+    room = min(wanted, room_in(state.trips[visit.trip], size))
+    if state.rules.has_returns:
+        room = wanted
+        for level in range(size + 1):
+            room = min(room, int(spare_for(state, visit, group.is_return, level)))
+    if group.kg:
+        room = int(min(room, spare_kg(state, visit, group.is_return) / group.kg))
+    return room
+
+
+@inlined
+def may_stay_behind(state: State, option: int) -> bool:
+    """Whether an option can do with one fewer: a return may have made room for a parcel."""
+    chosen = state.options[option]
+    is_return = state.groups[chosen.group].is_return
+    return not is_return or full_level(state.visits[chosen.visit], chosen.size) == NONE
+
+
 @inlined
 def overflow_of(state: State, index: int) -> int:
-    """How many parcels too many a route has, for its cells or its shift."""
+    """How many parcels too many a route has, for its cells, its weight or its shift."""
     route, excess = state.routes[index], 0
     for rank in range(route.num_trips):
-        excess += max(
-            0, -room_in(state.trips[state.lineups[index, rank]], state.rules.num_sizes - 1)
-        )
+        trip = state.trips[state.lineups[index, rank]]
+        too_heavy = parcels_of(state, trip.kg - trip.max_kg)
+        excess += max(too_heavy, -room_in(trip, state.rules.num_sizes - 1))
     return int(max(excess, route.load - route.room)) if route.num_trips else 0
 
 
 @inlined
 def spare_of(state: State, index: int) -> int:
-    """For how many more parcels a route has cells and time. Negative if it has too many."""
+    """For how many more parcels a route has room and time. Negative if it has too many."""
     route, cells = state.routes[index], 0
     for rank in range(route.num_trips):
         trip = state.trips[state.lineups[index, rank]]
-        cells += trip.room[0] - trip.load[0]
+        by_weight = (trip.max_kg - trip.kg) / state.rules.usual_kg
+        cells += int(min(trip.room[0] - trip.load[0], by_weight))
     return int(min(cells, route.room - route.load)) if route.num_trips else 0
 
 
@@ -99,7 +131,8 @@ def place(state: State, option: int, amount: int) -> None:
     if (state.rules.has_timing | state.rules.has_wages) and trip.route != NOWHERE:
         _take_time(state, trip.route, amount * state.rules.unload_minutes)
     state.routes[trip.route].load += amount
-    for level in range(chosen.size + 1):
+    group, parcels = state.groups[chosen.group], state.parcels
+    for level in range(0 if group.is_return else chosen.size + 1):
         visit.load[level] += amount
         trip.load[level] += amount
     twin = visit.twin
@@ -107,8 +140,9 @@ def place(state: State, option: int, amount: int) -> None:
         for level in range(chosen.size + 1):
             state.visits[twin].room[level] -= amount
         twin = state.visits[twin].twin
+    if state.rules.has_parcel_rules:
+        _apply_parcel_rules(state, option, amount)
 
-    group, parcels = state.groups[chosen.group], state.parcels
     visit.worth += amount * group.mean_worth
     was_waiting = group.next < group.end
     before = parcels[group.next].rest if was_waiting else 0.0
@@ -119,6 +153,46 @@ def place(state: State, option: int, amount: int) -> None:
     tally.penalty += amount * move_cost(state, group, visit.billed_route)
     if is_waiting != was_waiting:
         _relist(state, group, is_waiting)
+
+
+@kernel
+def _apply_parcel_rules(state: State, option: int, amount: int) -> None:
+    chosen = state.options[option]
+    visit, group = state.visits[chosen.visit], state.groups[chosen.group]
+    trip = state.trips[visit.trip]
+    state.tally.penalty += amount * chosen.cost
+    count_rank(state, chosen.rank, amount)
+    if group.is_return:
+        for level in range(chosen.size + 1):
+            visit.picked[level] += amount
+        visit.picked_kg = (visit.picked_kg + amount * group.kg) * (visit.picked[0] > 0)
+        trip.num_returns += amount
+    else:
+        visit.kg = (visit.kg + amount * group.kg) * (visit.load[0] > 0)
+        trip.kg += amount * group.kg
+    if state.rules.has_returns:
+        trip.is_profiled = False
+        share_compartments(state, chosen.visit)
+    if group.ready or group.due < math.inf:
+        if amount > 0:
+            if group.ready > trip.ready or group.due < visit.due:
+                state.routes[trip.route].overrun = math.inf
+            visit.ready, visit.due = max(visit.ready, group.ready), min(visit.due, group.due)
+        elif state.placed[option] == 0:
+            _redate(state, visit)
+        visit.closes = min(state.spans[chosen.visit, visit.span, 1], visit.due)
+
+
+@inlined
+def _redate(state: State, visit: Record) -> None:
+    ready, due = 0.0, math.inf
+    for option in range(visit.first_option, visit.end_option):
+        if state.placed[option]:
+            group = state.groups[state.options[option].group]
+            ready, due = max(ready, group.ready), min(due, group.due)
+            if ready == visit.ready and due == visit.due:
+                break
+    visit.ready, visit.due = ready, due
 
 
 @inlined

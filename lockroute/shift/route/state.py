@@ -39,7 +39,13 @@ VISIT = layout(
     worth=Real,  # Of its load, taking each parcel at its group's mean.
     stop_minutes=Real,
     opens=Real,  # Of the span that it uses.
-    closes=Real,
+    closes=Real,  # No later than `due`.
+    span=Index,
+    picked=Nested,  # Its returns, which are not in `load`, and have added to `room`.
+    kg=Real,
+    picked_kg=Real,
+    ready=Real,  # The latest of its parcels.
+    due=Real,
 )
 TRIP = layout(
     route=Row,
@@ -56,13 +62,18 @@ TRIP = layout(
     touched_in=Stamp,
     former_depot=Index,
     former_length=Index,
+    num_returns=Index,
+    is_profiled=Index,  # See `cargo.py`.
+    kg=Real,  # When it leaves, as is `load`.
+    max_kg=Real,
+    ready=Real,  # As last timed.
 )
 ROUTE = layout(
     van=Row,
     num_trips=Index,
     is_used=Index,
-    load=Index,
-    room=Index,  # The parcels that its shift has time for; negative if it breaks a rule even empty.
+    load=Index,  # Parcels and returns.
+    room=Index,  # Those that its shift has time for; negative if it breaks a rule even empty.
     is_timed=Index,  # Whether `overrun`, `idle` and its segments are up to date; see `timing.py`.
     has_choices=Index,  # Of spans, or of a leg for the break.
     cost=Real,
@@ -89,8 +100,25 @@ GROUP = layout(
     depot=Index,
     home=Index,  # The route that its parcels were on in an earlier plan, if any.
     is_queued=Index,
+    is_return=Index,
+    kg=Real,
+    ready=Real,
+    due=Real,
 )
-OPTION = layout(group=Row, visit=Row, size=Index, waiting_at=Index)
+OPTION = layout(
+    group=Row,
+    visit=Row,
+    size=np.int16,
+    rank=np.uint16,  # Its row of `shares`: the last if it counts for none.
+    waiting_at=Index,
+    cost=Real,
+)
+SHARE = layout(  # See `prices.py`.
+    promised=Index,
+    served=Index,
+    price=Real,  # For a parcel more, while the promise is kept.
+    credit=Real,  # For a parcel of this rank.
+)
 CHOICE = layout(option=Row, node=Row)
 PARCEL = layout(worth=Real, rest=Real)  # `rest`: of this parcel and all after it in its group.
 CHANGE = layout(option=Row, amount=Index)
@@ -98,6 +126,8 @@ NODE = layout(  # The parcels of one size on one visit; see `chains.py`.
     reached_in=Stamp,
     priced_in=Stamp,
     floor=Real,
+    spent=Real,  # On the chain up to here.
+    lack=Real,  # The kg that a parcel must have to make way.
     first_option=Index,
     end_option=Index,
     parent=Index,
@@ -106,10 +136,14 @@ NODE = layout(  # The parcels of one size on one visit; see `chains.py`.
     locker_level=np.int8,
     trip_level=np.int8,
     is_route_full=np.int8,
+    stage=np.int8,
+    first_leg=np.int16,  # This and the next are those on which the van is too full.
+    last_leg=np.int16,
 )
 TALLY = layout(
     transport=Real,
-    penalty=Real,
+    penalty=Real,  # With choice costs and move costs.
+    share_price=Real,  # For each parcel of `shortfall`.
     former_transport=Real,
     former_penalty=Real,
     hope=Real,  # The worth of the queued parcels: no more than this can be gained.
@@ -124,21 +158,31 @@ TALLY = layout(
     num_reached=Index,
     num_routes=Index,
     num_trips=Index,
+    shortfall=Index,
 )
 RULES = layout(  # A day pays only for the rules that its flags name.
     unload_minutes=Real,
     no_road=Real,
     move_cost=Real,
     least_worth=Real,
+    dearest_choice=Real,
+    least_gain=Real,  # Of a promotion.
+    share_bonus=Real,
+    usual_kg=Real,
     num_named=Index,  # Routes 1 to this one are the vans of an earlier plan.
     num_sizes=Index,
     num_lockers=Index,
-    has_timing=Index,  # Opening hours or breaks: the order of stops matters to their times.
+    has_timing=Index,  # Opening hours, breaks or dates: the order of stops matters to their times.
     has_wages=Index,
     has_km=Index,
     has_zones=Index,
     has_reloads=Index,
     has_parcel_depots=Index,
+    has_returns=Index,
+    has_cargo=Index,  # Returns or weights.
+    has_dates=Index,
+    has_prices=Index,
+    has_parcel_rules=Index,  # Any of the last three.
 )
 
 
@@ -182,12 +226,19 @@ class State(NamedTuple):
     listed: Rows
     """Scratch space for the visits of a route."""
 
+    spare: Floats
+    """See `cargo.py`."""
+    free: Ints
+    """The nested room of each visit's locker."""
+    taken: Ints
+    shares: Records
+
     groups: Records
     parcels: Records
     options: Records
     placed: Indices
     choices: Records
-    """Options in the order of their groups."""
+    """Options in the order of their groups, the cheapest first."""
     waiting: Rows
     """From each visit's `first_option` on: its options whose group has a parcel waiting."""
     log: Records
@@ -208,11 +259,19 @@ def new_state(arrays: ShiftArrays) -> State:
     has_choices = arrays.has_breaks or arrays.num_spans.max() > 1
     option_node = arrays.option_visit * num_sizes + arrays.option_size
     node_start = np.searchsorted(option_node, np.arange(num_visits * num_sizes + 1))
-    by_group = np.argsort(arrays.option_group, kind="stable")
+    ranks = np.where(arrays.option_is_return, len(arrays.promised), arrays.option_rank)
+    lockers = arrays.visit_locker[arrays.option_visit]
+    by_group = np.lexsort((lockers, ranks, arrays.option_cost, arrays.option_group))
     choice_start = np.searchsorted(arrays.option_group[by_group], np.arange(num_groups + 1))
     return State(
         rules=_rules(arrays),
-        tally=record(TALLY, penalty=arrays.worth.sum(), change=1),
+        tally=record(
+            TALLY,
+            penalty=arrays.worth.sum(),
+            share_price=arrays.share_bonus,
+            shortfall=arrays.promised.sum(),
+            change=1,
+        ),
         travel=network.travel,
         km=network.km,
         spans=network.spans,
@@ -236,6 +295,10 @@ def new_state(arrays: ShiftArrays) -> State:
         tails=np.zeros((num_visits + num_trips, 4)),
         **new_scheduler((num_visits + longest_lineup) * has_choices)._asdict(),
         listed=np.zeros(num_visits, Row),
+        spare=np.zeros(((num_visits + num_trips) * arrays.has_returns, 3, num_sizes + 1)),
+        free=np.array(arrays.visit_room, np.int64, order="C"),
+        taken=np.zeros(num_sizes, np.int64),
+        shares=records(SHARE, len(arrays.promised) + 1, promised=np.append(arrays.promised, 0)),
         groups=records(
             GROUP,
             num_groups,
@@ -247,6 +310,10 @@ def new_state(arrays: ShiftArrays) -> State:
             end=arrays.group_start[1:],
             depot=arrays.group_depot,
             home=arrays.group_home + 1,
+            is_return=arrays.group_is_return,
+            kg=arrays.group_kg,
+            ready=arrays.group_ready,
+            due=arrays.group_due,
         ),
         parcels=records(PARCEL, len(arrays.worth), worth=arrays.worth, rest=_rests(arrays)),
         options=records(
@@ -255,6 +322,8 @@ def new_state(arrays: ShiftArrays) -> State:
             group=arrays.option_group,
             visit=arrays.option_visit,
             size=arrays.option_size,
+            rank=ranks.clip(max=len(arrays.promised)),
+            cost=arrays.option_cost,
             waiting_at=np.arange(num_options),
         ),
         placed=np.zeros(num_options, Index),
@@ -271,21 +340,32 @@ def new_state(arrays: ShiftArrays) -> State:
 
 
 def _rules(arrays: ShiftArrays) -> Record:
+    has_cargo, costs = arrays.has_returns or arrays.has_weights, arrays.option_cost
+    weights = arrays.group_kg[arrays.parcel_group]
     return record(
         RULES,
         unload_minutes=arrays.unload_minutes,
         no_road=network_of(arrays).no_road,
         move_cost=arrays.move_cost,
         least_worth=arrays.worth.min(initial=np.inf),
+        dearest_choice=costs.max(initial=0.0),
+        least_gain=1e-12 * costs.max(initial=0.0),
+        share_bonus=arrays.share_bonus,
+        usual_kg=weights.mean(where=weights > 0) if arrays.has_weights else 1.0,
         num_named=len(arrays.named),
         num_sizes=arrays.num_sizes,
         num_lockers=arrays.num_lockers,
-        has_timing=arrays.has_hours or arrays.has_breaks,
+        has_timing=arrays.has_hours or arrays.has_breaks or arrays.has_dates,
         has_wages=arrays.vans.cost_per_paid_minute.any(),
         has_km=arrays.km.size > 0,
         has_zones=arrays.is_barred.any(),
         has_reloads=arrays.has_reloads,
         has_parcel_depots=arrays.has_parcel_depots,
+        has_returns=arrays.has_returns,
+        has_cargo=has_cargo,
+        has_dates=arrays.has_dates,
+        has_prices=arrays.has_prices,
+        has_parcel_rules=has_cargo or arrays.has_dates or arrays.has_prices,
     )
 
 
@@ -308,6 +388,8 @@ def _visits(arrays: ShiftArrays, option_start: Ints) -> Records:
         stop_minutes=arrays.stop_minutes,
         opens=arrays.opens,
         closes=arrays.closes,
+        span=arrays.num_spans - 1,
+        due=np.inf,
     )
 
 

@@ -1,4 +1,4 @@
-"""Opening hours and breaks in a state: whether a route is late, and which stops are to blame.
+"""Opening hours, breaks and dates in a state: whether a route is late, and what is to blame.
 
 A route is timed only when it is asked. That fixes its spans and the leg of its break, and stores
 a segment before and after each stop. Those judge an edit in constant time, but do not see when the
@@ -9,6 +9,8 @@ import math
 
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
+from lockroute.shift.route.cargo import leg_row
+from lockroute.shift.route.load import handled
 from lockroute.shift.route.schedule import Scheduler, best_schedule
 from lockroute.shift.route.segments import (
     SLACK,
@@ -17,6 +19,7 @@ from lockroute.shift.route.segments import (
     duty,
     joined,
     overrun,
+    reloading,
     stay,
     stay_within,
     store,
@@ -27,14 +30,13 @@ from lockroute.shift.route.state import NONE, State
 
 @inlined
 def stay_of(state: State, visit: Record) -> float:
-    return float(visit.stop_minutes + state.rules.unload_minutes * visit.load[0])
+    return float(visit.stop_minutes + state.rules.unload_minutes * handled(visit))
 
 
 @inlined
 def head_before(state: State, trip: int, position: int) -> Segment:
     """From leaving to the start of a trip's leg."""
-    row = state.stops[trip, position - 1] if position else len(state.visits) + trip
-    return stored(state.heads, row)
+    return stored(state.heads, leg_row(state, trip, position))
 
 
 @inlined
@@ -42,6 +44,22 @@ def tail_after(state: State, trip: int, position: int) -> Segment:
     """From the end of a trip's leg to being back, with any break on that leg."""
     is_last = position == state.trips[trip].length
     return stored(state.tails, len(state.visits) + trip if is_last else state.stops[trip, position])
+
+
+@kernel
+def latest_departure(state: State, trip: int) -> float:
+    pace = state.vans[state.routes[state.trips[trip].route].van].time_factor
+    return float(tail_after(state, trip, 0).latest_start - pace * state.legs[trip, 0])
+
+
+@inlined
+def held_up(state: State, trip: int, head: Segment, ready: float) -> Segment:
+    """A head that ends within a trip, if that could not leave before `ready`."""
+    if ready <= state.trips[trip].ready:
+        return head
+    end = ready + head.work - head_before(state, trip, 0).work
+    lateness = max(head.lateness, ready - latest_departure(state, trip))
+    return Segment(head.work, max(head.earliest_end, end), head.latest_start, lateness)
 
 
 @inlined
@@ -56,11 +74,12 @@ def timed(state: State, index: int) -> Record:
 def _time_route(state: State, index: int) -> None:
     route, lineup = state.routes[index], state.lineups[index]
     van, first_row = state.vans[route.van], len(state.visits)
+    ready = _set_ready(state, index) if state.rules.has_dates else 0.0
     rest_at, chosen_duty, chosen_overrun = (
-        _choose(state, index) if len(state.steps) else (NONE, 0.0, 0.0)
+        _choose(state, index, ready) if len(state.steps) else (NONE, 0.0, 0.0)
     )
 
-    head, pace, step = availability(van, 0.0), van.time_factor, 0
+    head, pace, step = availability(van, ready), van.time_factor, 0
     for rank in range(route.num_trips):
         trip = lineup[rank]
         stops, legs, length = state.stops[trip], state.legs[trip], state.trips[trip].length
@@ -96,6 +115,18 @@ def _time_route(state: State, index: int) -> None:
 
 
 @inlined
+def _set_ready(state: State, index: int) -> float:
+    """Of each trip. Returns that of the first."""
+    ready = 0.0
+    for rank in range(state.routes[index].num_trips - 1, -1, -1):
+        trip, ready = state.lineups[index, rank], 0.0
+        for position in range(state.trips[trip].length):
+            ready = max(ready, state.visits[state.stops[trip, position]].ready)
+        state.trips[trip].ready = ready
+    return ready
+
+
+@inlined
 def _prefixed(van: Record, has_break: bool, tail: Segment) -> Segment:
     minutes = van.break_minutes if has_break else 0.0
     return Segment(
@@ -114,12 +145,13 @@ def _trip_end(state: State, index: int) -> Segment:
     """The next reload, or the end of the day."""
     trip = state.trips[index]
     if trip.rank + 1 < state.routes[trip.route].num_trips:
-        return stay(state.reload_minutes[state.path[index, trip.length + 1]])
+        following = state.trips[state.lineups[trip.route, trip.rank + 1]]
+        return reloading(state.reload_minutes[following.depot], following.ready)
     return availability(state.vans[state.routes[trip.route].van], 0.0)
 
 
 @kernel
-def _choose(state: State, index: int) -> tuple[int, float, float]:
+def _choose(state: State, index: int, ready: float) -> tuple[int, float, float]:
     """Sets the span of each stop. Returns the step after the break, the duty and the overrun."""
     route, size, rest_at = state.routes[index], 0, NONE
     van = state.vans[route.van]
@@ -130,19 +162,21 @@ def _choose(state: State, index: int) -> tuple[int, float, float]:
             step, size = state.steps[size], size + 1
             step.visit = state.stops[trip, position] if position < state.trips[trip].length else 0
             step.leg = van.time_factor * state.legs[trip, position]
-            step.stay = (_stop(state, step.visit) if step.visit else _trip_end(state, trip)).work
-            step.ready, step.due = 0.0, math.inf
+            own = _stop(state, step.visit) if step.visit else _trip_end(state, trip)
+            step.stay, step.due = own.work, state.visits[step.visit].due
+            step.ready = 0.0 if step.visit else own.earliest_end
             step.num_spans = state.visits[step.visit].num_spans
             route.has_choices |= step.num_spans > 1
     if not route.has_choices:
         return NONE, 0.0, 0.0
     scheduler = Scheduler(state.steps, state.labels, state.segments)
-    schedule = best_schedule(scheduler, size, van, 0.0, state.spans)
+    schedule = best_schedule(scheduler, size, van, ready, state.spans)
     for position in range(size):
         step = state.steps[position]
         if step.num_spans > 1:
-            state.visits[step.visit].opens = state.spans[step.visit, step.span, 0]
-            state.visits[step.visit].closes = state.spans[step.visit, step.span, 1]
+            visit = state.visits[step.visit]
+            visit.span, visit.opens = step.span, state.spans[step.visit, step.span, 0]
+            visit.closes = min(state.spans[step.visit, step.span, 1], visit.due)
         rest_at = position if step.is_after_break else rest_at
     state.tally.work += 3 * size
     return rest_at, schedule.duty, schedule.overrun
@@ -155,9 +189,8 @@ def with_visit(
     """A whole route with a further visit between two parts, in the span that suits it best."""
     visit, best, least = state.visits[new], stay(0.0), math.inf
     for span in range(visit.num_spans):
-        hours = stay_within(
-            stay_of(state, visit), state.spans[new, span, 0], state.spans[new, span, 1]
-        )
+        closes = min(state.spans[new, span, 1], visit.due)
+        hours = stay_within(stay_of(state, visit), state.spans[new, span, 0], closes)
         whole = joined(joined(head, to, hours), onward, tail)
         badness = duty(whole) + longest * (overrun(whole, longest) > SLACK)
         if badness < least:
@@ -166,24 +199,50 @@ def with_visit(
 
 
 @kernel
-def with_longer_stay(state: State, index: int, minutes: float) -> Segment:
-    """The whole route of a visit, if that took longer."""
+def with_parcels(state: State, option: int, amount: int) -> Segment:
+    """The whole route of an option's visit, with its group's dates and so many more of it."""
+    index, group = state.options[option].visit, state.groups[state.options[option].group]
     visit = state.visits[index]
     van = state.vans[timed(state, state.trips[visit.trip].route).van]
+    head = held_up(state, visit.trip, stored(state.heads, index), group.ready)
+    end = stay_within(0.0, 0.0, min(visit.closes, group.due))
+    head = joined(head, amount * state.rules.unload_minutes, end)
     leg = van.time_factor * state.legs[visit.trip, visit.position + 1]
-    head = joined(stored(state.heads, index), minutes, stay_within(0.0, 0.0, visit.closes))
     return joined(head, leg, tail_after(state, visit.trip, visit.position + 1))
 
 
 @inlined
-def has_time(state: State, index: int, amount: int) -> bool:
-    """Whether opening hours leave a visit the time for more parcels."""
-    route = state.routes[state.trips[state.visits[index].trip].route]
-    minutes = amount * state.rules.unload_minutes
-    if not state.rules.has_timing or route.overrun + minutes <= SLACK:
+def _moves_dates(state: State, option: int) -> bool:
+    chosen = state.options[option]
+    visit, group = state.visits[chosen.visit], state.groups[chosen.group]
+    return bool(group.ready > state.trips[visit.trip].ready or group.due < visit.due)
+
+
+@inlined
+def has_time(state: State, option: int, amount: int) -> bool:
+    """Whether opening hours and dates leave an option the time for more parcels."""
+    if not state.rules.has_timing:
+        return True
+    route = state.routes[state.trips[state.visits[state.options[option].visit].trip].route]
+    is_early = route.overrun + amount * state.rules.unload_minutes <= SLACK
+    if is_early and not (state.rules.has_dates and _moves_dates(state, option)):
         return True
     longest = state.vans[route.van].shift_minutes
-    return overrun(with_longer_stay(state, index, minutes), longest) <= SLACK
+    return overrun(with_parcels(state, option, amount), longest) <= SLACK
+
+
+@kernel
+def cost_of_dates(state: State, option: int) -> float:
+    """The wages for the wait that a further parcel brings. Infinite if its dates cannot be kept."""
+    if not _moves_dates(state, option):
+        return 0.0
+    whole = with_parcels(state, option, 0)
+    route = state.routes[state.trips[state.visits[state.options[option].visit].trip].route]
+    van = state.vans[route.van]
+    if overrun(whole, van.shift_minutes) > SLACK:
+        return math.inf
+    waiting = duty(whole) - whole.work - route.waiting
+    return float(van.cost_per_paid_minute * waiting) if waiting > SLACK else 0.0
 
 
 @kernel
@@ -200,9 +259,15 @@ def list_visits(state: State, index: int, first_rank: int, end_rank: int) -> int
 
 @inlined
 def earliest_start(state: State, index: int) -> float:
-    """The time to leave, at which a van that never waits comes to a visit just as it opens."""
+    """The time to leave, at which a van that never waits comes to a visit just as it opens.
+
+    For a trip's first visit, it is no sooner than that for finding the parcels just ready.
+    """
     visit = state.visits[index]
-    return float(visit.opens + stay_of(state, visit) - stored(state.heads, index).work)
+    start: float = visit.opens + stay_of(state, visit) - stored(state.heads, index).work
+    if visit.position == 0:
+        start = max(start, state.trips[visit.trip].ready - head_before(state, visit.trip, 0).work)
+    return start
 
 
 @inlined

@@ -184,6 +184,10 @@ class Annealer:
         for kept, given in zip(self.search.best, saved, strict=True):
             kept[:] = given
         self.search.dials.best_cost = math.inf
+        is_absent = self.arrays.is_waiting(loaded.placed) & self.arrays.is_required
+        absent = np.unique(self.arrays.parcel_group[is_absent])
+        absent = absent[np.isin(absent, self.arrays.option_group)][: len(self.search.absent)]
+        self.search.absent[: len(absent)], self.search.move.num_absent = absent, len(absent)
         return loaded
 
     def _batch_size(self) -> int:

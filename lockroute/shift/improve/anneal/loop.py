@@ -5,6 +5,7 @@ import math
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.shift.improve.anneal.odds import chance_to_load, learn, pay_allowance
+from lockroute.shift.improve.anneal.parcel_moves import loosen, place_loose
 from lockroute.shift.improve.anneal.recreate import recreate
 from lockroute.shift.improve.anneal.ruin import ruin
 from lockroute.shift.improve.anneal.search import Search, some_visit
@@ -12,10 +13,13 @@ from lockroute.shift.loading.incremental import load_anew
 from lockroute.shift.loading.snapshots import save
 from lockroute.shift.route.edits import conclude, cost_of
 from lockroute.shift.route.load import overflow_of, spare_of
+from lockroute.shift.route.prices import set_credits
 from lockroute.shift.route.state import State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
 _OVERFLOW_SPREAD = math.log(20)  # Guesses range from the lowest to 20 times that.
+_RISE = 2.0
+_RESCUE = 0.1
 _OPTIONS_CHEAP_TO_SAVE = 8_000  # With more, a run of new bests is saved only now and then.
 
 
@@ -33,6 +37,8 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
     while iterations < max_iterations and tally.work < last_work:
         iterations += 1
         tally.work += _WORK_OF_AN_ITERATION
+        if state.rules.share_bonus:
+            _price_shares(state, search)
         former_cost, former_routes = cost_of(tally), tally.num_routes
         limit = former_cost - dials.temperature * math.log(1 - uniform(search.stream))
         if tally.num_routes < dials.fewest_routes:
@@ -40,25 +46,85 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
 
         pay_allowance(search.odds)
         _draw_move(state, search)
-        if ruin(state, search):
+        is_recreated = ruin(state, search)
+        move.is_by_parcel &= move.forced_load == 0 and move.number > 1
+        if move.is_by_parcel:
+            loosen(state, search)
+        if is_recreated:
             recreate(state, search)
+        if move.is_by_parcel:
+            place_loose(state, search)
         limit += dials.van_rebate * (tally.num_routes - former_routes)
 
         is_kept = _is_allowed(state, search, former_routes)
-        if is_kept and _is_loading_unchanged(state, search):
+        if is_kept and move.is_by_parcel:
+            is_kept = _may_pay(state, search, limit) and load_anew(
+                state, search.nearby, move.num_nearby, limit, False
+            )
+        elif is_kept and _is_loading_unchanged(state, search):
             is_kept = cost_of(tally) < limit
         elif is_kept:
             is_kept = uniform(search.stream) < chance_to_load(state, search, limit)
             if is_kept:
-                is_kept = load_anew(state, search.nearby, move.num_nearby, limit)
+                is_kept = load_anew(state, search.nearby, move.num_nearby, limit, True)
                 is_news = abs(cost_of(tally) - former_cost) > dials.tolerance
                 learn(search.odds, tally.work, is_kept and is_news)
+        if is_kept and dials.by_parcel:
+            _note_absent(state, search)
         conclude(state, is_kept)
 
-        if cost_of(tally) < dials.best_cost - dials.tolerance and tally.work >= next_save:
-            dials.best_cost, next_save = cost_of(tally), tally.work + work_between_saves
+        cost = tally.transport + tally.penalty + state.rules.share_bonus * tally.shortfall
+        if cost < dials.best_cost - dials.tolerance and tally.work >= next_save:
+            dials.best_cost, next_save = cost, tally.work + work_between_saves
             save(state, search.best)
+    tally.share_price = state.rules.share_bonus
+    for share in state.shares:
+        share.price = 0.0
     return iterations
+
+
+@kernel
+def _price_shares(state: State, search: Search) -> None:
+    """Raises the price of a shortfall while there is one, and lowers it more slowly otherwise."""
+    dials, tally = search.dials, state.tally
+    price = dials.share_price * (1 + dials.share_step * (_RISE if tally.shortfall else -1))
+    price = min(max(price, 1e-3 * dials.hop_cost), state.rules.share_bonus)
+    tally.share_price = dials.share_price = price
+    for share in state.shares:
+        share.price = price * uniform(search.stream) ** 2
+    set_credits(state, 0)
+
+
+@inlined
+def _may_pay(state: State, search: Search, limit: float) -> bool:
+    """After a move by parcel, a loading adds little. It gets a try now and then."""
+    tally = state.tally
+    if cost_of(tally) < limit:
+        return True
+    is_hopeful = tally.transport + min(tally.penalty, tally.former_penalty) < limit
+    return bool(is_hopeful and uniform(search.stream) < _RESCUE)
+
+
+@kernel
+def _note_absent(state: State, search: Search) -> None:
+    """Keeps `search.absent` up to date with a change that is kept."""
+    move, size = search.move, 0
+    for slot in range(move.num_absent + state.tally.num_logged):
+        if slot < move.num_absent:
+            index = search.absent[slot]
+        else:
+            index = state.options[state.log[slot - move.num_absent].option].group
+        group, is_listed = state.groups[index], size == len(search.absent)
+        if (
+            group.next < group.end
+            and state.parcels[group.next].worth >= search.dials.required_worth
+        ):
+            for other in range(size):
+                is_listed |= search.absent[other] == index
+            if not is_listed:
+                search.absent[size] = index
+                size += 1
+    move.num_absent = size
 
 
 @inlined
@@ -73,6 +139,7 @@ def _draw_move(state: State, search: Search) -> None:
     move.thrift = min(1.0, 0.2 + 3 * uniform(stream))
     move.is_eager = uniform(stream) < 0.05
     move.is_bold = uniform(stream) < dials.boldness
+    move.is_by_parcel = dials.by_parcel > 0 and uniform(stream) < dials.by_parcel
     move.forced_load, move.may_open, move.is_reshaped = 0.0, True, False
     move.num_pooled = move.num_nearby = move.num_hosts = move.skipped = 0
 
@@ -94,7 +161,7 @@ def _is_loading_unchanged(state: State, search: Search) -> bool:
     """True if stops only changed their order, and that neither takes nor gives needed time."""
     if search.move.is_reshaped or state.tally.num_logged:
         return False
-    if state.rules.has_timing or state.rules.has_parcel_depots:
+    if state.rules.has_timing or state.rules.has_parcel_depots or state.rules.has_returns:
         return False
     for slot in range(search.move.num_pooled):
         if state.visits[search.pool[slot].visit].trip != search.pool[slot].former_trip:

@@ -15,7 +15,7 @@ import math
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.improve.anneal.search import NUM_CLASSES, NUM_FEATURES, Search
-from lockroute.shift.route.load import overflow_of, spare_of
+from lockroute.shift.route.load import handled, overflow_of, spare_of
 from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.timing import timed
 
@@ -38,7 +38,7 @@ def chance_to_load(state: State, search: Search, limit: float) -> float:
     for slot in range(search.move.num_pooled):
         visit = state.visits[search.pool[slot].visit]
         if visit.trip == NOWHERE:
-            stranded += visit.load[0]
+            stranded += handled(visit)
     for slot in range(tally.num_touched_routes):
         index = state.touched_routes[slot]
         overflow += overflow_of(state, index)

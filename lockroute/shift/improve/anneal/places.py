@@ -7,13 +7,32 @@ from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.improve.anneal.search import Search
+from lockroute.shift.route.cargo import excess_on_leg, parcels_of
 from lockroute.shift.route.cost import running_cost
 from lockroute.shift.route.edits import has_spare_trip
+from lockroute.shift.route.load import handled
 from lockroute.shift.route.schedule import most_work, parcels_in
-from lockroute.shift.route.segments import SLACK, Segment, availability, duty, overrun
+from lockroute.shift.route.segments import (
+    SLACK,
+    Segment,
+    availability,
+    duty,
+    joined,
+    overrun,
+    reloading,
+)
 from lockroute.shift.route.state import NONE, NOWHERE, State
 from lockroute.shift.route.timetable import MANY_PARCELS
-from lockroute.shift.route.timing import head_before, stay_of, tail_after, timed, with_visit
+from lockroute.shift.route.timing import (
+    head_before,
+    held_up,
+    stay_of,
+    tail_after,
+    timed,
+    with_visit,
+)
+
+_FORCED_VAN = 0.2  # The chance that a forced trip gets a further van though another could make it.
 
 
 @inlined
@@ -29,16 +48,54 @@ def _offer(search: Search, cost: float, route: int, van: int, rank: int, depot: 
 
 
 @kernel
-def best_place(
-    state: State, search: Search, new: int, rate: float, only_route: int, only_trip: int
+def find_place(
+    state: State, search: Search, new: int, rate: float, only_trip: int, limit: float
 ) -> tuple[float, int, int]:
-    """The cost, trip and position of the best insertion, in the one route or trip if given.
+    """The cost, trip and position of the best insertion, in the one trip if given.
 
-    Each parcel that it makes too many for the van costs `rate`.
+    Each parcel that it makes too many for the van costs `rate`. With no trip, the place is
+    `search.opening`. With none under `limit`, the cost is infinite.
     """
+    if state.rules.has_parcel_depots:
+        _weigh_depots(state, search, state.visits[new])
+    cost, index, position = limit, NOWHERE, 0
+    if only_trip or state.visits[new].pin or search.move.forced_load == 0:
+        cost, index, position = _best_place(state, search, new, rate, only_trip, limit)
+    if not only_trip and _has_opening(state, search, new, rate, cost):
+        cost, index, position = search.opening.cost, NOWHERE, 0
+    return cost if cost < limit else math.inf, index, position
+
+
+@inlined
+def _has_opening(state: State, search: Search, new: int, rate: float, rival: float) -> bool:
+    """Whether a further trip or van costs less than `rival`. It is then in `search.opening`."""
+    rules, move, pin, opening = state.rules, search.move, state.visits[new].pin, search.opening
+    if not has_spare_trip(state, 1):
+        return False
+    opening.cost = rival
+    needs_van = move.forced_load > 0 and (
+        state.tally.num_routes < search.dials.fewest_routes or uniform(search.stream) < _FORCED_VAN
+    )
+    wages = search.dials.least_wage * stay_of(state, state.visits[new])
+    may_pay = (
+        rules.has_reloads and not needs_van and rival - wages > search.traits[new].least_trip_cost
+    )
+    if may_pay or rules.num_named:
+        _offer_trip(state, search, new, rate, pin)
+    if move.may_open and not pin and opening.cost - wages > search.traits[new].least_van_cost:
+        _offer_van(state, search, new, rate, opening.cost)
+    return bool(opening.cost < rival)
+
+
+@inlined
+def _best_place(
+    state: State, search: Search, new: int, rate: float, only_trip: int, limit: float
+) -> tuple[float, int, int]:
     rules, visit = state.rules, state.visits[new]
-    is_plain = not rules.has_km and (search.move.is_bold or not rules.has_timing)
-    best_cost, best_index, best_position = math.inf, NOWHERE, 0
+    is_plain = not (rules.has_km or rules.has_returns) and (
+        search.move.is_bold or not rules.has_timing
+    )
+    best_cost, best_index, best_position, only_route = limit, NOWHERE, 0, visit.pin
     for slot in range(search.move.num_nearby):
         index = search.nearby[slot]
         trip = state.trips[index]
@@ -53,7 +110,10 @@ def best_place(
         for level in range(rules.num_sizes):
             before = max(before, trip.load[level] - trip.room[level])
             after = max(after, trip.load[level] + visit.load[level] - trip.room[level])
-        load = route.load + visit.load[0]
+        if trip.kg + visit.kg > trip.max_kg:
+            before = max(before, parcels_of(state, trip.kg - trip.max_kg))
+            after = max(after, parcels_of(state, trip.kg + visit.kg - trip.max_kg))
+        load = route.load + handled(visit)
         if cost + _price(rate, max(after, load - max(route.room, 0)) - before) >= best_cost:
             continue
 
@@ -61,7 +121,9 @@ def best_place(
             detour, position = _shortest_detour(state, search, new, index)
             cost += running_cost(van, van.time_factor * detour, 0.0, van.time_factor * detour)
         else:
-            added, detour, position = _cheapest_detour(state, search, new, index, best_cost - cost)
+            added, detour, position = _cheapest_detour(
+                state, search, new, index, best_cost - cost, rate, max(after - before, 0)
+            )
             cost += added
         spare = route.spare_minutes - van.time_factor * detour - visit.stop_minutes
         if position == NONE or (spare < min(route.spare_minutes, 0.0) and not search.move.is_bold):
@@ -95,7 +157,7 @@ def _cost_of_boarding(
 
 
 @kernel
-def weigh_depots(state: State, search: Search, visit: Record) -> None:
+def _weigh_depots(state: State, search: Search, visit: Record) -> None:
     """Sets `search.depot_worth` for the visit that is to be placed."""
     for depot in range(len(search.depot_worth)):
         search.depot_worth[depot] = 0.0
@@ -130,9 +192,12 @@ def _shortest_detour(state: State, search: Search, new: int, index: int) -> tupl
 
 @kernel
 def _cheapest_detour(
-    state: State, search: Search, new: int, index: int, limit: float
+    state: State, search: Search, new: int, index: int, limit: float, rate: float, excess: int
 ) -> tuple[float, float, int]:
-    """The cost under `limit`, minutes and position, where km, waiting and lateness count too."""
+    """The cost under `limit`, minutes and position, where km, waiting and lateness count too.
+
+    So does what returns add to the `excess` with which the trip would leave.
+    """
     rules, visit, trip = state.rules, state.visits[new], state.trips[index]
     route, place, path, legs = (
         state.routes[trip.route],
@@ -145,10 +210,12 @@ def _cheapest_detour(
     per_minute = running_cost(van, pace, 0.0, pace) + search.dials.tolerance
     most_saved = running_cost(van, 0.0, 0.0, route.idle)  # A stop may fill a wait.
     minds_hours = rules.has_timing and not search.move.is_bold
-    opens, closes = state.spans[new, 0, 0], state.spans[new, visit.num_spans - 1, 1]
+    opens, closes = state.spans[new, 0, 0], min(state.spans[new, visit.num_spans - 1, 1], visit.due)
     is_free = van.available_until - van.available_from > van.shift_minutes
-    is_duty_at_stake = is_free or van.cost_per_paid_minute > 0 or visit.num_spans > 1
-    unloading = rules.unload_minutes * visit.load[0]
+    is_duty_at_stake = (
+        is_free or van.cost_per_paid_minute > 0 or visit.num_spans > 1 or visit.ready > 0
+    )
+    unloading = rules.unload_minutes * handled(visit)
     cheapest, shortest, best = limit, 0.0, NONE
     for position in range(trip.length + 1):
         here, there = path[position], path[position + 1]
@@ -163,7 +230,8 @@ def _cheapest_detour(
         if minds_hours:
             leeway = max(timed(state, trip.route).overrun, 0.0) + SLACK
             head, tail = head_before(state, index, position), tail_after(state, index, position)
-            if head.earliest_end > closes + leeway:
+            head = held_up(state, index, head, visit.ready)
+            if head.earliest_end > closes + leeway or head.lateness > leeway + unloading:
                 break
             done = max(head.earliest_end + pace * to, opens) + visit.stop_minutes
             late = done - min(closes, tail.latest_start - pace * onward) - leeway
@@ -175,6 +243,8 @@ def _cheapest_detour(
                 )
             else:  # The same, but quicker.
                 cost += search.minute_costs[route.van] * max(late + unloading, 0.0)
+        if rules.has_returns and cost < cheapest:
+            cost += _price(rate, excess_on_leg(state, visit, index, position) - excess)
         if cost < cheapest and uniform(search.stream) >= search.dials.blink:
             cheapest, shortest, best = cost, detour, position
     state.tally.work += trip.length // 2 + 2
@@ -202,7 +272,7 @@ def _cost_of_timing(
     van = state.vans[route.van]
     whole = with_visit(state, head, to, new, onward, tail, van.shift_minutes)
     late = overrun(whole, van.shift_minutes) - max(route.overrun, 0.0)
-    if late > state.rules.unload_minutes * state.visits[new].load[0] + SLACK:
+    if late > state.rules.unload_minutes * handled(state.visits[new]) + SLACK:
         return math.inf
     waiting = duty(whole) - whole.work - route.waiting
     return float(
@@ -211,7 +281,7 @@ def _cost_of_timing(
 
 
 @kernel
-def offer_van(state: State, search: Search, new: int, rate: float, limit: float) -> None:
+def _offer_van(state: State, search: Search, new: int, rate: float, limit: float) -> None:
     """Makes `search.opening` the best spare van for a visit under `limit`. Any, if more come."""
     move, best_key = search.move, math.inf
     may_approach = state.rules.has_parcel_depots and has_spare_trip(state, 2)
@@ -241,8 +311,10 @@ def _cost_alone(
         + _km(state, depot, visit.place)
         + _km(state, visit.place, van.end)
     )
-    whole = with_visit(state, day, empty + reload + to, new, back, day, van.shift_minutes)
-    unloading = rules.unload_minutes * visit.load[0]
+    head = joined(day, empty, reloading(reload, visit.ready))
+    head = availability(van, visit.ready) if via == NONE else head
+    whole = with_visit(state, head, to, new, back, day, van.shift_minutes)
+    unloading = rules.unload_minutes * handled(visit)
     spare = SLACK + unloading - max(overrun(whole, van.shift_minutes), whole.work - most_work(van))
     if (spare < 0 and not search.move.is_bold) or _is_too_far(search, km, van):
         return math.inf
@@ -263,18 +335,18 @@ def _km(state: State, here: int, there: int) -> float:
     return float(state.km[here, there]) if state.rules.has_km else 0.0
 
 
-@inlined
+@kernel
 def _excess(state: State, visit: Record, van: Record, others: int, spare_minutes: float) -> int:
     """The parcels too many for a trip with one visit, on a route that has `others` to unload."""
     room = parcels_in(spare_minutes, state.rules.unload_minutes, MANY_PARCELS)
-    excess: int = others + visit.load[0] - max(room, 0)
+    excess: int = others + handled(visit) - max(room, 0)
     for level in range(state.rules.num_sizes):
-        excess = max(excess, visit.load[level] - van.room[level])
-    return excess
+        excess = max(excess, max(visit.load[level], visit.picked[level]) - van.room[level])
+    return max(excess, parcels_of(state, max(visit.kg, visit.picked_kg) - van.max_kg))
 
 
 @kernel
-def offer_trip(state: State, search: Search, new: int, rate: float, only_route: int) -> None:
+def _offer_trip(state: State, search: Search, new: int, rate: float, only_route: int) -> None:
     """Makes it the best trip with one visit for a nearby van that is in use or has a name."""
     for slot in range(1 if only_route else search.move.num_hosts):
         index = only_route if only_route else search.hosts[slot]
@@ -328,10 +400,15 @@ def _cost_of_trip(
     if state.rules.has_timing and not search.move.is_bold and is_hopeful:
         timed(state, index)
         head, tail = head_before(state, trip, position), tail_after(state, trip, position)
-        to, onward = (
-            first_leg + (reload + between) * (rank > 0),
-            last_leg + (reload + between) * (rank == 0),
-        )
+        if rank:
+            head, to, onward = (
+                joined(head, first_leg, reloading(reload, visit.ready)),
+                between,
+                last_leg,
+            )
+        else:
+            tail = joined(reloading(reload, state.trips[trip].ready), last_leg, tail)
+            head, to, onward = availability(van, visit.ready), first_leg, between
         cost += _cost_of_timing(state, search, index, head, to, new, onward, tail)
     state.tally.work += 3
     return cost

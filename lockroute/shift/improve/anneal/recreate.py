@@ -9,26 +9,25 @@ import math
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
-from lockroute.shift.improve.anneal.places import best_place, offer_trip, offer_van, weigh_depots
+from lockroute.shift.improve.anneal.places import find_place
 from lockroute.shift.improve.anneal.search import Search, add_host, add_nearby, add_to_pool
 from lockroute.shift.improve.anneal.trip_moves import call_empty
+from lockroute.shift.route.cargo import parcels_of
 from lockroute.shift.route.edits import (
     add_trip,
-    has_spare_trip,
     insert,
     settle,
     spare_route,
     spare_trip,
     touch,
 )
-from lockroute.shift.route.load import may_carry, place, room_in, room_on_trip
+from lockroute.shift.route.load import handled, may_carry, place, room_in, room_on_trip
+from lockroute.shift.route.prices import price_of
 from lockroute.shift.route.state import NOWHERE, State
-from lockroute.shift.route.timing import stay_of
 
-_FORCED_VAN = 0.2  # The chance that a forced trip gets a further van though another could make it.
-_WAY_THROUGH = (
-    0.3  # The chance that a bold move ends with a way through a depot, which may mend it.
-)
+# The chance that a bold move ends with a way through a depot, which may mend it.
+_WAY_THROUGH = 0.3
+_UNDATE = 0.15  # The chance that a visit goes without the parcels that are ready last or due first.
 _SPLIT = 0.5  # The chance that a further visit gets the parcels for which a trip has no room.
 
 
@@ -41,31 +40,29 @@ def recreate(state: State, search: Search) -> None:
         visit, worth, slot = state.visits[new], search.traits[new].captive_worth, slot + 1
         if new == move.skipped:
             continue
+        if is_unvisited and not move.is_by_parcel and not handled(visit):
+            _claim(state, visit)
+        is_dated = visit.ready > 0 or visit.due < math.inf
+        if (
+            is_dated
+            and move.number > 1
+            and uniform(search.stream) < _UNDATE * (1 + 2 * is_unvisited)
+        ):
+            _undate(state, search, new)
         if is_unvisited:
-            if not visit.load[0]:
-                _claim(state, visit)
             worth = _worth(state, visit, move.flexible_share)
         rate = move.overflow_rate  # Never more than if its own parcels stayed behind.
-        if visit.load[0] and rate * visit.load[0] > worth:
-            rate = min(rate, max(visit.worth, 0.0) / visit.load[0])
+        if handled(visit) and rate * handled(visit) > worth:
+            rate = min(rate, max(visit.worth, 0.0) / handled(visit))
 
-        if state.rules.has_parcel_depots:
-            weigh_depots(state, search, visit)
         only = forced if move.forced_load and not visit.pin else NOWHERE
-        cost, index, position = math.inf, NOWHERE, 0
-        if only or visit.pin or move.forced_load == 0:
-            cost, index, position = best_place(state, search, new, rate, visit.pin, only)
-        if not only and _has_opening(state, search, new, rate, cost):
-            cost, index, position = search.opening.cost, NOWHERE, 0
+        cost, index, position = find_place(state, search, new, rate, only, math.inf)
         if cost == math.inf or not _is_wanted(state, search, new, is_unvisited, cost, worth):
             continue
 
-        if index == NOWHERE:
-            index = forced = _open(state, search)
+        put(state, search, new, index, position)
+        forced, index = forced if index else visit.trip, visit.trip
         trip = state.trips[index]
-        touch(state, index)
-        insert(state, index, position, new)
-        settle(state, trip.route, state.routes[trip.route].van)
         if index == forced and trip.load[0] >= move.forced_load * (
             trip.load[0] + room_on_trip(state, index, 0)
         ):
@@ -77,25 +74,14 @@ def recreate(state: State, search: Search) -> None:
         call_empty(state, search, index)
 
 
-@inlined
-def _has_opening(state: State, search: Search, new: int, rate: float, rival: float) -> bool:
-    """Whether a further trip or van costs less than `rival`. It is then in `search.opening`."""
-    rules, move, pin, opening = state.rules, search.move, state.visits[new].pin, search.opening
-    opening.cost = rival
-    if not has_spare_trip(state, 1):
-        return False
-    needs_van = move.forced_load > 0 and (
-        state.tally.num_routes < search.dials.fewest_routes or uniform(search.stream) < _FORCED_VAN
-    )
-    wages = search.dials.least_wage * stay_of(state, state.visits[new])
-    may_pay = (
-        rules.has_reloads and not needs_van and rival - wages > search.traits[new].least_trip_cost
-    )
-    if may_pay or rules.num_named:
-        offer_trip(state, search, new, rate, pin)
-    if move.may_open and not pin and opening.cost - wages > search.traits[new].least_van_cost:
-        offer_van(state, search, new, rate, opening.cost)
-    return bool(opening.cost < rival)
+@kernel
+def put(state: State, search: Search, new: int, index: int, position: int) -> None:
+    """Where `find_place` said."""
+    if index == NOWHERE:
+        index, position = _open(state, search), 0
+    touch(state, index)
+    insert(state, index, position, new)
+    settle(state, state.trips[index].route, state.routes[state.trips[index].route].van)
 
 
 @inlined
@@ -105,13 +91,13 @@ def _is_wanted(
     move, visit = search.move, state.visits[new]
     if visit.pin or move.forced_load or move.is_eager or (is_unvisited and new == move.seed):
         return True
-    if cost < move.thrift * worth and visit.twin == new:
+    if move.is_by_parcel or (cost < move.thrift * worth and visit.twin == new):
         return True
     is_hopeful = cost < move.thrift * visit.worth  # As below, but quick to know.
     return bool(is_hopeful and cost < move.thrift * _worth(state, visit, move.flexible_share))
 
 
-@kernel
+@inlined
 def _open(state: State, search: Search) -> int:
     """Returns the new trip."""
     opening = search.opening
@@ -146,54 +132,86 @@ def _sort_pool(state: State, search: Search) -> None:
         elif order >= 8:
             key = search.traits[index].round_trip * (1 if order == 10 else -1) * (1 + 1e-3 * key)
         elif order >= 4:
-            key -= visit.load[0]
+            key -= handled(visit) + 8 * visit.kg / state.rules.usual_kg
         while slot and pool[slot - 1].key > key:
             pool[slot] = pool[slot - 1]
             slot -= 1
         pool[slot].key, pool[slot].visit, pool[slot].former_trip = key, index, former_trip
 
 
-@inlined
+@kernel
 def _claim(state: State, visit: Record) -> None:
-    """Fills a visit that was not made with parcels that wait, or whose visit is off its trip."""
-    for option in range(visit.end_option - 1, visit.first_option - 1, -1):
-        group = state.groups[state.options[option].group]
-        if room_in(visit, state.options[option].size) <= 0:
-            continue
-        for choice in range(group.first_choice, group.end_choice):
-            other = state.choices[choice].option
-            holder = state.visits[state.options[other].visit]
-            if state.placed[other] and holder.trip == NOWHERE and holder.place != visit.place:
-                place(state, other, -state.placed[other])
-        if group.next < group.end:
-            place(
-                state,
-                option,
-                min(room_in(visit, state.options[option].size), group.end - group.next),
-            )
+    """Fills a visit that was not made with parcels that wait, are off their trips, or prefer it."""
+    for is_return in range(state.rules.has_returns, -1, -1):
+        for option in range(visit.end_option - 1, visit.first_option - 1, -1):
+            group, size = state.groups[state.options[option].group], state.options[option].size
+            room = group.end - group.first if is_return else room_in(visit, size)
+            if group.is_return != is_return or room <= 0:
+                continue
+            for choice in range(group.first_choice, group.end_choice):
+                other = state.choices[choice].option
+                if state.placed[other]:
+                    holder = state.visits[state.options[other].visit]
+                    if holder.trip == NOWHERE and holder.place != visit.place:
+                        place(state, other, -state.placed[other])
+                    elif price_of(state, option) < price_of(state, other):
+                        place(state, other, -min(room, state.placed[other]))
+            if group.next < group.end:
+                place(state, option, min(room, group.end - group.next))
     state.tally.work += visit.end_option - visit.first_option
+
+
+@kernel
+def _spare_twin(state: State, search: Search, index: int) -> int:
+    """A visit to the same locker that is neither made nor pooled, or 0."""
+    twin: int = state.visits[index].twin
+    while twin != index:
+        is_pooled = search.traits[twin].pooled_in == search.move.number
+        if state.visits[twin].trip == NOWHERE and not is_pooled:
+            return twin
+        twin = state.visits[twin].twin
+    return 0
 
 
 @kernel
 def _split(state: State, search: Search, index: int) -> None:
     """Pools a further visit to a locker, with the parcels that this one's trip cannot take."""
-    visit, twin = state.visits[index], state.visits[index].twin
-    while state.visits[twin].trip != NOWHERE or search.traits[twin].pooled_in == search.move.number:
-        if twin == index:
-            return
-        twin = state.visits[twin].twin
-    offset = state.visits[twin].first_option - visit.first_option
-    for option in range(visit.end_option - 1, visit.first_option - 1, -1):
-        amount = min(
-            state.placed[option], -room_on_trip(state, visit.trip, state.options[option].size)
+    visit, twin = state.visits[index], _spare_twin(state, search, index)
+    trip, offset = state.trips[visit.trip], state.visits[twin].first_option - visit.first_option
+    for option in range(
+        visit.end_option - 1, visit.first_option - 1 if twin else visit.end_option, -1
+    ):
+        group = state.groups[state.options[option].group]
+        if state.placed[option] == 0 or group.is_return:
+            continue
+        amount = -room_on_trip(state, visit.trip, state.options[option].size)
+        amount = max(amount, parcels_of(state, trip.kg - trip.max_kg) > 0)
+        amount = (
+            min(amount, state.placed[option]) if may_carry(trip, group) else state.placed[option]
         )
-        if not may_carry(state.trips[visit.trip], state.groups[state.options[option].group]):
-            amount = state.placed[option]
         if amount > 0:
             place(state, option, -amount)
             place(state, option + offset, amount)
     state.tally.work += visit.end_option - visit.first_option
-    if state.visits[twin].load[0]:
+    if twin and state.visits[twin].load[0]:
+        add_to_pool(state, search, twin)
+
+
+@kernel
+def _undate(state: State, search: Search, index: int) -> None:
+    """The parcels that are ready last, or due first, wait or go to a further visit."""
+    visit, twin = state.visits[index], _spare_twin(state, search, index)
+    twin = twin if uniform(search.stream) < _SPLIT else 0
+    is_late = visit.ready > 0 and (visit.due == math.inf or uniform(search.stream) < 0.5)
+    ready, due = (visit.ready, -math.inf) if is_late else (math.inf, visit.due)
+    for option in range(visit.first_option, visit.end_option):
+        group, amount = state.groups[state.options[option].group], state.placed[option]
+        if amount and (group.ready >= ready or group.due <= due):
+            place(state, option, -amount)
+            if twin:
+                place(state, option + state.visits[twin].first_option - visit.first_option, amount)
+    state.tally.work += visit.end_option - visit.first_option
+    if twin:
         add_to_pool(state, search, twin)
 
 
@@ -203,12 +221,18 @@ def _worth(state: State, visit: Record, flexible_share: float) -> float:
     total = 0.0
     for option in range(visit.first_option, visit.end_option):
         if state.placed[option]:
-            group, share = state.groups[state.options[option].group], 1.0
-            for choice in range(group.first_choice, group.end_choice):
-                if state.visits[state.options[state.choices[choice].option].visit].trip != NOWHERE:
-                    share = flexible_share
+            group = state.groups[state.options[option].group]
             delivered = state.parcels[group.first].rest
             delivered -= state.parcels[group.next].rest if group.next < group.end else 0.0
-            total += share * delivered * state.placed[option] / (group.next - group.first)
+            worth = delivered / (group.next - group.first)
+            for choice in range(group.first_choice, group.end_choice):
+                other = state.choices[choice].option
+                trip = state.trips[state.visits[state.options[other].visit].trip]
+                if may_carry(trip, group) and group.ready <= trip.ready:
+                    worth = (
+                        flexible_share * worth + price_of(state, other) - price_of(state, option)
+                    )
+                    break
+            total += worth * state.placed[option]
     state.tally.work += visit.end_option - visit.first_option
     return total

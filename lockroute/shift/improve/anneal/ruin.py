@@ -46,7 +46,7 @@ def ruin(state: State, search: Search) -> bool:
             return uniform(stream) < 0.8
     elif index != NOWHERE and draw < _SKIP_VISIT:
         trip = seed.trip
-        _cut(state, search, trip, seed.position, seed.position + 1, (0, 0))
+        cut(state, search, trip, seed.position, seed.position + 1, (0, 0))
         move.skipped, search.marks[trip].cut_in = move.seed, 0
         if uniform(stream) < 0.3:
             return False
@@ -128,22 +128,22 @@ def _remove_strings(state: State, search: Search, mean_removed: float) -> None:
             lowest = max(0, visit.position - span + 1)
             first = lowest + below(stream, min(visit.position, length - span) - lowest + 1)
             gap = first + 1 + below(stream, removed - 1)
-            _cut(state, search, visit.trip, first, first + span, (gap, gap + spared))
+            cut(state, search, visit.trip, first, first + span, (gap, gap + spared))
             num_strings -= 1
 
 
 @inlined
 def _close(state: State, search: Search, trip: int) -> None:
     index = state.trips[trip].route
-    _cut(state, search, trip, 0, state.trips[trip].length, (0, 0))
+    cut(state, search, trip, 0, state.trips[trip].length, (0, 0))
     if state.routes[index].num_trips and uniform(search.stream) < _CLOSE_ROUTE:
         while state.routes[index].num_trips:
             last = state.lineups[index, state.routes[index].num_trips - 1]
-            _cut(state, search, last, 0, state.trips[last].length, (0, 0))
+            cut(state, search, last, 0, state.trips[last].length, (0, 0))
 
 
 @kernel
-def _cut(
+def cut(
     state: State, search: Search, index: int, first: int, end: int, spared: tuple[int, int]
 ) -> None:
     """Pools a trip's stops at the positions `first:end`, except those in the range `spared`."""

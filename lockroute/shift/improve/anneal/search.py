@@ -15,6 +15,9 @@ from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.solution import unloaded
 
 NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
+_BY_PARCEL = 0.9  # Where all sites are small.
+_SHARE_STEP = 1e-3
+_MOST_LOOSE, _MOST_ABSENT = 100, 16
 _FURTHER_VISIT = 0.1  # The chance of looking at a further visit to a locker that has one.
 
 DIALS = layout(  # Set from Python, between batches of iterations.
@@ -30,6 +33,10 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     boldness=Real,  # The chance of a bold move.
     strictness=Real,  # The chance of one that overfills no van.
     least_wage=Real,
+    required_worth=Real,
+    by_parcel=Real,  # The chance of a move that goes parcel by parcel.
+    share_price=Real,  # The one dial that the search turns itself.
+    share_step=Real,  # By how much it does so in an iteration.
     fewest_routes=Index,
 )
 MOVE = layout(  # Drawn anew for each iteration.
@@ -42,9 +49,12 @@ MOVE = layout(  # Drawn anew for each iteration.
     skipped=Index,  # A pooled locker that is not inserted again, or 0.
     is_eager=Index,  # Visits lockers even if they do not pay one by one.
     is_bold=Index,  # Lets routes run late on the way, in case a later stop mends them.
+    is_by_parcel=Index,
     may_open=Index,
     is_reshaped=Index,  # Whether routes changed by more than the pool's visits.
     num_pooled=Index,
+    num_loose=Index,
+    num_absent=Index,
     num_nearby=Index,
     num_hosts=Index,
     until_blink=Stamp,  # The places still to be seen before one is overlooked.
@@ -77,6 +87,7 @@ TRAITS = layout(
     locker=Row,
 )
 POOLED = layout(key=Real, visit=Row, former_trip=Row)
+LOOSE = layout(key=Real, group=Row)
 MARKS = layout(nearby_in=Stamp, cut_in=Stamp)
 
 
@@ -97,6 +108,10 @@ class Search(NamedTuple):
     """Of the parcels that a visit has from each depot, and last from all of them."""
     pool: Records
     """The visits to insert."""
+    loose: Records
+    """The parcels to insert; see `parcel_moves.py`."""
+    absent: Rows
+    """Some groups of which a required parcel waits."""
     nearby: Rows
     """The trips to insert them into."""
     hosts: Rows
@@ -125,6 +140,10 @@ def new_search(
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
             least_wage=least_wage,
+            required_worth=arrays.required_bonus or np.inf,
+            by_parcel=_BY_PARCEL * survey.small_share,
+            share_price=min(3 * survey.hop_cost, arrays.share_bonus),
+            share_step=_SHARE_STEP,
             strictness=0.1 + 0.8 * survey.rigid_share,
             boldness=0.3 if survey.has_gaps else 0.1 if arrays.num_spans.max() > 1 else 0.02,
         ),
@@ -147,6 +166,8 @@ def new_search(
         marks=records(MARKS, len(state.trips)),
         depot_worth=np.zeros(arrays.num_depots + 1),
         pool=records(POOLED, arrays.num_visits),
+        loose=records(LOOSE, _MOST_LOOSE),
+        absent=np.zeros(_MOST_ABSENT, Row),
         nearby=np.zeros(len(state.trips), Row),
         hosts=np.zeros(len(state.routes), Row),
         host_marks=np.zeros(len(state.routes), Stamp),

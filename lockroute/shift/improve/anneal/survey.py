@@ -11,6 +11,7 @@ from lockroute.shift.route.timetable import no_road
 
 NUM_NEIGHBOURS = 64
 _HOP_NEIGHBOURS = 5
+_FEW_PARCELS = 3
 _BLOCK = 256  # Rows of the matrix at a time, so as to need little memory.
 
 
@@ -29,6 +30,8 @@ class Survey(NamedTuple):
     """For each locker: of the parcels that fit it and accept no other."""
     rigid_share: float
     """Of the parcels that are required and have one locker, and so can never make way."""
+    small_share: float
+    """Of the sites that few parcels accept. 0 if no parcel has a choice."""
     round_trip: Floats
     has_gaps: bool
     """Whether some road is missing, or longer than any shift."""
@@ -48,9 +51,18 @@ def surveyed(arrays: ShiftArrays) -> Survey:
         typical_load=max(1.0, len(arrays.worth) / len(np.unique(arrays.option_visit[is_first]))),
         captive_worth=_captive_worth(arrays, num_options),
         rigid_share=float((arrays.is_required & (num_options[arrays.parcel_group] == 1)).mean()),
+        small_share=_small_share(arrays),
         round_trip=np.minimum(arrays.round_trips, longest),
         has_gaps=bool(arrays.travel.max() > longest / 2),
     )
+
+
+def _small_share(arrays: ShiftArrays) -> float:
+    if np.bincount(arrays.option_group).max() == 1:
+        return 0.0
+    offered = np.bincount(arrays.option_visit, arrays.group_count[arrays.option_group])
+    offered = offered[1 : arrays.num_lockers + 1]
+    return float((offered[offered > 0] <= _FEW_PARCELS).mean())
 
 
 def _transposed(travel: Floats) -> Floats:
