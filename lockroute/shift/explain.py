@@ -1,76 +1,38 @@
-"""Why each parcel is left behind, and what would change that."""
+"""Why each parcel and return is left, and what would change that."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from enum import StrEnum
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from lockroute.core.plan import Plan, Undelivered
-from lockroute.core.types import Bools, Floats, Ints
 from lockroute.core.words import number, some_of
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.groups import ANY_DEPOT
-from lockroute.shift.instance import Parcel, Shift
-from lockroute.shift.openings import Hosts, Openings, quickest_ways
+from lockroute.shift.choices import choice_cost, shortfalls
+from lockroute.shift.instance import Parcel, Return, Shift, parcels_and_returns
+from lockroute.shift.obstacles import Obstacles
 from lockroute.shift.plans import to_plan
-from lockroute.shift.route.timetable import totals
-from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution, locker_loads, parcel_visits, placed_at
+from lockroute.shift.remedies import ALIKE, SEARCH_LONGER, Obstacle, Reason, rounded_up, site_name
+from lockroute.shift.solution import Solution, parcel_visits, placed_at
 
+__all__ = ["Reason", "as_ranked", "explained"]
 
-class Reason(StrEnum):
-    """A parcel's reason is the first of those of its lockers, in this order."""
-
-    SEARCH_ENDED = "search_ended"
-    NOT_WORTH_TIME = "not_worth_time"
-    NOT_WORTH_TRIP = "not_worth_trip"
-    NO_VISIT_LEFT = "no_visit_left"
-    VANS_FULL = "vans_full"
-    NO_TIME = "no_time"
-    LOCKERS_FULL = "lockers_full"
-    TOO_FAR = "too_far"
-    WRONG_DEPOT = "wrong_depot"
-    VAN_BARRED = "van_barred"
-    FITS_NO_COMPARTMENT = "fits_no_compartment"
-    LOCKERS_UNREACHABLE = "lockers_unreachable"
-    FITS_NO_VAN = "fits_no_van"
-
-
-class _Obstacle(NamedTuple):
-    reason: Reason
-    remedy: str
-    wage: float = 0.0
-    """What unloading the parcel would cost, where there is room and time for it."""
-
-
-class _Request(NamedTuple):
-    """One more parcel for a locker."""
-
-    locker: int
-    size: int
-    depot: int
-
-
-_RANK = {reason: rank for rank, reason in enumerate(Reason)}
-_SEARCH_LONGER = _Obstacle(Reason.SEARCH_ENDED, "give the search more time")
-
-
-def _rank(obstacle: _Obstacle) -> tuple[int, float]:
-    return _RANK[obstacle.reason], obstacle.wage
+_OPEN = Reason.SEARCH_ENDED, Reason.NOT_WORTH_TRIP  # Only cost is in the way.
 
 
 def explained(shift: Shift, solution: Solution) -> Plan:
     """The plan of a valid solution of the ranked arrays, with a reason for all that it leaves."""
-    arrays = arrays_of(shift, ranked=True)
-    waiting = np.sort(arrays.parcel_order[arrays.is_waiting(solution.placed)]).tolist()
-    returns = [shift.returns[x - len(shift.parcels)] for x in waiting if x >= len(shift.parcels)]
-    return replace(
-        to_plan(shift, solution, ranked=True),
-        undelivered=_undelivered(shift, solution, waiting[: len(waiting) - len(returns)]),
-        uncollected=tuple(Undelivered(x.id, required=x.required) for x in returns),
-    )
+    arrays, plan = arrays_of(shift, ranked=True), to_plan(shift, solution, ranked=True)
+    is_waiting, items = arrays.is_waiting(solution.placed), parcels_and_returns(shift)
+    if not is_waiting.any():
+        return plan
+    waiting = np.column_stack([arrays.parcel_order, arrays.parcel_group])[is_waiting]
+    left = [(items[index], group) for index, group in waiting[waiting[:, 0].argsort()].tolist()]
+    returns = [each for each, _ in left if isinstance(each, Return)]
+    judge = _Judge(shift, plan, Obstacles(shift, solution, plan.routes, returns))
+    reasons = tuple([judge.reason(each, group) for each, group in left])
+    split = len(left) - len(returns)
+    return replace(plan, undelivered=reasons[:split], uncollected=reasons[split:])
 
 
 def as_ranked(shift: Shift, solution: Solution) -> Solution:
@@ -79,215 +41,67 @@ def as_ranked(shift: Shift, solution: Solution) -> Solution:
     return replace(solution, placed=placed_at(arrays_of(shift, ranked=True), visits))
 
 
-def _undelivered(shift: Shift, solution: Solution, waiting: list[int]) -> tuple[Undelivered, ...]:
-    obstacles = _Obstacles(shift, solution)
-    left = []
-    known: dict[object, _Obstacle] = {}
-    for index in waiting:
-        parcel = shift.parcels[index]
-        kind = parcel.size, parcel.lockers, parcel.required, parcel.depot
-        reason, remedy, wage = known[kind] = known.get(kind) or obstacles.of_parcel(parcel)
-        if wage and wage >= parcel.penalty and not parcel.required:
-            reason = Reason.NOT_WORTH_TIME
-            remedy = f"unloading it costs {number(wage)} in paid time: raise its penalty above that"
-        left.append(Undelivered(parcel.id, reason.value, remedy=remedy, required=parcel.required))
-    return tuple(left)
+class _Judge:
+    """Sets what each locker would cost against the penalty, and names the most promising."""
 
+    def __init__(self, shift: Shift, plan: Plan, obstacles: Obstacles) -> None:
+        self._shift, self._obstacles = shift, obstacles
+        self._locker_of = {locker.id: index for index, locker in enumerate(shift.lockers, 1)}
+        self._names = {locker.id: site_name(locker) for locker in shift.lockers}
+        self._ranks_owed = max((x.choices for x in shortfalls(shift, plan)), default=0)
+        self._stops = {stop.locker for route in plan.routes for stop in route.visits}
+        self._found: dict[object, list[Obstacle]] = {}
+        self._verdicts: dict[object, tuple[str, str]] = {}
 
-class _Obstacles:
-    """What keeps one more parcel from a locker, given the plan."""
+    def reason(self, item: Parcel | Return, group: int) -> Undelivered:
+        lockers = item.lockers if isinstance(item, Parcel) else (item.locker,)
+        if (found := self._found.get(kind := (group, lockers))) is None:
+            need, terms = self._obstacles.demand(group)
+            indices = [self._locker_of[name] for name in lockers] or [0]
+            found = self._found[kind] = [self._obstacles.at(x, need, terms) for x in indices]
+        prices = (item.choice_costs or self._shift.choice_costs) if isinstance(item, Parcel) else ()
+        penalty = item.penalty if prices or any(x.wage for x in found) else None
+        if (verdict := self._verdicts.get(key := (kind, item.required, prices, penalty))) is None:
+            verdict = self._verdicts[key] = self._verdict(item, lockers, found)
+        return Undelivered(item.id, verdict[0], remedy=verdict[1], required=item.required)
 
-    def __init__(self, shift: Shift, solution: Solution) -> None:
-        self.shift, self.arrays = shift, arrays_of(shift, ranked=True)
-        self.locker_of = {locker.id: index for index, locker in enumerate(shift.lockers, 1)}
-        self.depot_of = {
-            x.id: i for i, x in enumerate(shift.all_depots) if len(shift.all_depots) > 1
+    def _verdict(
+        self, item: Parcel | Return, lockers: Sequence[str], found: list[Obstacle]
+    ) -> tuple[str, str]:
+        priced = {
+            self._names[name]: self._priced(item, name, rank, found[rank])
+            for rank, name in enumerate(lockers)
+            if lockers.index(name) == rank
         }
-        self.known: dict[_Request, _Obstacle] = {}
-        self.loads, self.openings = (
-            locker_loads(self.arrays, solution.placed),
-            Openings(self.arrays, solution),
-        )
-        self.can_carry: Bools = (self.arrays.van_room > 0) & (self.arrays.van_count > 0)[:, None]
+        reason, remedy, *_ = min(priced.values() or found, key=Obstacle.order)
+        if ALIKE in remedy:
+            alike = [name for name, each in priced.items() if each.remedy == remedy]
+            remedy = remedy.replace(ALIKE, some_of(alike), 1)
+        is_passed_by = isinstance(item, Return) and item.locker not in self._stops
+        if is_passed_by and reason in (Reason.VANS_FULL, Reason.NO_TIME):
+            remedy = f"no van calls at {self._names[lockers[0]]}: {remedy}"
+        return reason.value, remedy
 
-    def of_parcel(self, parcel: Parcel) -> _Obstacle:
-        size, depot = (
-            self.shift.sizes.index(parcel.size),
-            self.depot_of.get(parcel.depot or "", ANY_DEPOT),
-        )
-        if not self.can_carry[:, size].any():
-            return _Obstacle(
-                Reason.FITS_NO_VAN, f"add a van with a cell of size {parcel.size} or larger"
-            )
-        if not parcel.lockers:
-            return _Obstacle(
-                Reason.LOCKERS_UNREACHABLE, "it accepts no locker: ask the recipient for one"
-            )
-        requests = [_Request(self.locker_of[name], size, depot) for name in parcel.lockers]
-        for request in requests:
-            if request not in self.known:
-                self.known[request] = self.of_request(request)
-        obstacles = {name: self.known[x] for name, x in zip(parcel.lockers, requests, strict=True)}
-        first = min(obstacles.values(), key=_rank)
-        if first.reason == Reason.NOT_WORTH_TRIP and parcel.required:
-            return _SEARCH_LONGER
-        alike = [name for name, each in obstacles.items() if each.remedy == first.remedy]
-        return first._replace(remedy=first.remedy.replace("{all}", some_of(alike), 1))
-
-    def of_request(self, request: _Request) -> _Obstacle:
-        made, has_visit_left = self.openings.visits_to(request.locker)
-        if obstacle := self._in_any_plan(request, bool(made)):
-            return obstacle
-        obstacles = [self._on_visit(request, visit, has_visit_left) for visit in made]
-        obstacles += [self._on_further_visit(request)] if has_visit_left else []
-        return min(obstacles, key=_rank)
-
-    def _in_any_plan(self, request: _Request, is_visited: bool) -> _Obstacle | None:
-        """No road, no compartment, or no van that may bring it."""
-        arrays, (locker, size, depot) = self.arrays, request
-        name, fits = self._name(request), slice(size + 1)
-        if not is_visited and not self._is_reachable(locker):
-            return _Obstacle(
-                Reason.LOCKERS_UNREACHABLE,
-                "no road leads to {all} and back: check the travel times",
-            )
-        if not self._vans_for(request._replace(depot=ANY_DEPOT)).any():
-            van = self.shift.vans[int(self.can_carry[:, size].argmax())].id
-            return _Obstacle(
-                Reason.VAN_BARRED,
-                f"no van that can carry it may call at {name}: add {van} to its vans",
-            )
-        if not self._vans_for(request).any():
-            at = self.shift.all_depots[depot].id
-            remedy = f"no van for {name} loads at {at}: let one start or reload there, or move it"
-            return _Obstacle(Reason.WRONG_DEPOT, remedy)
-        if (self.loads[locker, fits] >= arrays.visit_room[locker, fits]).any():
-            is_too_large = arrays.visit_room[locker, 0] and not arrays.visit_room[locker, size]
-            return _Obstacle(
-                Reason.FITS_NO_COMPARTMENT if is_too_large else Reason.LOCKERS_FULL,
-                f"free a compartment of size {self.shift.sizes[size]} or larger at {{all}}, "
-                "or ask the recipient for another locker",
-            )
-        return None
-
-    def _on_visit(self, request: _Request, visit: int, has_visit_left: bool) -> _Obstacle:
-        openings, name = self.openings, self._name(request)
-        trip = openings.trips.of_visit[visit]
-        more_visits = f"allow {name} a further visit (max_visits)"
-        if request.depot not in (ANY_DEPOT, origin := openings.trips.depot[trip]):
-            at = self.shift.all_depots[origin].id
-            remedy = f"{name} is served from {at}: move the parcel there"
-            return _Obstacle(
-                Reason.WRONG_DEPOT, remedy + f", or {more_visits}" * (not has_visit_left)
-            )
-        if openings.cells[trip, : request.size + 1].min() <= 0:
-            if openings.is_alone(visit) and not has_visit_left:
-                return _Obstacle(
-                    Reason.NO_VISIT_LEFT,
-                    f"the van is full with parcels for {name}: add cells, or {more_visits}",
-                )
-            return self._vans_full(request)
-        wage = openings.cost_of_one_more(visit)
-        if wage is None:
-            return _Obstacle(
-                Reason.NO_TIME,
-                f"{self._longer(request)}, add a van, or raise its penalty{self._or_pay(request)}",
-            )
-        return _SEARCH_LONGER._replace(wage=wage)
-
-    def _on_further_visit(self, request: _Request) -> _Obstacle:
-        hosts, name = self.openings.hosts, self._name(request)
-        has_room = self._hosts_with_room(request)
-        if (has_room & hosts.has_time[:, request.locker]).any():
+    def _priced(self, item: Parcel | Return, locker: str, rank: int, found: Obstacle) -> Obstacle:
+        is_parcel = isinstance(item, Parcel)
+        if item.required or (is_parcel and rank < self._ranks_owed):
+            return SEARCH_LONGER if found.reason in _OPEN else found
+        price = choice_cost(self._shift, item, rank) if isinstance(item, Parcel) else 0.0
+        if (cost := price + found.wage) < item.penalty or not cost:
+            return Obstacle(found.reason, found.remedy + found.bid, cost, is_remote=found.is_remote)
+        if not price:
+            handling = "unloading" if is_parcel else "collecting"
             remedy = (
-                f"a stop at {name} costs more than it saves: raise its penalty or mark it required"
+                f"{handling} it costs {number(cost)} in paid time: raise its penalty above that"
             )
-            return _Obstacle(Reason.NOT_WORTH_TRIP, remedy)
-        vans = np.flatnonzero(self._vans_for(request))
-        if obstacle := self._out_of_range(request, vans):
-            return obstacle
-        if not has_room.any():
-            return self._vans_full(request)
-        if np.isfinite(self.arrays.vans["max_km"][hosts.van[has_room]]).any():
-            return _Obstacle(
-                Reason.NO_TIME,
-                f"{self._longer(request)}, raise max_km, add a van, or raise its penalty",
-            )
-        return _Obstacle(
-            Reason.NO_TIME, f"{self._longer(request)}, add a van, or raise its penalty"
-        )
-
-    def _out_of_range(self, request: _Request, vans: Ints) -> _Obstacle | None:
-        """If no van could serve the locker even with nothing else to do."""
-        arrays, locker = self.arrays, request.locker
-        alone = totals(arrays, [Tour(van, (locker,)) for van in vans.tolist()])
-        if (alone["excess_km"] > 0).all():
-            km = number(alone["km"].min())
-            return _Obstacle(
-                Reason.TOO_FAR, f"raise max_km: a route to {self._name(request)} alone is {km} km"
-            )
-        fleet, place = arrays.vans[vans], arrays.visit_place[locker]
-        there, back = (fleet["time_factor"] * minutes[place] for minutes in self.quickest)
-        stay = arrays.stop_minutes[locker] + arrays.unload_minutes
-        opens, closes = arrays.spans[locker].T[:, :, None]
-        done = np.maximum(fleet["available_from"] + there, opens) + stay
-        is_in_time = done <= np.minimum(closes, fleet["available_until"] - back) + 1e-7
-        if (is_in_time & (there + stay + back <= fleet["shift_minutes"] + 1e-7)).any():
-            return None
-        minutes = number((there + back).min())
-        return _Obstacle(
-            Reason.NO_TIME, f"{self._longer(request)}: it is {minutes} minutes there and back"
-        )
-
-    def _vans_full(self, request: _Request) -> _Obstacle:
-        more = "a van, a trip" if self.arrays.has_reloads else "a van"
-        return _Obstacle(
-            Reason.VANS_FULL, f"add {more} or cells, or raise its penalty{self._or_pay(request)}"
-        )
-
-    def _or_pay(self, request: _Request) -> str:
-        hosts = self.openings.spare_vans
-        could_go_alone = (
-            self._hosts_with_room(request, hosts) & hosts.has_time[:, request.locker]
-        ).any()
-        return ", or mark it required to send a further van" if could_go_alone else ""
-
-    def _longer(self, request: _Request) -> str:
-        is_open_all_day = self.shift.lockers[request.locker - 1].open is None
-        return "lengthen the shift" + (
-            "" if is_open_all_day else f" or the hours of {self._name(request)}"
-        )
-
-    def _name(self, request: _Request) -> str:
-        return self.shift.lockers[request.locker - 1].id
-
-    def _hosts_with_room(self, request: _Request, hosts: Hosts | None = None) -> Bools:
-        hosts = hosts or self.openings.hosts
-        is_at_depot = (hosts.depot == request.depot) | (request.depot == ANY_DEPOT)
-        is_barred = self.arrays.is_barred[self.arrays.visit_zone[request.locker], hosts.van]
-        return np.asarray(
-            is_at_depot & ~is_barred & (hosts.cells[:, : request.size + 1] > 0).all(axis=1)
-        )
-
-    def _vans_for(self, request: _Request) -> Bools:
-        """The types that can carry the parcel, may call at the locker, and load at its depot."""
-        vans: Bools = (
-            self.can_carry[:, request.size]
-            & ~self.arrays.is_barred[self.arrays.visit_zone[request.locker]]
-        )
-        return vans if request.depot == ANY_DEPOT else vans & self.arrays.loads_at[:, request.depot]
-
-    def _is_reachable(self, locker: int) -> bool:
-        arrays, place = self.arrays, self.arrays.visit_place[locker]
-        direct = (
-            arrays.travel[arrays.vans["start"], place] + arrays.travel[place, arrays.vans["end"]]
-        )
-        return bool(
-            (direct < np.inf).any() or self.quickest[0][place] + self.quickest[1][place] < np.inf
-        )
-
-    @cached_property
-    def quickest(self) -> tuple[Floats, Floats]:
-        """The minutes to each place from where any van starts, and on to where any ends."""
-        travel, vans = self.arrays.travel, self.arrays.vans
-        return quickest_ways(travel, vans["start"]), quickest_ways(travel.T, vans["end"])
+            return Obstacle(Reason.NOT_WORTH_TIME, remedy, cost)
+        fact = f"its choice {rank + 1}, {self._names[locker]}, costs {number(price)}"
+        if found.reason not in _OPEN:
+            remedy = f"{found.remedy}; also, {fact}: raise its penalty above that"
+            return Obstacle(found.reason, remedy, is_remote=True)
+        if found.reason == Reason.NOT_WORTH_TRIP:
+            remedy = f"{fact} and a further stop: raise its penalty or mark it required"
+        else:
+            wage = f" and {number(found.wage)} in paid time" * bool(found.wage)
+            remedy = f"{fact}{wage}: raise its penalty above {rounded_up(cost)}"
+        return Obstacle(Reason.NOT_WORTH_CHOICE, remedy, cost)
