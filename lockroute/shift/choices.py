@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -22,8 +23,11 @@ def has_choice_costs(shift: Shift) -> bool:
 
 
 def choice_cost(shift: Shift, parcel: Parcel, rank: int) -> float:
-    costs = parcel.choice_costs or shift.choice_costs or (0.0,)
-    return costs[min(rank, len(costs) - 1)]
+    return cost_at(parcel.choice_costs or shift.choice_costs, rank)
+
+
+def cost_at(costs: Sequence[float], rank: int) -> float:
+    return costs[min(rank, len(costs) - 1)] if costs else 0.0
 
 
 def promised_counts(shift: Shift) -> list[int]:

@@ -13,9 +13,9 @@ from lockroute.shift.instance import Parcel, Return, Shift, parcels_and_returns
 from lockroute.shift.obstacles import Obstacles
 from lockroute.shift.plans import to_plan
 from lockroute.shift.remedies import ALIKE, SEARCH_LONGER, Obstacle, Reason, rounded_up, site_name
-from lockroute.shift.solution import Solution, parcel_visits, placed_at
+from lockroute.shift.solution import Solution
 
-__all__ = ["Reason", "as_ranked", "explained"]
+__all__ = ["Reason", "explained"]
 
 _OPEN = Reason.SEARCH_ENDED, Reason.NOT_WORTH_TRIP  # Only cost is in the way.
 
@@ -33,12 +33,6 @@ def explained(shift: Shift, solution: Solution) -> Plan:
     reasons = tuple([judge.reason(each, group) for each, group in left])
     split = len(left) - len(returns)
     return replace(plan, undelivered=reasons[:split], uncollected=reasons[split:])
-
-
-def as_ranked(shift: Shift, solution: Solution) -> Solution:
-    """The same plan, as a solution of the ranked arrays."""
-    visits = parcel_visits(arrays_of(shift), solution.placed)
-    return replace(solution, placed=placed_at(arrays_of(shift, ranked=True), visits))
 
 
 class _Judge:

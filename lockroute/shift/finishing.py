@@ -7,11 +7,12 @@ from lockroute.core.budget import Budget
 from lockroute.core.plan import Plan
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.explain import as_ranked, explained
+from lockroute.shift.explain import explained
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.final import finalised, with_least_duty
 from lockroute.shift.loading.loader import loaded
 from lockroute.shift.plans import to_plan
+from lockroute.shift.preference import as_ranked, is_redirecting, preferred
 from lockroute.shift.solution import objective
 
 # Measured on one core, with a margin.
@@ -30,13 +31,15 @@ def rank(shift: Shift, plan: Plan) -> float:
 
 
 def finished(shift: Shift, plan: Plan, budget: Budget) -> Plan:
-    """Loads the routes exactly, and gives the reason for each parcel left behind."""
+    """Loads the routes exactly, lets higher choices win ties, and explains what is left."""
     arrays, budget = arrays_of(shift), budget.part(keeping=_write_up_seconds(shift))
     solution = with_least_duty(arrays, to_solution(shift, plan), budget.part(_DUTY_SHARE))
     if _is_hopeless(shift, budget.seconds_left):
         budget = budget.part(0.0)
-    solution = finalised(arrays, solution, budget)
-    return explained(shift, as_ranked(shift, solution))
+    solution = as_ranked(shift, finalised(arrays, solution, budget))
+    if is_redirecting(ranked := arrays_of(shift, ranked=True), solution):
+        solution = preferred(ranked, solution)
+    return explained(shift, solution)
 
 
 def seconds_to_finish(shift: Shift, seconds: float) -> float:

@@ -1,14 +1,14 @@
 """Sorts parcels and returns into groups, whose members differ in nothing but their worth."""
 
 import math
-from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lockroute.core.types import Ints, Records
-from lockroute.shift.choices import choice_cost
-from lockroute.shift.instance import Parcel, Shift
+from lockroute.shift.choices import cost_at, has_choice_costs
+from lockroute.shift.instance import MAX_SIZES, Shift
 
 ANY_DEPOT = -1
 
@@ -25,8 +25,6 @@ class _Group(NamedTuple):
 
 GROUP_FIELDS = tuple(f"group_{name}" for name in _Group._fields)
 OPTION_FIELDS = "option_visit", "option_group", "option_rank", "option_cost"
-
-_Choice = tuple[int, int, float]  # A locker's first visit, its rank and its cost.
 
 
 class Grouping(NamedTuple):
@@ -58,9 +56,10 @@ def grouped(
         size = sizes[parcel.size]
         fits = usable[size]
         key = (
-            _ranked(shift, parcel, fits)
+            tuple([fits.get(name, 0) for name in parcel.lockers])
             if is_ranked
-            else frozenset([(fits[x], 0, 0.0) for x in parcel.lockers if x in fits]),
+            else frozenset([fits[name] for name in parcel.lockers if name in fits]),
+            parcel.choice_costs,
             size,
             depots.get(parcel.depot or "", ANY_DEPOT),
             home,
@@ -72,38 +71,34 @@ def grouped(
         member_of.append(groups.setdefault(key, len(groups)))
     for each in shift.returns:
         traits = _Group(sizes[each.size], kg=each.kg * weighs, is_return=True)
-        choices = frozenset([(visit_of[each.locker], 0, 0.0)])
-        member_of.append(groups.setdefault((choices, *traits), len(groups)))
+        key = (visit_of[each.locker],), (0.0,), *traits
+        member_of.append(groups.setdefault(key, len(groups)))
 
-    lists, *columns = zip(*groups, strict=True) if groups else [()] * (1 + len(GROUP_FIELDS))
+    lists, costs, *columns = zip(*groups, strict=True) if groups else [()] * (2 + len(GROUP_FIELDS))
     types = _Group.__annotations__.values()
     fields = dict(zip(GROUP_FIELDS, map(np.array, columns, types), strict=True))
-    fields |= _options(lists, fields["group_size"], visit_locker)
+    lengths = np.array(list(map(len, lists)), np.int64)
+    owners = np.repeat(np.arange(len(lists)), lengths)
+    ranks = (np.arange(len(owners)) - (lengths.cumsum() - lengths)[owners]) * is_ranked
+    prices = np.zeros(len(owners))
+    if has_choice_costs(shift):
+        pairs = zip(owners.tolist(), ranks.tolist(), strict=True)
+        prices[:] = [cost_at(costs[owner] or shift.choice_costs, rank) for owner, rank in pairs]
+    lockers = np.fromiter(chain.from_iterable(lists), np.int64, len(owners))
+    visits, rows = _options(lockers, owners, fields["group_size"], visit_locker)
+    fields |= zip(OPTION_FIELDS, (visits, owners[rows], ranks[rows], prices[rows]), strict=True)
     return Grouping(np.array(member_of, dtype=np.int64), fields)
 
 
-def _ranked(shift: Shift, parcel: Parcel, fits: dict[str, int]) -> frozenset[_Choice]:
-    is_priced, names = bool(parcel.choice_costs or shift.choice_costs), parcel.lockers
-    return frozenset(
-        [
-            (fits[name], rank, choice_cost(shift, parcel, rank) if is_priced else 0.0)
-            for rank, name in enumerate(names)
-            if name in fits and names.index(name) == rank
-        ]
-    )
+def _options(lockers: Ints, owners: Ints, sizes: Ints, visit_locker: Ints) -> tuple[Ints, Ints]:
+    """The visit of each, and its index into the groups' lists of lockers, one after the other.
 
-
-def _options(
-    lists: Sequence[frozenset[_Choice]], sizes: Ints, visit_locker: Ints
-) -> dict[str, Any]:
-    """A further visit has the options of the first."""
-    choices = np.array([x for each in lists for choice in each for x in choice], dtype=float)
-    lockers, ranks = choices[::3].astype(np.int64), choices[1::3].astype(np.int64)
-    owners = np.repeat(np.arange(len(lists)), list(map(len, lists)))
-    order = np.lexsort((sizes[owners], lockers))
+    A further visit has the options of the first. A locker listed twice has its first rank.
+    """
+    keys = (lockers * MAX_SIZES + sizes[owners]) * len(sizes) + owners
+    order = np.unique(keys, return_index=True)[1]
+    order = order[lockers[order] > 0]
     first, end = np.searchsorted(lockers[order], [visit_locker, visit_locker + 1])
     counts = end - first
-    rows = order[np.arange(counts.sum()) + np.repeat(first - (counts.cumsum() - counts), counts)]
-    visits = np.repeat(np.arange(len(visit_locker)), counts)
-    columns = visits, owners[rows], ranks[rows], choices[2::3][rows]
-    return dict(zip(OPTION_FIELDS, columns, strict=True))
+    rows = np.arange(counts.sum()) + np.repeat(first - (counts.cumsum() - counts), counts)
+    return np.repeat(np.arange(len(visit_locker)), counts), order[rows]

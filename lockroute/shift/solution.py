@@ -61,11 +61,18 @@ def objective(arrays: ShiftArrays, solution: Solution) -> float:
     return math.fsum(loaded_totals(arrays, solution).cost) + loading_cost(arrays, solution)
 
 
+def tie_prices(arrays: ShiftArrays) -> Floats:
+    """For each option: -2 for a first choice, -1 for a second, and little more for later ones."""
+    return np.where(arrays.option_rank > 0, -0.9 - 0.1 / np.maximum(arrays.option_rank, 1), -2.0)
+
+
 def is_better(arrays: ShiftArrays, solution: Solution, other: Solution) -> bool:
-    """Cheaper, or at equal cost less time on duty."""
+    """Cheaper, or at equal cost more parcels at higher choices, and then less time on duty."""
     saving = (cost := objective(arrays, other)) - objective(arrays, solution)
     if abs(saving) > 1e-14 * cost + 1e-12 * plain_cost(arrays, cost):
         return saving > 0
+    if abs(rise := float((tie_prices(arrays) * (solution.placed - other.placed)).sum())) > 1e-6:
+        return rise < 0
     new, old = (math.fsum(loaded_totals(arrays, each).duty) for each in (solution, other))
     return new < old * (1 - 1e-12)
 

@@ -15,11 +15,12 @@ from lockroute.shift.changes.trips import Router
 from lockroute.shift.check import broken_rules
 from lockroute.shift.construct.recombination import Recombination
 from lockroute.shift.construct.selection import Selection
-from lockroute.shift.explain import as_ranked, explained
+from lockroute.shift.explain import explained
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import perfected
 from lockroute.shift.loading.final import finalised
 from lockroute.shift.loading.loader import Loader, loaded
+from lockroute.shift.preference import as_ranked
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour, reload_at
 from lockroute.shift.solution import Solution, objective, unloaded

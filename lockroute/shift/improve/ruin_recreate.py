@@ -13,6 +13,11 @@ from lockroute.shift.improve.anneal.annealer import Settings
 from lockroute.shift.improve.anneal.schedule import anneal_from
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
+from lockroute.shift.preference import as_ranked
+
+# With no more parcels than this, higher choices break ties between routes too, and not only between
+# loadings. With more, routes seldom tie, and keeping the order of choices slows the search.
+_MOST_RANKED = 300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,10 +47,11 @@ class RuinRecreate(Params):
     _honours_commitments: ClassVar = True
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
-        settings = Settings(**vars(self))
-        return to_plan(
-            shift, anneal_from(arrays_of(shift), to_solution(shift, plan), settings, run)
-        )
+        settings, solution = Settings(**vars(self)), to_solution(shift, plan)
+        ranked = len(shift.parcels) <= _MOST_RANKED
+        start = as_ranked(shift, solution) if ranked else solution
+        best = anneal_from(arrays_of(shift, ranked=ranked), start, settings, run)
+        return to_plan(shift, best, ranked=ranked)
 
 
 @dataclass(frozen=True, kw_only=True)

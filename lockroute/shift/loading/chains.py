@@ -36,7 +36,7 @@ from lockroute.shift.route.state import NONE, NOWHERE, State
 from lockroute.shift.route.timing import cost_of_dates, has_time, list_visits, tight_stretch
 
 FREE = -1e-300  # The price of free room: below any worth, so that it takes worthless parcels too.
-_MAX_NODES = 300  # Of one search, so that its cost does not grow with the city.
+MOST_NODES = 300  # Of one search, so that its cost does not grow with the city.
 _PASSED, _QUEUED, _EXPANDED = range(3)
 
 
@@ -148,7 +148,9 @@ def _list_twins(state: State, index: int, is_route_full: bool) -> int:
 
 
 @kernel
-def find_chain(state: State, index: int, price: float, num_turns: int) -> tuple[int, int, int]:
+def find_chain(
+    state: State, index: int, price: float, num_turns: int, most_nodes: int
+) -> tuple[int, int, int]:
     """The cheapest chain under `price` for a group's next parcel: its last node, leaving, entering.
 
     The last parcel leaves that node and enters free room, or stays behind if `entering` is NONE.
@@ -182,7 +184,7 @@ def find_chain(state: State, index: int, price: float, num_turns: int) -> tuple[
         )
 
     head, has_cargo, has_prices = 0, state.rules.has_cargo, state.rules.has_prices
-    while head < min(tally.num_reached, _MAX_NODES) and price > least:
+    while head < min(tally.num_reached, most_nodes) and price > least:
         parent = state.reached[head]
         node = nodes[parent]
         head, node.stage = head + 1, _EXPANDED

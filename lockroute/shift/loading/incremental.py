@@ -11,7 +11,14 @@ from lockroute.core.heap import clear, is_empty, pop, push
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.records import Rows
 from lockroute.core.types import Record
-from lockroute.shift.loading.chains import FREE, apply_chain, entry_price, find_chain, room_through
+from lockroute.shift.loading.chains import (
+    FREE,
+    MOST_NODES,
+    apply_chain,
+    entry_price,
+    find_chain,
+    room_through,
+)
 from lockroute.shift.loading.promotion import promote_around
 from lockroute.shift.loading.shedding import confirm, shed
 from lockroute.shift.route.edits import cost_of
@@ -71,7 +78,7 @@ def _deliver(state: State, nearby: Rows, num_nearby: int, limit: float) -> None:
             set_credits(state, 0)
         if worth + state.shares[0].credit <= tally.floor:
             continue
-        last, leaving, entering = find_chain(state, index, worth, 2)
+        last, leaving, entering = find_chain(state, index, worth, 2, MOST_NODES)
         if entering == NONE:
             num_drops += last != NONE  # Prices that differ only by rounding could go round too.
             if last == NONE or num_drops > 4 * len(state.parcels):

@@ -10,6 +10,9 @@ from lockroute.shift.route.load import may_carry, move_cost, place
 from lockroute.shift.route.prices import price_of, set_credits
 from lockroute.shift.route.state import NONE, State
 
+NEAR_NODES = 40  # About those of one trip.
+_ROUNDING = 1e-12
+
 
 @inlined
 def promote_around(state: State) -> None:
@@ -26,7 +29,7 @@ def promote_around(state: State) -> None:
                     other = state.choices[choice].option
                     if state.placed[other] and _is_turn_of(state, option, other):
                         for _ in range(state.placed[other]):
-                            if not (state.placed[other] and promote(state, other)):
+                            if not (state.placed[other] and promote(state, other, NEAR_NODES)):
                                 break
 
 
@@ -40,9 +43,9 @@ def _is_turn_of(state: State, option: int, other: int) -> bool:
 
 
 @kernel
-def promote(state: State, option: int) -> bool:
+def promote(state: State, option: int, most_nodes: int) -> bool:
     """Whether one of an option's parcels has moved. Rarely, it is left waiting instead."""
-    index, least_gain = state.options[option].group, state.rules.least_gain
+    index, least_gain = state.options[option].group, _ROUNDING * state.rules.dearest_choice
     group, lowest = state.groups[index], price_of(state, option)
     for choice in range(group.first_choice, group.end_choice):
         other = state.choices[choice].option
@@ -54,7 +57,9 @@ def promote(state: State, option: int) -> bool:
     state.tally.floor, delivered = FREE, group.next
     place(state, option, -1)
     set_credits(state, 0)
-    last, leaving, entering = find_chain(state, index, price_of(state, option) - least_gain, 1)
+    last, leaving, entering = find_chain(
+        state, index, price_of(state, option) - least_gain, 1, most_nodes
+    )
     has_moved = (last != NONE or entering != NONE) and apply_chain(state, last, leaving, entering)
     if last == NONE and entering == NONE:
         place(state, option, 1)

@@ -8,8 +8,9 @@ import numpy as np
 from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.core.records import Index, Indices, Rows
 from lockroute.shift.arrays import NamedVan
+from lockroute.shift.loading.chains import MOST_NODES
 from lockroute.shift.loading.incremental import load_anew
-from lockroute.shift.loading.promotion import promote
+from lockroute.shift.loading.promotion import NEAR_NODES, promote
 from lockroute.shift.loading.shedding import confirm, shed
 from lockroute.shift.route.edits import (
     add_trip,
@@ -25,6 +26,9 @@ from lockroute.shift.route.prices import set_credits
 from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution
+
+# For chains to cheaper choices. After that, parcels move only straight into free room.
+_LEAST_WORK, _WORK_PER_OPTION = 200_000, 100
 
 
 class Snapshot(NamedTuple):
@@ -87,31 +91,41 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
 
     is_valid = is_better = shed(state, False)
     conclude(state, is_valid)
+    last_work = state.tally.work + _LEAST_WORK + _WORK_PER_OPTION * len(state.placed)
     while is_better:  # A pass that costs the same is kept: it may add parcels with no penalty.
         cost = cost_of(state.tally)
-        for index in range(1, len(state.routes)):
-            if state.routes[index].num_trips:
-                rearrange(state, index)
-                settle(state, index, state.routes[index].van)
         rounding = 1e-12 * abs(cost) + 1e-300
-        conclude(state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding, False))
-        if state.rules.has_prices:
-            _promote_all(state)
+        if state.tally.work < last_work or not state.rules.has_prices:
+            for index in range(1, len(state.routes)):
+                if state.routes[index].num_trips:
+                    rearrange(state, index)
+                    settle(state, index, state.routes[index].van)
+            conclude(
+                state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding, False)
+            )
+        for most_nodes in 0, NEAR_NODES, MOST_NODES:
+            if state.rules.has_prices:
+                _promote_all(state, most_nodes, last_work if most_nodes else 2**62)
         is_better = cost_of(state.tally) < cost - rounding
     save(state, snapshot)
     return is_valid
 
 
 @kernel
-def _promote_all(state: State) -> None:
+def _promote_all(state: State, most_nodes: int, last_work: int) -> None:
     """Each promotion is kept only if it really pays."""
     set_credits(state, 0)
+    state.tally.sweep += 1
     for option in range(len(state.placed)):
         is_kept = True
-        while is_kept and state.placed[option]:
+        while is_kept and state.placed[option] and state.tally.work < last_work:
             cost = cost_of(state.tally)
-            state.tally.sweep += 1
-            is_kept = promote(state, option) and confirm(state) and cost_of(state.tally) < cost
+            state.tally.sweep += most_nodes != NEAR_NODES  # That pass is quick rather than exact.
+            is_kept = (
+                promote(state, option, most_nodes)
+                and confirm(state)
+                and cost_of(state.tally) < cost
+            )
             if state.tally.num_logged:
                 conclude(state, is_kept)
 

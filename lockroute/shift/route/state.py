@@ -166,7 +166,6 @@ RULES = layout(  # A day pays only for the rules that its flags name.
     move_cost=Real,
     least_worth=Real,
     dearest_choice=Real,
-    least_gain=Real,  # Of a promotion.
     share_bonus=Real,
     usual_kg=Real,
     num_named=Index,  # Routes 1 to this one are the vans of an earlier plan.
@@ -263,7 +262,7 @@ def new_state(arrays: ShiftArrays) -> State:
     lockers = arrays.visit_locker[arrays.option_visit]
     by_group = np.lexsort((lockers, ranks, arrays.option_cost, arrays.option_group))
     choice_start = np.searchsorted(arrays.option_group[by_group], np.arange(num_groups + 1))
-    return State(
+    state = State(
         rules=_rules(arrays),
         tally=record(
             TALLY,
@@ -323,7 +322,6 @@ def new_state(arrays: ShiftArrays) -> State:
             visit=arrays.option_visit,
             size=arrays.option_size,
             rank=ranks.clip(max=len(arrays.promised)),
-            cost=arrays.option_cost,
             waiting_at=np.arange(num_options),
         ),
         placed=np.zeros(num_options, Index),
@@ -337,10 +335,19 @@ def new_state(arrays: ShiftArrays) -> State:
         reached=np.zeros(num_visits * num_sizes, Row),
         heap=new_heap(num_options + num_visits),
     )
+    set_choice_costs(state, arrays.option_cost)
+    return state
+
+
+def set_choice_costs(state: State, costs: Floats) -> None:
+    """Of each option. The tally holds again once a solution has been restored."""
+    rules, state.options["cost"] = state.rules, costs
+    rules.dearest_choice = np.ptp(np.append(costs, 0.0))
+    rules.has_prices = bool(rules.dearest_choice or rules.share_bonus)
+    rules.has_parcel_rules = rules.has_cargo | rules.has_dates | rules.has_prices
 
 
 def _rules(arrays: ShiftArrays) -> Record:
-    has_cargo, costs = arrays.has_returns or arrays.has_weights, arrays.option_cost
     weights = arrays.group_kg[arrays.parcel_group]
     return record(
         RULES,
@@ -348,8 +355,6 @@ def _rules(arrays: ShiftArrays) -> Record:
         no_road=network_of(arrays).no_road,
         move_cost=arrays.move_cost,
         least_worth=arrays.worth.min(initial=np.inf),
-        dearest_choice=costs.max(initial=0.0),
-        least_gain=1e-12 * costs.max(initial=0.0),
         share_bonus=arrays.share_bonus,
         usual_kg=weights.mean(where=weights > 0) if arrays.has_weights else 1.0,
         num_named=len(arrays.named),
@@ -362,10 +367,8 @@ def _rules(arrays: ShiftArrays) -> Record:
         has_reloads=arrays.has_reloads,
         has_parcel_depots=arrays.has_parcel_depots,
         has_returns=arrays.has_returns,
-        has_cargo=has_cargo,
+        has_cargo=arrays.has_returns or arrays.has_weights,
         has_dates=arrays.has_dates,
-        has_prices=arrays.has_prices,
-        has_parcel_rules=has_cargo or arrays.has_dates or arrays.has_prices,
     )
 
 

@@ -14,12 +14,14 @@ from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.loading.snapshots import from_snapshot, to_snapshot
+from lockroute.shift.route.state import set_choice_costs
 from lockroute.shift.solution import (
     Solution,
     is_better,
     loaded_totals,
     objective,
     plain_cost,
+    tie_prices,
     unloaded,
 )
 
@@ -27,7 +29,8 @@ _BATCH_WORK = 500_000  # About 10 ms: then Python sees the clock and Ctrl-C, and
 _MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
 _QUENCH_SHARE = 0.1  # Of a round: its end, in which the temperature also falls to zero.
 _REACH_WITH_HOURS = 1.0
-_TIE_WAGE = 1e-6  # In hops: what a hop's minutes on duty cost besides when ties are broken.
+_TIE_CHOICE = 1e-4  # In hops.
+_TIE_WAGE = 1e-7  # In hops: what a hop's minutes on duty cost besides when ties are broken.
 # A round for vans that are short of time goes in stages, each of so many iterations a locker.
 _MOST_STAGES, _ITERATIONS_A_STAGE = 40, 5
 _OVERTIME = 0.04  # Of a shift, at first.
@@ -124,16 +127,19 @@ class Annealer:
         return found
 
     def break_ties(self) -> None:
-        """Anneals with a wage, and at a temperature, too small to make up for any real cost."""
+        """Anneals with a wage and choice costs that are too small to make up for any real cost."""
         if self.used >= 1:
             return
-        hop_cost, settings = _TIE_WAGE * self.search.dials.hop_cost, self.settings
-        self.search.dials.fewest_routes = 0
+        arrays, dials, settings = self.arrays, self.search.dials, self.settings
+        if arrays.option_rank.any():
+            ties = _TIE_CHOICE * dials.hop_cost * tie_prices(arrays)
+            set_choice_costs(self.state, arrays.option_cost + ties)
+        hop_cost, dials.fewest_routes = _TIE_WAGE * dials.hop_cost, 0
         self._resume(self.best, hop_cost / self.survey.hop_minutes)
         hot, cold = settings.start_temperature * hop_cost, settings.end_temperature * hop_cost
         self._keep(self._cool(_Cooling(self.used, 1.0, hot, cold), 1.0))
-        if not self.arrays.worth.all():  # That wage has kept out the parcels with no penalty.
-            self.best = self._resume(self.best)
+        if not arrays.worth.all():  # That wage has kept out the parcels with no penalty.
+            self._keep(self._resume(self.best))
 
     def _squeeze(self, start: Solution, cooling: _Cooling, num_stages: int) -> Solution:
         """A round with overtime, and a shadow price on each minute, which both fall to zero.

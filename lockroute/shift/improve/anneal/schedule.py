@@ -2,8 +2,8 @@
 
 One van more, one fewer or one of another type changes every route, so it pays only once all
 have settled, and annealing seldom finds it. Where there is time for several rounds, fleets like
-the best plan's each get a short one of their own. A last round breaks ties in cost by the time
-on duty.
+the best plan's each get a short one of their own. A last round breaks ties in cost by the
+choices, and by the time on duty.
 """
 
 import math
@@ -22,6 +22,7 @@ _LONG_ROUND = 40  # Iterations for each pair of lockers. A city gains more from 
 _LONG_ROUND_WITH_HOURS = 1_000  # For each locker. Routes freeze early, so more rounds do better.
 _FLEET_SHARE = 0.5  # Of the budget, at most, for the short rounds.
 _TIE_SHARE, _TIE_SHARE_IF_FREE = 0.01, 0.3  # Of the budget: the second if driving costs nothing.
+_TIE_ITERATIONS = 200
 _LARGE_FLEET = 60  # Beyond this, one van makes less difference than a short round's luck.
 # Vans that are short of time take long to settle. If they come this near the best plan in a short
 # round, they get this share of the time left.
@@ -46,7 +47,8 @@ def _in_rounds(annealer: Annealer, iterations: float) -> None:
         _choose_fleet(annealer, short, iterations)
         fewest = len(annealer.best.tours) if arrays.vans.fixed_cost.any() else 0
     long = size * (_LONG_ROUND_WITH_HOURS if arrays.has_hours else _LONG_ROUND * size)
-    end = 1 - (_TIE_SHARE if arrays.minute_costs.all() else _TIE_SHARE_IF_FREE)
+    ties = min(max(_TIE_SHARE, _TIE_ITERATIONS / iterations), 5 * _TIE_SHARE)
+    end = 1 - (ties if arrays.minute_costs.all() else _TIE_SHARE_IF_FREE)
     num_rounds = min(8, max(1, int((end - annealer.used) * iterations / long)))
     for num_left in range(num_rounds, 0, -1):
         share = (end - annealer.used) / num_left
