@@ -28,8 +28,9 @@ from lockroute.cli.generated import generator
 @click.option(
     "--rules",
     metavar="NAME,...",
-    help="Further fields to fill in: available, break, cost_per_km, cost_per_paid_minute, depot, "
-    "end, max_km, max_visits, open, open_end, time_factor, vans.",
+    help="Further fields to fill in: available, break, choice_costs, cost_per_km, "
+    "cost_per_paid_minute, depot, due, end, homes, kg, max_km, max_visits, min_choice_shares, "
+    "open, open_end, ready, returns, time_factor, vans.",
 )
 @generator("shift", "lockers", "parcels")
 def generate_shift(rules: str | None, **recipe: Any) -> object:

@@ -32,6 +32,7 @@ input_options = together(
         for name, what in [
             ("lockers", "lockers (CSV, workbook, JSON or GeoJSON)"),
             ("parcels", "parcels"),
+            ("returns", "returns"),
             ("vans", "vans"),
             ("depots", "depots"),
             ("travel-minutes", "matrix of travel times"),
@@ -63,6 +64,14 @@ input_options = together(
     click.option("--max-visits", metavar="N", help="For lockers that give none.  [default: 1]"),
     click.option("--penalty", metavar="N", help="For parcels that give none."),
     click.option("--walk-metres", metavar="N", help="For recipients who give only coordinates."),
+    click.option(
+        "--choice-costs", metavar="N,...", help="Of a parcel's first, second, ... locker."
+    ),
+    click.option(
+        "--min-choice-shares",
+        metavar="P,...",
+        help="The parcels that get their first locker, one of their first two, ...: 80%,95%.",
+    ),
     click.option("--encoding", metavar="NAME", help="Of tables that are not Unicode, as cp1250."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The mark in 1.234 or 1,234."),
     click.option(

@@ -1,4 +1,4 @@
-"""Warns of the vans, lockers and parcels that one of the fleet's rules makes useless.
+"""Warns of the vans, lockers and parcels that a rule makes useless, and of idle rules.
 
 Each warning rests on a lower bound that holds for any matrix, so some cases go unnoticed.
 """
@@ -13,7 +13,7 @@ from lockroute.core.travel import degrees, great_circle_km, planar
 from lockroute.core.types import Bools, Floats
 from lockroute.core.words import some_of
 from lockroute.files.doubts import warn
-from lockroute.shift.instance import Locker, Shift, Van
+from lockroute.shift.instance import Locker, Parcel, Shift, Van
 
 _SLACK = 1e-6
 
@@ -34,8 +34,35 @@ def warn_of_idle_rules(shift: Shift) -> None:
             if parcel.depot is not None and parcel.depot not in served:
                 cause = f"depot is {parcel.depot!r}, where no van starts or reloads"
                 found["parcel", cause].append(parcel.id)
+            for cause in fleet.time_causes(parcel):
+                found["parcel", cause].append(parcel.id)
+        for noun, cause, name in _weight_causes(shift, fleet.vans):
+            found[noun, cause].append(name)
+    _warn_of_idle_costs(shift)
     for (noun, cause), ids in found.items():
         warn(f"{noun} {some_of(list(map(repr, ids)))}", cause)
+
+
+def _weight_causes(shift: Shift, vans: list[Van]) -> Iterator[tuple[str, str, str]]:
+    weighed = [("parcel", x.id, x.kg) for x in shift.parcels if x.kg]
+    weighed += [("return", x.id, x.kg) for x in shift.returns if x.kg]
+    limits = {van.id: van.max_kg for van in vans if van.max_kg is not None}
+    if not weighed and (shift.parcels or shift.returns):
+        yield from (("van", "max_kg has no effect, as no parcel has a weight", x) for x in limits)
+    if weighed and not limits:
+        warn("kg", "has no effect, as no van has max_kg")
+    elif limits and len(limits) == len(vans):
+        most = max(limits.values())
+        cause = f"kg is more than any van carries, which is {most:g}"
+        yield from ((noun, cause, name) for noun, name, kg in weighed if kg > most + _SLACK)
+
+
+def _warn_of_idle_costs(shift: Shift) -> None:
+    """A first cost other than 0 counts even where there is no choice."""
+    costs = {x.choice_costs or shift.choice_costs for x in shift.parcels}
+    is_idle = any(map(any, costs)) and not any(each[0] for each in costs if each)
+    if is_idle and all(len(parcel.lockers) < 2 for parcel in shift.parcels):
+        warn("choice_costs", "have no effect, as no parcel has a second choice")
 
 
 def _reload_causes(van: Van) -> Iterator[str]:
@@ -51,6 +78,8 @@ class _Fleet:
         self._row = {depot.id: row for row, depot in enumerate(shift.all_depots)}
         self._hours = {van.id: van.available or (0, van.shift_minutes) for van in self.vans}
         self._all_hours = np.array(list(set(self._hours.values()))).reshape(-1, 2)
+        self._first_out = self._all_hours[:, 0].min(initial=np.inf)
+        self._last_back = self._all_hours[:, 1].max(initial=0)
         self._has_hours = any(van.available for van in self.vans)
         self._stops = np.array([locker.stop_minutes for locker in shift.lockers])
         self._is_for_all = np.array([locker.vans is None for locker in shift.lockers])
@@ -103,6 +132,16 @@ class _Fleet:
             yield "every span of open is shorter than its stop_minutes"
         elif not any((minutes >= stop).any() for minutes in shared):
             yield "open leaves no time for a visit while a van that may call is available"
+
+    def time_causes(self, parcel: Parcel) -> Iterator[str]:
+        if not self.vans:
+            return
+        if parcel.ready > self._last_back:
+            yield "ready is after the hours of every van"
+        elif parcel.due is not None and parcel.due < parcel.ready:
+            yield "due is before ready"
+        elif parcel.due is not None and parcel.due < self._first_out:
+            yield "due is before any van is available"
 
     def _least(self, van: Van, allowed: Bools, is_km: bool = False) -> float:
         """The shortest first leg and the shortest last leg of a route, in km or in minutes."""

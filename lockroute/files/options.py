@@ -26,6 +26,8 @@ class Options(TypedDict, total=False):
     max_visits: int | str | None
     penalty: float | str | None
     walk_metres: float | str | None
+    choice_costs: Sequence[float] | str | None
+    min_choice_shares: Sequence[float] | str | None
     travel_unit: str | None
     speed_kmh: float | str | None
     detour_factor: float | str | None
@@ -33,7 +35,15 @@ class Options(TypedDict, total=False):
     osrm_profile: str | None
 
 
-SHIFT_FIELDS = "starts_at", "unload_minutes", "max_visits", "speed_kmh", "detour_factor"
+SHIFT_FIELDS = (
+    "starts_at",
+    "unload_minutes",
+    "max_visits",
+    "speed_kmh",
+    "detour_factor",
+    "choice_costs",
+    "min_choice_shares",
+)
 """The options that are fields of a shift, and so apply to JSON as well."""
 
 

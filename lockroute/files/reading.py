@@ -26,6 +26,7 @@ def read(
     travel_minutes: Any = None,
     depots: Any = None,
     distance_km: Any = None,
+    returns: Any = None,
     rounding: str | None = None,
     **options: Unpack[Options],
 ) -> Any:
@@ -34,12 +35,13 @@ def read(
     Args:
         path: The file or folder. A single table is taken for a list of lockers, and tables
             with `points` and no `parcels` for a district of mobile lockers.
-        lockers, parcels, vans, travel_minutes, depots, distance_km: A table to use in place of
-            that in `path`, in any form that `from_tables` takes.
+        lockers, parcels, vans, travel_minutes, depots, distance_km, returns: A table to use in
+            place of that in `path`, in any form that `from_tables` takes.
         rounding: For VRPLIB distances from coordinates: `"nearest"`, `"tenths"` (cut off) or
             `"none"`. By default they are rounded, unless the coordinates have decimals.
         options: As for `from_tables`. `starts_at`, `unload_minutes`, `max_visits`, `speed_kmh`,
-            `detour_factor`, `osrm` and `osrm_profile` also apply to a shift in JSON.
+            `detour_factor`, `choice_costs`, `min_choice_shares`, `osrm` and `osrm_profile` also
+            apply to a shift in JSON.
 
     Raises:
         InputError: With the file, and the place of every fault found.
@@ -48,7 +50,7 @@ def read(
         InputWarning: Of what had to be guessed, and of what looks like a mistake.
     """
     tables = _present(lockers=lockers, parcels=parcels, vans=vans, travel_minutes=travel_minutes)
-    tables |= _present(depots=depots, distance_km=distance_km)
+    tables |= _present(depots=depots, distance_km=distance_km, returns=returns)
     chosen, file = given(options), Path(path)
     with blamed_on(path):
         content, suffix = b"" if file.is_dir() else read_bytes(path), file.suffix.lower()
@@ -81,12 +83,13 @@ def from_tables(
     *,
     depots: Any = None,
     distance_km: Any = None,
+    returns: Any = None,
     **options: Unpack[Options],
 ) -> Shift:
     """A shift from tables, each a data frame, a list of dicts, a dict of columns or a path.
 
     The columns are those of a spreadsheet day. `travel_minutes` and `distance_km` may also be
-    arrays, over the depots and then the lockers.
+    arrays, over the depots, the lockers and then the homes that rows carry.
 
     Args:
         encoding: The code page of text files that are not Unicode.
@@ -100,6 +103,7 @@ def from_tables(
         starts_at: The start of the shift, such as `"7:30"`.
         unload_minutes: For each parcel.
         stop_minutes, reload_minutes, max_visits, penalty, walk_metres: For the rows that give none.
+        choice_costs, min_choice_shares: As in a `Shift`, or as text such as `"80%|95%"`.
         travel_unit: Of the matrix: `"minutes"`, `"seconds"`, `"hours"`, `"metres"` or `"km"`.
         speed_kmh, detour_factor: For travel times from distances.
         osrm, osrm_profile: The address of a server to ask for times and km, and its profile.
@@ -110,7 +114,7 @@ def from_tables(
     from lockroute.files.day.assembly import assemble
 
     tables = _present(lockers=lockers, parcels=parcels, vans=vans, travel_minutes=travel_minutes)
-    tables |= _present(depots=depots, distance_km=distance_km)
+    tables |= _present(depots=depots, distance_km=distance_km, returns=returns)
     if missing := [name for name in ("lockers", "parcels", "vans") if name not in tables]:
         raise InputError([f"{name}: should be a table, not None" for name in missing])
     chosen = given(options)

@@ -44,7 +44,7 @@ def generate(
 
     Each of the `depots` has its own vans, which make up to `trips` and reload at any depot.
     `rules` names further fields to fill in, such as `"break"`: docs/formats.md lists them. None of
-    these three changes the lockers' places and compartments, or what the parcels accept.
+    these three changes the lockers' places and compartments, or which of them parcels accept.
     """
     rng, count = np.random.default_rng(seed), 20 * lockers if parcels is None else parcels
     points = rng.uniform(0, region_km, (lockers, 2)).round(3)

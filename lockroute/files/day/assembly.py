@@ -9,17 +9,19 @@ from typing import Any
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.fields import Faults
 from lockroute.core.travel import degrees, planar
-from lockroute.files.day import depots, lockers, matrix, parcels, unread, vans
+from lockroute.core.words import some_of
+from lockroute.files.day import depots, destinations, lockers, matrix, parcels, unread, vans
+from lockroute.files.day.homes import Homes
 from lockroute.files.day.settings import option_settings, table_settings
 from lockroute.files.day.sizes import Room, Sizes
 from lockroute.files.doubts import warn
 from lockroute.files.options import SHIFT_FIELDS
-from lockroute.files.tables.cells import CellError
+from lockroute.files.tables.cells import DAY_MINUTES, CellError
 from lockroute.files.tables.grid import Grid, key_of
 from lockroute.files.tables.ids import KnownIds
 from lockroute.files.tables.sources import find_tables, load_tables
 from lockroute.files.tables.table import Reading, Table
-from lockroute.shift.instance import LIMITS, Shift, Van, counts_km
+from lockroute.shift.instance import LIMITS, Locker, Shift, Van, counts_km
 
 NAMES = {
     "lockers": ["locker", "locker list", "sites", "stations"],
@@ -29,6 +31,7 @@ NAMES = {
     "settings": [],
     "depots": ["depot", "depot list"],
     "distance_km": ["distances km", "distances", "distance", "distance matrix", "km"],
+    "returns": ["return", "return list"],
 }
 _NEEDED = "lockers", "parcels", "vans"
 _COLUMNS = {
@@ -36,6 +39,7 @@ _COLUMNS = {
     "parcels": parcels.COLUMNS,
     "vans": vans.COLUMNS,
     "depots": depots.COLUMNS,
+    "returns": parcels.RETURN_COLUMNS,
 }
 
 
@@ -44,10 +48,11 @@ def read_day(
 ) -> Shift:
     """`path` is a folder or a workbook if `is_bundle`, and else a list of lockers."""
     wanted = {name: others for name, others in NAMES.items() if name not in tables}
-    found: dict[str, Any] = find_tables(path, wanted) if is_bundle else {}
+    spare = {"returns": wanted.pop("returns")} if "returns" in wanted else {}
+    found: dict[str, Any] = find_tables(path, wanted, spare) if is_bundle else {}
     if found.get("distance_km") == Path(str(tables.get("travel_minutes"))):
         del found["distance_km"]
-    others = found.keys() - {"lockers", "depots", "distance_km"}
+    others = found.keys() - {"lockers", "depots", "distance_km", "returns"}
     is_list_only = not is_bundle or (path.is_file() and not others)
     if is_list_only and "lockers" in tables:
         raise InputError("is a single table, which is read as the lockers: leave out --lockers")
@@ -87,6 +92,9 @@ def assemble(
         settings["depot"] = options["depot"]
 
     tables = _tables(grids, options, "depots" in found, reading)
+    if "returns" in grids:
+        tables |= _returns_table(grids["returns"], "returns" in found, reading)
+    unread.leave_out_foreign_details(tables)
     if "depots" not in tables:
         unread.leave_out_foreign_rules(tables)
     rooms = {x: Room(table) for x, table in tables.items() if x in ("lockers", "vans")}
@@ -95,7 +103,9 @@ def assemble(
     if "vans" in tables:
         cells, starts_at = rooms["vans"].counts(sizes), settings.get("starts_at")
         fleet, settings["starts_at"] = vans.read_vans(tables["vans"], cells, starts_at)
-    free, has_matrix = rooms["lockers"].counts(sizes), "travel_minutes" in grids
+    ends = (van.available[1] if van.available else van.shift_minutes or 0 for van in fleet)
+    settings["horizon"] = max(ends, default=DAY_MINUTES)
+    free, has_matrix = rooms["lockers"].compartments(sizes), "travel_minutes" in grids
     sites = lockers.read_sites(
         tables["lockers"], tables.get("depots"), free, fleet, settings, has_matrix
     )
@@ -105,13 +115,14 @@ def assemble(
         unread.leave_out_foreign_depots(tables, bases)
     if "vans" in tables:
         fleet = vans.with_depots(tables["vans"], fleet, bases)
-    load = []
-    if "parcels" in tables:
-        load = parcels.read_parcels(tables["parcels"], sizes, sites.lockers, bases, settings)
-    fields = {x: settings[x] for x in SHIFT_FIELDS if x in settings}
+    homes = Homes([*sites.depots, *sites.lockers], has_matrix)
+    where = destinations.Destinations(sites.lockers, homes, settings)
+    fields = _load(tables, sizes, where, bases, settings)
+    sites = sites._replace(lockers=[*sites.lockers, *homes.made])
+    fields |= {x: settings[x] for x in SHIFT_FIELDS if x in settings}
     fields |= {"depots": sites.depots} if len(sites.depots) > 1 else {"depot": sites.depots[0]}
     is_km_spare = "distance_km" in found and not any(map(counts_km, fleet))
-    fields |= _matrices(grids, sites, settings, is_km_spare, reading)
+    fields |= _matrices(grids, sites, homes.made, settings, is_km_spare, reading)
     if "vans" in tables and "distance_km" not in fields and not reading.faults.found:
         _need_distances(tables["vans"], fleet, sites)
     reading.faults.raise_any()
@@ -120,9 +131,25 @@ def assemble(
         sizes=list(sizes.names.values()),
         lockers=sites.lockers,
         vans=fleet,
-        parcels=load,
         **fields,
     )
+
+
+def _load(
+    tables: Mapping[str, Table],
+    sizes: Sizes,
+    where: destinations.Destinations,
+    bases: KnownIds,
+    settings: dict[str, Any],
+) -> dict[str, Any]:
+    """The parcels and the returns."""
+    load, of_returns = [], [tables["returns"]] if "returns" in tables else []
+    if "parcels" in tables:
+        outward, back = parcels.by_direction(tables["parcels"])
+        load = parcels.read_parcels(outward, sizes, where, bases, settings)
+        of_returns.insert(0, back)
+    returns = [x for each in of_returns for x in parcels.read_returns(each, sizes, where, settings)]
+    return {"parcels": load, "returns": returns}
 
 
 def _tables(
@@ -131,7 +158,7 @@ def _tables(
     tables: dict[str, Table] = {}
     unusable = Faults()
     for name, columns in _COLUMNS.items():
-        if (grid := grids.get(name)) is None:
+        if name == "returns" or (grid := grids.get(name)) is None:
             continue
         # An empty list of dicts has no keys to show. An empty file is a failed export.
         if name != "lockers" and grid.origin != "sheet" and not grid.filled_rows():
@@ -160,6 +187,22 @@ def _tables(
     return tables
 
 
+def _returns_table(grid: Grid, is_found: bool, reading: Reading) -> dict[str, Table]:
+    """Most days have no returns. A table that `is_found` without their columns is another's."""
+    if not grid.filled_rows():
+        return {}
+    try:
+        table = Table(grid, "returns", _COLUMNS["returns"], reading)
+        if not destinations.has_any(table):
+            raise InputError(table.header.lacks("locker"))
+    except InputError as error:
+        if not is_found or "returns" in reading.columns:
+            raise InputError([*reading.faults.found, *error.faults]) from None
+        warn(error.faults[0], "until then the table is not read")
+        return {}
+    return {"returns": table}
+
+
 def _single_depot(table: Table | None, options: Mapping[str, Any]) -> str | None:
     """Where the day gives its depot, other than in a depots table."""
     if "depot" in options:
@@ -170,6 +213,7 @@ def _single_depot(table: Table | None, options: Mapping[str, Any]) -> str | None
 def _matrices(
     grids: Mapping[str, Grid],
     sites: lockers.Sites,
+    homes: Sequence[Locker],
     settings: Mapping[str, Any],
     is_km_spare: bool,
     reading: Reading,
@@ -179,11 +223,11 @@ def _matrices(
     if len(set(ids)) < len(ids) or not all(ids):
         return fields
     if grid := grids.get("travel_minutes"):
-        with _gathered(reading.faults):
+        with _gathered(reading.faults), _explained(homes):
             fields = matrix.read_travel(grid, ids, sites.is_depot_first, settings, reading)
     if grid := grids.get("distance_km"):
         own = replace(reading, faults=Faults())
-        with _gathered(own.faults):
+        with _gathered(own.faults), _explained(homes):
             km = matrix.read_km(grid, ids, sites.is_depot_first, own)
             matrix.need_km_of_roads(km, fields.get("travel_minutes"), ids, grid.name, own.faults)
         if not own.faults.found:
@@ -212,7 +256,7 @@ def _sizes(
 ) -> tuple[Sizes, dict[str, int]]:
     """The sizes, and the default compartments under their names."""
     free = {} if free_option is None else lockers.free_option(free_option)
-    used = tables["parcels"].cells("size") if "parcels" in tables else []
+    used = [size for x in ("parcels", "returns") if x in tables for size in tables[x].cells("size")]
     sizes = Sizes(listed, list(rooms.values()), free, used)
     try:
         free = {sizes.find(size): count for size, count in free.items()}
@@ -221,7 +265,7 @@ def _sizes(
     faults = Faults()
     first = next(iter(sizes.names), "small")
     without = {x: room.table.header for x, room in rooms.items() if not room.has_any(sizes)}
-    if "lockers" in without and not free:
+    if "lockers" in without and not free and lockers.needs_compartments(tables["lockers"]):
         other_way = ", or give --free small=10,medium=8,large=4"
         faults.found.append(without["lockers"].lacks(f"free_{first}") + other_way)
     if "vans" in without:
@@ -245,6 +289,20 @@ def _mappings(columns: Mapping[str, str]) -> dict[str, dict[str, str]]:
             raise InputError(f"--column {target}: unknown column {suggest(name, known[table])}")
         mappings.setdefault(table, {})[spelled.get(key_of(name), name)] = heading
     return mappings
+
+
+@contextmanager
+def _explained(homes: Sequence[Locker]) -> Iterator[None]:
+    """A matrix of the wrong shape probably lacks the sites that were made for homes."""
+    try:
+        yield
+    except InputError as error:
+        if not homes:
+            raise
+        names = some_of([repr(home.id) for home in homes], 3)
+        remedy = "Add them, or give --osrm, or remove the matrix to have times from coordinates"
+        what = f"The rows' homes are sites too, after the lockers: {names}. {remedy}"
+        raise InputError([f"{fault}. {what}" for fault in error.faults]) from None
 
 
 @contextmanager

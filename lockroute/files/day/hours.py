@@ -1,5 +1,6 @@
 """Opening hours, as minutes from the start of the day."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from lockroute.files.day.spans import USUAL_START, Span, Spans, Window
@@ -18,10 +19,15 @@ Hours = Window | tuple[Window, ...] | None
 
 
 def read_hours(
-    table: Table, depot_row: int | None, starts_at: float | None, horizon: float, most: int = 1
+    table: Table,
+    depot_row: int | None,
+    starts_at: float | None,
+    horizon: float,
+    most: int = 1,
+    columns: Sequence[Column] = COLUMNS,
 ) -> tuple[dict[int, Hours], float | None]:
     """Up to `most` spans by row, and the start that they count from. No van outlasts `horizon`."""
-    written = Spans(table, COLUMNS, most)
+    written = Spans(table, columns, most)
     depot = None if depot_row is None else written.by_row.pop(depot_row, None)
     if starts_at is None and written.clock_rows():
         opens = depot[0].opens if depot and depot[0].is_clock else None

@@ -10,7 +10,8 @@ from lockroute.core.sites import Depot
 from lockroute.files.day import depots, hours, places
 from lockroute.files.day.sizes import ANY_SIZE
 from lockroute.files.doubts import warn
-from lockroute.files.tables.cells import DAY_MINUTES, CellError, text
+from lockroute.files.tables.cells import CellError, text
+from lockroute.files.tables.grid import key_of
 from lockroute.files.tables.header import Column
 from lockroute.files.tables.ids import KnownIds, identifier
 from lockroute.files.tables.numbers import COUNT, LATITUDE, LONGITUDE, MINUTES, Number
@@ -32,10 +33,14 @@ COLUMNS = [
     ),
     Column("max_visits", VISITS, "maximum visits, visits allowed, allowed visits, visit limit"),
     Column("vans", text, "allowed vans, vans allowed, van types, allowed vehicles, only vans"),
+    Column("kind", text, "site kind, site type", may_be_foreign=True),
     depots.RELOAD,
     *places.COLUMNS,
     *hours.COLUMNS,
 ]
+_KINDS = dict.fromkeys(["", "depot", "locker", "parcellocker"], "locker")
+_KINDS |= dict.fromkeys(["shop", "parcelshop", "store", "pudo", "pickuppoint"], "shop")
+_KINDS |= dict.fromkeys(["home", "house"], "home")
 
 
 class Sites(NamedTuple):
@@ -48,12 +53,12 @@ class Sites(NamedTuple):
 def read_sites(
     table: Table,
     depot_table: Table | None,
-    free: list[dict[str, int]],
+    free: list[dict[str, int] | None],
     fleet: Sequence[Van],
     settings: Mapping[str, Any],
     has_matrix: bool,
 ) -> Sites:
-    """`free` has each row's compartments. `settings` may have a `depot` and a default `free`."""
+    """`free` has each row's compartments. `settings` may have a `depot` and default `free`."""
     ids, num_faults = table.ids(), len(table.faults.found)
     spots, names = places.read_places(table), places.read_names(table)
     at, bases = None, depots.read_depots(depot_table, settings) if depot_table else []
@@ -69,23 +74,22 @@ def read_sites(
         warn(table.place(table.header.row, "reload_minutes"), "is not read for lockers")
 
     depot_row = None if at is None else table.rows[at]
-    ends = (van.available[1] if van.available else van.shift_minutes or 0 for van in fleet)
     windows, starts_at = hours.read_hours(
-        table, depot_row, settings.get("starts_at"), max(ends, default=DAY_MINUTES), MAX_SPANS
+        table, depot_row, settings.get("starts_at"), settings["horizon"], MAX_SPANS
     )
     types = KnownIds("van type", (van.id for van in fleet if van.id))
     allowed, visits = table.reference_lists("vans", types, None), table.values("max_visits")
     if at is not None and (allowed[at] is not None or visits[at]):
         warn(table.place(table.rows[at]), "vans and max_visits are not read for the depot")
     stops, lockers, without_room = table.values("stop_minutes"), [], []
-    for i, row in enumerate(table.rows):
+    for i, (row, kind) in enumerate(zip(table.rows, _kinds(table), strict=True)):
         if i == at or ids[i] is None:
             continue
-        room = free[i] or settings.get("free", {})
-        if not room:
+        room = _room(free[i], kind, settings.get("free", {}))
+        if room == {}:
             without_room.append(row)
         stop = settings.get("stop_minutes", 0.0) if stops[i] is None else stops[i]
-        rules: dict[str, Any] = {"open": windows.get(row), "max_visits": visits[i]}
+        rules: dict[str, Any] = {"open": windows.get(row), "max_visits": visits[i], "kind": kind}
         lockers.append(
             Locker(
                 ids[i], room, name=names[i], stop_minutes=stop, vans=allowed[i], **rules, **spots[i]
@@ -95,6 +99,27 @@ def read_sites(
         many = f"{len(without_room)} of {len(lockers)} lockers give"
         warn(table.place(without_room[0]), f"{many} no free compartments, and are taken to be full")
     return Sites(bases, lockers, starts_at, is_depot_first=not at)
+
+
+def needs_compartments(table: Table) -> bool:
+    """Whether any row is a locker, and not the depot, a shop or a home."""
+    kinds, spared = zip(table.rows, table.cells("kind"), strict=True), depot_rows(table)
+    return any(_KINDS.get(key_of(x), "locker") == "locker" for row, x in kinds if row not in spared)
+
+
+def _kinds(table: Table) -> list[str]:
+    cells = table.cells("kind")
+    if odd := [i for i, cell in enumerate(cells) if key_of(cell) not in _KINDS]:
+        what = f"{text(cells[odd[0]])!r} is not locker, shop or home, and is read as locker"
+        warn(table.place(table.rows[odd[0]], "kind"), what)
+    return [_KINDS.get(key_of(cell), "locker") for cell in cells]
+
+
+def _room(given: dict[str, int] | None, kind: str, usual: dict[str, int]) -> dict[str, int] | None:
+    """A row without counts is a full locker, or a shop or a home with no limit."""
+    if given != {}:
+        return given
+    return usual if kind == "locker" or (usual and kind == "shop") else None
 
 
 def depot_rows(table: Table) -> list[int]:

@@ -1,21 +1,22 @@
-"""The parcels table. A parcel lists its lockers, or gives a place and how far its owner walks."""
+"""The tables of parcels and of returns. A row of the parcels table may be a return too."""
 
-import re
-from collections.abc import Mapping, Sequence
-from functools import cache
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
-from lockroute.core.words import counted
-from lockroute.files.day import places
+from lockroute.files.day import deadlines, homes, places
+from lockroute.files.day.destinations import Destinations
 from lockroute.files.day.sizes import ANY_SIZE, Sizes
 from lockroute.files.doubts import warn
-from lockroute.files.tables.cells import CellError, refuse_error_value, text, truth
-from lockroute.files.tables.grid import key_of
+from lockroute.files.tables import lists
+from lockroute.files.tables.cells import CellError, text, truth
+from lockroute.files.tables.grid import Cell, key_of
 from lockroute.files.tables.header import Column
 from lockroute.files.tables.ids import KnownIds, identifier
-from lockroute.files.tables.numbers import METRES, MONEY
-from lockroute.files.tables.table import BLANKS, Table
-from lockroute.shift.instance import Locker, Parcel
+from lockroute.files.tables.numbers import KILOGRAMS, METRES, MONEY
+from lockroute.files.tables.table import Table
+from lockroute.shift.instance import Parcel, Return
 
 COLUMNS = [
     Column(
@@ -40,18 +41,66 @@ COLUMNS = [
         "walk, walking distance, walk distance, max walk, max walking distance, walk limit",
     ),
     Column("depot", text, "depot id, from depot, start depot, origin depot"),
+    Column("kg", KILOGRAMS, "weight, mass, parcel weight, gross weight", may_be_foreign=True),
+    Column("choice_costs", text, "choice cost"),
+    Column("direction", text, may_be_foreign=True),
+    *deadlines.COLUMNS,
     *places.COLUMNS,
+    *homes.COLUMNS,
 ]
-_NUMBERED = re.compile(r"(?:lockers?|lockerid|choice|alternative)(\d{1,3})")
+RETURN_COLUMNS = [
+    replace(x, synonyms=f"{x.synonyms}, return, return id, return no, return number")
+    if x.name == "id"
+    else x
+    for x in COLUMNS
+    if x.name != "direction"
+]
+IS_RETURN = dict.fromkeys(["delivery", "deliver", "parcel", "dropoff"], False)
+IS_RETURN |= dict.fromkeys(["return", "returns", "pickup", "collect", "collection"], True)
+_OF_PARCELS_ONLY = "depot", "ready", "due", "choice_costs"
+
+
+def by_direction(table: Table) -> tuple[Table, Table]:
+    """The rows that are parcels, and those that are returns."""
+
+    def is_return(cell: Cell) -> bool:
+        if key_of(cell) not in (*IS_RETURN, "outbound", "forward"):
+            raise CellError(f"should be delivery or return, not {text(cell)!r}")
+        return IS_RETURN.get(key_of(cell), False)
+
+    are_returns = table.read(table.header.found.get("direction"), is_return)
+    return table.part(not x for x in are_returns), table.part(are_returns)
 
 
 def read_parcels(
-    table: Table,
-    sizes: Sizes,
-    lockers: Sequence[Locker],
-    depots: KnownIds,
-    settings: Mapping[str, Any],
+    table: Table, sizes: Sizes, sites: Destinations, depots: KnownIds, settings: dict[str, Any]
 ) -> list[Parcel]:
+    """May set `starts_at` in `settings`."""
+    columns = _shared_columns(table, sizes, settings)
+    columns["lockers"] = sites.of_parcels(table, columns["id"])
+    columns["depot"] = table.references("depot", depots)
+    for name in "ready", "due":
+        columns[name], settings["starts_at"] = deadlines.read_times(
+            table, name, settings["starts_at"], settings["horizon"]
+        )
+    costs = partial(lists.costs, decimal=table.decimal)
+    columns["choice_costs"] = table.read(table.header.found.get("choice_costs"), costs)
+    return [Parcel(**fields) for fields in _records(columns)]
+
+
+def read_returns(
+    table: Table, sizes: Sizes, sites: Destinations, settings: Mapping[str, Any]
+) -> list[Return]:
+    if not table.rows:
+        return []
+    columns = _shared_columns(table, sizes, settings)
+    columns["locker"] = sites.of_returns(table, columns["id"])
+    for name in filter(table.is_filled, _OF_PARCELS_ONLY):
+        warn(table.place(table.header.row, name), "is not read for returns")
+    return [Return(**fields) for fields in _records(columns)]
+
+
+def _shared_columns(table: Table, sizes: Sizes, settings: Mapping[str, Any]) -> dict[str, Any]:
     ids, needed = table.ids(), [bool(x) for x in table.values("required")]
     only_size = next(iter(sizes.names.values())) if len(sizes.names) == 1 else None
     names = table.read(table.header.found.get("size"), cache(sizes.find))
@@ -60,13 +109,19 @@ def read_parcels(
         warn(table.place(table.header.row, "size"), "is not read: lockers and vans give no sizes")
     penalties, usual = table.values("penalty"), settings.get("penalty")
     _need(table, "penalty", [usual is None and not x for x in needed], ", or give --penalty")
-    penalties = [(usual or 0) if penalty is None else penalty for penalty in penalties]
-    choices = _destinations(table, lockers, settings.get("walk_metres"))
-    columns = ids, names, choices, penalties, needed, table.references("depot", depots)
-    return [
-        Parcel(name, size or only_size or "", where, cost, required=x, depot=depot)
-        for name, size, where, cost, x, depot in zip(*columns, strict=True)
-    ]
+    return {
+        "id": [name or "" for name in ids],
+        "size": [name or only_size or "" for name in names],
+        "penalty": [(usual or 0) if penalty is None else penalty for penalty in penalties],
+        "required": needed,
+        "kg": table.values("kg"),
+    }
+
+
+def _records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    """Each row's fields, without the blank ones."""
+    rows = (zip(columns, row, strict=True) for row in zip(*columns.values(), strict=True))
+    return [{name: value for name, value in row if value is not None} for row in rows]
 
 
 def _need(table: Table, name: str, is_needed: list[bool], other_way: str = "") -> None:
@@ -76,88 +131,3 @@ def _need(table: Table, name: str, is_needed: list[bool], other_way: str = "") -
     for row, cell, matters in zip(table.rows, table.cells(name), is_needed, strict=True):
         if matters and cell is None:
             table.faults.add(table.place(row, name), f"is empty: fill it in{other_way}")
-
-
-def _destinations(
-    table: Table, lockers: Sequence[Locker], usual_walk: float | None
-) -> list[tuple[str, ...]]:
-    found = [(_NUMBERED.fullmatch(key_of(x)), i) for i, x in enumerate(table.header.labels)]
-    columns = [table.header.found["lockers"]] if "lockers" in table else []
-    columns += [index for _, index in sorted((int(x[1]), index) for x, index in found if x)]
-    if not columns and "lat" not in table and "x" not in table:
-        table.faults.found.append(
-            table.header.lacks("lockers") + ", or give lat, lon and walk_metres"
-        )
-        return [()] * len(table.rows)
-    choices = _listed(table, columns, KnownIds("locker", (locker.id for locker in lockers)))
-    walkers = _Walkers(table, lockers, usual_walk)
-    choices = [x or walkers.lockers_of(index) for index, x in enumerate(choices)]
-    if not table.faults.found and (lost := [i for i, x in enumerate(choices) if not x]):
-        warn(
-            table.place(table.rows[lost[0]]),
-            f"{walkers.why_none(lost[0])}. "
-            f"{counted(len(lost), 'parcel')} without a locker will be left behind",
-        )
-    return choices
-
-
-def _listed(table: Table, columns: list[int], known: KnownIds) -> list[tuple[str, ...]]:
-    listed: list[list[str]] = [[] for _ in table.rows]
-    for column in columns:
-        cells = table.cells(column, is_literal=True)
-        for row, names, cell in zip(table.rows, listed, cells, strict=True):
-            if cell is None or (cell in BLANKS and cell not in known):
-                continue
-            where = table.place(row, column)
-            try:
-                refuse_error_value(cell)
-                names += [known.find(name, where) for name in known.split(cell)]
-            except CellError as error:
-                table.faults.add(where, str(error))
-    known.warn_of_respelled()
-    return [tuple(dict.fromkeys(names)) for names in listed]
-
-
-class _Walkers:
-    """The recipients who give a place. Rows are counted from the first parcel."""
-
-    def __init__(self, table: Table, lockers: Sequence[Locker], usual_walk: float | None) -> None:
-        self._table, self._spots = table, places.read_places(table)
-        self._walks = [usual_walk if x is None else x for x in table.values("walk_metres")]
-        self._near = {}
-        for pair in places.DEGREES, places.PLANAR:
-            located = [x for x in lockers if getattr(x, pair[0]) is not None]
-            if located and pair[0] in table:
-                points = [[getattr(x, axis) for axis in pair] for x in located]
-                self._near[pair] = places.Neighbourhood([x.id for x in located], points, pair)
-
-    def lockers_of(self, index: int) -> tuple[str, ...]:
-        if not self._spots[index]:
-            return ()
-        table, walk, found = self._table, self._walks[index], self._locate(index)
-        if found is None:
-            table.faults.add(
-                table.place(table.rows[index]), "no locker has coordinates of this kind"
-            )
-        elif walk is None:
-            where = table.place(table.rows[index], "walk_metres")
-            table.faults.add(where, "needs walk_metres beside its coordinates, or --walk-metres")
-        else:
-            return found[0].within(found[1], walk)
-        return ()
-
-    def why_none(self, index: int) -> str:
-        if (found := self._locate(index)) is None:
-            return "names no locker"
-        near, point = found
-        metres = near.nearest_metres(point)
-        is_swapped = near.nearest_metres(point[::-1]) < metres / 100
-        cause = (
-            "its coordinates look swapped" if is_swapped else f"the nearest is {metres:,.0f} m away"
-        )
-        return f"has no locker within {self._walks[index]:g} m: {cause}"
-
-    def _locate(self, index: int) -> tuple[places.Neighbourhood, list[float]] | None:
-        spot = self._spots[index]
-        usable = (pair for pair in self._near if pair[0] in spot)
-        return next(((self._near[pair], [spot[axis] for axis in pair]) for pair in usable), None)

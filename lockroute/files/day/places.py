@@ -29,13 +29,14 @@ def read_names(table: Table) -> list[str | None]:
     return [a or b for a, b in zip(table.values("name"), table.values("address"), strict=True)]
 
 
-def read_places(table: Table) -> list[dict[str, Any]]:
-    """For each row, the whole pairs of coordinates that it gives."""
+def read_places(table: Table, prefix: str = "") -> list[dict[str, Any]]:
+    """For each row, the whole pairs of coordinates that it gives in columns with this `prefix`."""
     places: list[dict[str, float]] = [{} for _ in table.rows]
-    for pair in DEGREES, PLANAR:
+    for axes in DEGREES, PLANAR:
+        pair = [prefix + axis for axis in axes]
         absent = [name for name in pair if name not in table]
         if absent:
-            if len(absent) == 1 and pair == DEGREES:
+            if len(absent) == 1 and axes == DEGREES:
                 table.faults.found.append(table.header.lacks(absent[0]))
             continue
         cells = zip(*map(table.cells, pair), strict=True)
@@ -47,7 +48,7 @@ def read_places(table: Table) -> list[dict[str, Any]]:
                     table.place(row, blank), f"is empty: give both {' and '.join(pair)}"
                 )
             elif None not in point:
-                place.update(zip(pair, point, strict=True))
+                place.update(zip(axes, point, strict=True))
     return places
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import count, takewhile
 from typing import Any
 
 from lockroute.core.errors import suggest
@@ -10,6 +11,7 @@ from lockroute.files.day.duty import DURATION
 from lockroute.files.day.lockers import VISITS
 from lockroute.files.doubts import warn
 from lockroute.files.options import flag
+from lockroute.files.tables import lists
 from lockroute.files.tables.cells import CellError, clock, text
 from lockroute.files.tables.grid import Cell, Grid, key_of
 from lockroute.files.tables.header import split_unit
@@ -52,7 +54,11 @@ _KINDS: dict[str, Number | Callable[[Cell], Any]] = {
     "speed_kmh": Number(0.1, 999, units={"kmh": 1, "kph": 1, "mph": 1.609344}),
     "detour_factor": Number(0.01, 100),
 }
-_NAMES = {key_of(name): name for name in _KINDS}
+_LISTS = {"choice_costs": lists.costs, "min_choice_shares": lists.shares}
+_ALL = [*_KINDS, *_LISTS]
+_NAMES = {key_of(name): name for name in _ALL}
+_NAMES |= {"choicecost": "choice_costs"}
+_NAMES |= dict.fromkeys(["minchoiceshare", "choiceshares"], "min_choice_shares")
 _NAMES |= dict.fromkeys(["start", "starttime", "shiftstart"], "starts_at")
 _NAMES |= dict.fromkeys(["reload", "reloadtime"], "reload_minutes")
 _NAMES |= {"unload": "unload_minutes", "speed": "speed_kmh", "walkmeters": "walk_metres"}
@@ -60,7 +66,7 @@ _NAMES |= {"unload": "unload_minutes", "speed": "speed_kmh", "walkmeters": "walk
 
 def option_settings(options: Mapping[str, Any]) -> dict[str, Any]:
     faults, settings = Faults(), {}
-    for name in _KINDS:
+    for name in _ALL:
         if name in options:
             try:
                 settings[name] = _value(name, options[name], ".")
@@ -81,16 +87,17 @@ def table_settings(grid: Grid, reading: Reading) -> dict[str, Any]:
         if cell is None or key_of(cell) == "value":
             continue
         if name is None:
-            warn(grid.place(*label), f"unknown setting {heading!r} {suggest(heading, _KINDS)}")
+            warn(grid.place(*label), f"unknown setting {heading!r} {suggest(heading, _ALL)}")
         elif name in settings:
             reading.faults.add(grid.place(*label), f"{name} is set twice")
         else:
             try:
-                settings[name] = _value(name, cell, decimal, split_unit(heading)[1])
+                whole = _spread(grid, label, place) if name in _LISTS else cell
+                settings[name] = _value(name, whole, decimal, split_unit(heading)[1])
             except CellError as error:
                 reading.faults.add(grid.place(*place, heading), str(error))
     if not settings and not reading.faults.found:
-        warn(grid.name, f"gives none of the settings {', '.join(_KINDS)}")
+        warn(grid.name, f"gives none of the settings {', '.join(_ALL)}")
     return settings
 
 
@@ -115,10 +122,22 @@ def _pairs(grid: Grid) -> dict[tuple[int, int], tuple[int, int]]:
     return {(r, c): (r, c + step) for r, c in names if c == left}
 
 
+def _spread(grid: Grid, label: tuple[int, int], place: tuple[int, int]) -> Cell:
+    """A list may have a cell for each number, as when a CSV file has its commas unquoted."""
+    (row, column), down, right = place, place[0] - label[0], place[1] - label[1]
+    places = ((row + step * down, column + step * right) for step in count())
+    inside = takewhile(lambda x: x[0] < len(grid.rows) and x[1] >= 0, places)
+    cells = (grid.cell(*x) for x in inside)
+    numbers = tuple(takewhile(lambda x: re.fullmatch(r"-?\d*[.,]?\d+ ?%?", text(x)), cells))
+    return numbers if len(numbers) > 1 else grid.cell(*place)
+
+
 def _setting_named(heading: str) -> str | None:
     return _NAMES.get(key_of(heading)) or _NAMES.get(key_of(split_unit(heading)[0]))
 
 
 def _value(name: str, cell: Cell, decimal: str | None, unit: str = "") -> Any:
+    if name in _LISTS:
+        return _LISTS[name](cell, decimal, unit)
     kind = _KINDS[name]
     return kind.read(cell, decimal, unit) if isinstance(kind, Number) else kind(cell)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from lockroute.core.errors import InputError, suggest
@@ -27,6 +28,7 @@ _LADDER = {
 _USUAL = {spelling: name for name, others in _LADDER.items() for spelling in (name, *others)}
 _COUNTING_UNIT = re.compile(r"[(\[](pcs|pieces|count|qty|n|no)\.?[)\]]", re.IGNORECASE)
 _ROOM_WORDS = {"free", "cells", "compartments", "slots", "capacity", "available", "empty", "total"}
+_NO_LIMIT = "unlimited", "nolimit", "inf"
 
 
 def size_key(name: Cell) -> str:
@@ -42,12 +44,12 @@ class Room:
         self.columns: dict[str, int] = {}
         self.spellings: dict[str, str] = {}
         found: dict[str, list[tuple[bool, int]]] = {}
-        hours = [i for name, i in table.header.found.items() if name.startswith("available")]
+        rules = [i for x, i in table.header.found.items() if x.startswith(("available", "max_kg"))]
         for index, label in enumerate(table.header.labels):
             words = words_of(_COUNTING_UNIT.sub("", label))
             rest = [word for word in words if word not in _ROOM_WORDS]
             key = size_key(" ".join(rest)) or ANY_SIZE
-            if index not in hours and (len(rest) < len(words) or key in _LADDER):
+            if index not in rules and (len(rest) < len(words) or key in _LADDER):
                 found.setdefault(key, []).append((not _is_exact(label), index))
                 self.spellings[key] = _as_written(label, rest) or ANY_SIZE
         if found.keys() & _LADDER:
@@ -61,11 +63,23 @@ class Room:
     def has_any(self, sizes: "Sizes") -> bool:
         return not self.columns.keys().isdisjoint(sizes.names)
 
-    def counts(self, sizes: "Sizes") -> list[dict[str, int]]:
+    def compartments(self, sizes: "Sizes") -> list[dict[str, int] | None]:
+        """As `counts`, but None for a row that says that it has no limit."""
+        rows: list[dict[str, int] | None] = [*self.counts(sizes, _NO_LIMIT)]
+        for index in (self.columns[key] for key in sizes.names if key in self.columns):
+            for at, cell in enumerate(self.table.cells(index)):
+                if key_of(cell) in _NO_LIMIT:
+                    if rows[at]:
+                        what = "no limit holds for all sizes: leave the row's other counts blank"
+                        self.table.fault(self.table.rows[at], index, what)
+                    rows[at] = None
+        return rows
+
+    def counts(self, sizes: "Sizes", blanks: Sequence[str] = ()) -> list[dict[str, int]]:
         """For each row, the counts that it gives."""
         rows: list[dict[str, int]] = [{} for _ in self.table.rows]
         for key, name in sizes.names.items():
-            counts = self.table.read(self.columns.get(key), COUNT)
+            counts = self.table.read(self.columns.get(key), replace(COUNT, blanks=blanks))
             for row, count in zip(rows, counts, strict=True):
                 if count is not None:
                     row[name] = count

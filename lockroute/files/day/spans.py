@@ -69,12 +69,7 @@ class Spans:
         return [row for row, spans in self.by_row.items() if any(x.is_clock for x in spans)]
 
     def assume_start(self, starts_at: float) -> float:
-        warn(
-            self.place(self.clock_rows()[0]),
-            "has clock times, but the start of the shift is not given, so "
-            f"{spelled_clock(starts_at)} is assumed. Set starts_at, or give --starts-at",
-        )
-        return starts_at
+        return assume_start(self.place(self.clock_rows()[0]), starts_at)
 
     def _read(self, opens: Cell, closes: Cell, both: Cell) -> list[Span]:
         if opens is None and None not in (closes, both):  # The columns are named open and close.
@@ -99,20 +94,33 @@ class Spans:
             )
         # A pair in Python or JSON means what it does in a shift.
         decimal, are_minutes = self._table.decimal, self._are_minutes or isinstance(both, tuple)
-        spans = [_span(ends, decimal, are_minutes) for ends in pairs]
+        spans = [span_of(ends, decimal, are_minutes) for ends in pairs]
         if not all(span.is_clock for span in spans):
-            return [_span(ends, decimal, are_minutes=True) for ends in pairs]
+            return [span_of(ends, decimal, are_minutes=True) for ends in pairs]
         return spans
 
     def _warn_of_guesses(self) -> None:
         guesses = ((row, x) for row, spans in self.by_row.items() for x in spans if x.is_guess)
         if first := next(guesses, None):
-            times = " to ".join(spelled_clock(x) for x in first[1][:2] if x is not None)
-            warn(
-                self.place(first[0]),
-                f"bare numbers up to 24 are taken for clock times, here {times}. "
-                "For minutes from the start, write 20 min",
-            )
+            warn_of_guess(self.place(first[0]), first[1])
+
+
+def assume_start(where: str, starts_at: float) -> float:
+    warn(
+        where,
+        "has clock times, but the start of the shift is not given, so "
+        f"{spelled_clock(starts_at)} is assumed. Set starts_at, or give --starts-at",
+    )
+    return starts_at
+
+
+def warn_of_guess(where: str, span: Span) -> None:
+    times = " to ".join(spelled_clock(x) for x in span[:2] if x is not None)
+    warn(
+        where,
+        f"bare numbers up to 24 are taken for clock times, here {times}. "
+        "For minutes from the start, write 20 min",
+    )
 
 
 def ends_of(span: Cell) -> Ends | None:
@@ -141,7 +149,7 @@ def _pairs(cell: Cell) -> list[Ends]:
     return []
 
 
-def _span(ends: Ends, decimal: str | None, are_minutes: bool) -> Span:
+def span_of(ends: Ends, decimal: str | None, are_minutes: bool) -> Span:
     clocks = [clock_or_none(end) for end in ends]
     numbers = [
         None if end is None or clock is not None else _number(end, decimal)

@@ -9,11 +9,12 @@ from lockroute.files.tables.cells import text, truth
 from lockroute.files.tables.grid import Cell, key_of
 from lockroute.files.tables.header import Column
 from lockroute.files.tables.ids import KnownIds, identifier
-from lockroute.files.tables.numbers import COUNT, KILOMETRES, MONEY, Number
+from lockroute.files.tables.numbers import COUNT, KILOGRAMS, KILOMETRES, MONEY, Number
 from lockroute.files.tables.table import Table
 from lockroute.shift.instance import MAX_TRIPS, Van
 
 _UNLIMITED = "unlimited", "any", "inf", "na", "null"
+_NO_LIMIT = *_UNLIMITED, "none", "nolimit"
 
 
 def _count(cell: Cell) -> float | None:
@@ -38,11 +39,18 @@ _RULES = [
     ),
     Column(
         "max_km",
-        replace(KILOMETRES, low=0, blanks=(*_UNLIMITED, "none", "nolimit")),
+        replace(KILOMETRES, low=0, blanks=_NO_LIMIT),
         "maximum km, km limit, max distance",
     ),
     Column("cost_per_paid_minute", MONEY, "cost per paid min, per paid minute"),
     Column("time_factor", Number(0.01, 100), "travel time factor"),
+    Column(
+        "max_kg",
+        replace(KILOGRAMS, blanks=_NO_LIMIT),
+        "payload, max payload, max weight, maximum weight, weight limit, weight capacity, "
+        "capacity kg, capacity lb, capacity lbs, max load kg, max lb, max lbs, max t",
+        may_be_foreign=True,
+    ),
 ]
 COLUMNS = [
     Column(

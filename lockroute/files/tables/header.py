@@ -12,11 +12,11 @@ from lockroute.core.words import some_of
 from lockroute.files.doubts import warn
 from lockroute.files.tables.cells import text
 from lockroute.files.tables.grid import Cell, Grid, key_of, words_of
-from lockroute.files.tables.numbers import METRES_IN, MINUTES_IN, Number
+from lockroute.files.tables.numbers import KILOGRAMS_IN, METRES_IN, MINUTES_IN, Number
 
 MAX_TITLE_ROWS = 30
 
-_UNITS = MINUTES_IN | METRES_IN
+_UNITS = MINUTES_IN | METRES_IN | KILOGRAMS_IN
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Column:
     kind: Number | Callable[[Cell], Any]
     synonyms: str = ""
     is_needed: bool = False
+    may_be_foreign: bool = False
+    """Whether exports have such headings for purposes of their own, so that two are no fault."""
 
     @property
     def spellings(self) -> list[str]:
@@ -92,14 +94,16 @@ class Header:
         found = [i for i in free if key_of(self.labels[i]) == own]
         found = found or [i for i, keys in free.items() if own in keys]
         found = found or [i for i, keys in free.items() if keys.intersection(others)]
+        if len(found) > 1:
+            where = self._grid.place(self.row, found[1], self.headings[found[1]])
+            doubt = f"this and {self.headings[found[0]]!r} could each be the {column.name}"
+            remedy = f"Rename one, or choose with --column {self._table}.{column.name}=HEADING"
+            if column.may_be_foreign:
+                warn(where, f"{doubt}, so neither is read. {remedy}")
+                return
+            self._faults.append(f"{where}: {doubt}. {remedy}")
         if found:
             self.found[column.name] = found[0]
-        if len(found) > 1:
-            self._faults.append(
-                f"{self._grid.place(self.row, found[1], self.headings[found[1]])}: this and "
-                f"{self.headings[found[0]]!r} could each be the {column.name}. "
-                f"Rename one, or choose with --column {self._table}.{column.name}=HEADING"
-            )
 
     def warn_of_unread(self, advice: Mapping[str, str]) -> None:
         """Of the headings that there is `advice` for, and of likely typos."""

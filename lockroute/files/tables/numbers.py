@@ -30,6 +30,15 @@ MINUTES_IN = _spelled(
     {"min mins minute minutes": 1, "h hr hrs hour hours": 60, "s sec secs second seconds": 1 / 60}
 )
 METRES_IN = _spelled({"m metre metres meter meters": 1, "km kilometres kilometers": 1000})
+KILOGRAMS_IN = _spelled(
+    {
+        "kg kgs kilo kilos kilogram kilograms": 1,
+        "g gr gram grams": 0.001,
+        "t tonne tonnes": 1000,
+        "lb lbs pound pounds": 0.45359237,
+        "oz ounce ounces": 0.45359237 / 16,
+    }
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +127,7 @@ COUNT = Number(is_whole=True)
 MONEY = Number(is_money=True)
 MINUTES = Number(units=MINUTES_IN)
 METRES = Number(units=METRES_IN)
+KILOGRAMS = Number(units=KILOGRAMS_IN)
 LATITUDE = Number(-90, 90, hint=" (latitude and longitude may be swapped, or not in degrees)")
 LONGITUDE = Number(-180, 180, hint=" (it may not be in degrees)")
 KILOMETRES = Number(-MAX_NUMBER, units={unit: x / 1000 for unit, x in METRES_IN.items()})

@@ -20,11 +20,14 @@ Names: TypeAlias = Mapping[str, Sequence[str]]
 """The tables to look for, each with the other names that its file or sheet may have."""
 
 
-def find_tables(path: Path, names: Names) -> dict[str, Path | Grid]:
-    """Those of the tables that a folder has as files, or a workbook as sheets."""
+def find_tables(path: Path, names: Names, spare: Names | None = None) -> dict[str, Path | Grid]:
+    """Those of the tables that a folder has as files, or a workbook as sheets.
+
+    The `spare` ones are sought among what is left, and two candidates for them are no fault.
+    """
     if not path.is_dir():
         book = Workbook(path.name, read_bytes(path))
-        sheets = _chosen({sheet: sheet for sheet in book.sheets}, names)
+        sheets = _with_spare({sheet: sheet for sheet in book.sheets}, names, spare or {})
         return {name: book.grid(sheet) for name, sheet in sheets.items()}
     try:
         files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in TABLE_SUFFIXES]
@@ -32,7 +35,7 @@ def find_tables(path: Path, names: Names) -> dict[str, Path | Grid]:
         raise InputError(f"cannot be read: {error.strerror}") from None
     # Spreadsheets and macOS leave lock files and shadows beside the real ones.
     stems = {file.name: file.stem for file in files if not file.name.startswith((".", "~"))}
-    return {name: path / file for name, file in _chosen(stems, names).items()}
+    return {name: path / file for name, file in _with_spare(stems, names, spare or {}).items()}
 
 
 def load_tables(sources: Mapping[str, Any], names: Names, encoding: str | None) -> dict[str, Grid]:
@@ -70,6 +73,15 @@ def _only_sheet(book: Workbook, name: str, names: Names) -> Grid:
     if len(grids) > 1:
         warn(largest.name, f"is read as the {name}: it is the largest, and no sheet has that name")
     return largest
+
+
+def _with_spare(titles: Mapping[str, str], names: Names, spare: Names) -> dict[str, str]:
+    chosen = _chosen(titles, names)
+    try:
+        return chosen | _chosen({x: titles[x] for x in titles if x not in chosen.values()}, spare)
+    except InputError as error:
+        warn(error.faults[0], "until then none is read")
+        return chosen
 
 
 def _chosen(titles: Mapping[str, str], names: Names) -> dict[str, str]:

@@ -1,9 +1,11 @@
 """A grid's rows of data, read by column into typed values. Faults are gathered with their place."""
 
-from collections.abc import Callable, Mapping, Sequence
+import copy
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
-from typing import Any
+from itertools import compress
+from typing import Any, Self
 
 from lockroute.core.errors import InputError, suggest
 from lockroute.core.fields import Faults
@@ -72,6 +74,15 @@ class Table:
         index = self.header.found.get(column) if isinstance(column, str) else column
         cells = [None if index is None else self.grid.cell(row, index) for row in self.rows]
         return cells if is_literal else [None if x in BLANKS else x for x in cells]
+
+    def is_filled(self, name: str) -> bool:
+        return any(cell is not None for cell in self.cells(name))
+
+    def part(self, are_kept: Iterable[object]) -> Self:
+        """Some of the rows, read with the decimal mark of all."""
+        part = copy.copy(self)
+        part.decimal, part.rows = self.decimal, list(compress(self.rows, are_kept))
+        return part
 
     def keep_where(self, heading: str, wanted: Sequence[str]) -> None:
         """Drops the rows that have none of the `wanted` values under `heading`."""
@@ -195,14 +206,15 @@ class Table:
 
     def _holds_units(self, row: int) -> bool:
         cells = {name: self.grid.cell(row, index) for name, index in self.header.found.items()}
-        numeric = {name for name, x in self._columns.items() if isinstance(x.kind, Number)}
+        columns = self._columns.values()
+        any_unit = {x.name for x in columns if isinstance(x.kind, Number) or x.may_be_foreign}
         return all(
             cell is None or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
             for cell in self.grid.rows[row]
         ) and all(
             cell in (None, "-") or (name != "id" and key_of(cell) in MINUTES_IN)
             for name, cell in cells.items()
-            if name not in numeric
+            if name not in any_unit
         )
 
 
