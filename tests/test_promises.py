@@ -89,7 +89,7 @@ def test_a_crowd_plan_may_say_arrive_and_depart(name):
     assert short == lockroute.read(STORED / f"{name}.json")
 
 
-@pytest.mark.parametrize("name", ["day-1", "day-2", "template-1.xlsx", "district-1"])
+@pytest.mark.parametrize("name", ["day-1", "day-2", "day-3", "template-1.xlsx", "district-1"])
 def test_stored_tables_mean_what_they_meant(name):
     meaning = STORED / f"{name.removesuffix('.xlsx')}-as-read.json"
     assert lockroute.read(STORED / name) == lockroute.read(meaning)

@@ -14,6 +14,7 @@ from lockroute.cli.study_outputs import conclude, prepare
 @click.command()
 @click.option("--shifts", default=40, help="How many shifts.")
 @click.option("--arrivals", type=float, help="New parcels a shift.  [default: as in INPUT]")
+@click.option("--new-returns", type=float, help="New returns a shift.  [default: as in INPUT]")
 @click.option(
     "--flexibility",
     type=click.Choice(["none", "low", "high"]),

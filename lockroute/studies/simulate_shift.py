@@ -41,6 +41,7 @@ def simulate(
     first_penalty: float | None = None,
     penalty_growth: float | None = None,
     collection: Sequence[float] = COLLECTION,
+    new_returns: float | None = None,
     method: Recipe = "auto",
     seconds: float | None = None,
     iterations: int | None = None,
@@ -55,8 +56,8 @@ def simulate(
     """Parcels arrive, are planned and delivered shift by shift, and are collected.
 
     Args:
-        network: Its `free` counts are the sizes of the empty lockers. Its parcels are not
-            delivered: they are the sample for sizes, depots and the defaults below.
+        network: Its `free` counts are the sizes of the empty lockers. Its parcels and
+            returns are not planned: they are the sample for new ones, and for the defaults below.
         shifts: How many.
         arrivals: The mean number of new parcels before each. By default, as in the sample.
         flexibility: How many lockers recipients accept. By default, as in the sample.
@@ -65,6 +66,7 @@ def simulate(
         first_penalty: For leaving a new parcel behind. By default the sample's mean.
         penalty_growth: Added for each shift that it has waited. By default `first_penalty`.
         collection: The chances that a parcel is collected 0, 1, 2, ... shifts after delivery.
+        new_returns: The mean number of returns before each shift. By default, as in the sample.
         method, seconds, iterations: For each shift, as for `solve`. The default time is a
             quarter of that of `solve`.
         seed: Scenarios with one seed see the same parcels.
@@ -80,6 +82,7 @@ def simulate(
         first_penalty=first_penalty,
         penalty_growth=penalty_growth,
         collection=collection,  # type: ignore[arg-type]
+        new_returns=new_returns,
     ).completed(network)
     replications = checked(PositiveCount, replications, "replications")
     problem = problem_of(network)
@@ -144,7 +147,8 @@ class _Replication:
     def run(self) -> Row:
         """One copy of the methods plans all shifts, and so keeps its tours between them."""
         demand = Demand(self.network, self.scenario, self.seed, self.number)
-        planner, ledger = copy.deepcopy(self.planner), Ledger(self.network)
+        planner = copy.deepcopy(self.planner)
+        ledger = Ledger(self.network, has_returns=bool(self.scenario.new_returns))
         for turn in operate(self.network, self.scenario, demand, planner):
             ledger.enter(turn, planner.tours_since_last_asked())
             if self.on_shift is not None:

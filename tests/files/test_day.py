@@ -4,6 +4,7 @@ import random
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -249,7 +250,8 @@ def test_totals_and_capacities_are_not_taken_for_free_compartments(tmp_path):
         name: [row + (["99", "99"] if i else heads) for i, row in enumerate(rows_of(name))]
         for name, heads in extra.items()
     }
-    assert read(save(tmp_path, **tables)) == CLEAN
+    shift = read(save(tmp_path, **tables), warns="max_kg has no effect")
+    assert shift == replace(CLEAN, vans=[replace(van, max_kg=99) for van in CLEAN.vans])
 
 
 @pytest.mark.parametrize(

@@ -88,3 +88,23 @@ def test_each_van_is_judged_from_its_own_depots(rules, start):
         travel_minutes=None,
     )
     assert_heard(shift, start)
+
+
+@pytest.mark.parametrize(
+    ("parcel", "limits", "start"),
+    [
+        ({"kg": 5}, [None], "kg: has no effect"),
+        ({}, [5], "van '0': max_kg has no effect"),
+        ({"kg": 6}, [4, 5], "parcel 'P': kg is more than any van carries"),
+        ({"kg": 5}, [4, 5], ""),
+        ({"kg": 6}, [4, None], ""),
+        ({"ready": 101}, [None], "parcel 'P': ready is after"),
+        ({"ready": 50, "due": 49}, [None], "parcel 'P': due is before ready"),
+        ({"ready": 50, "due": 70}, [None], ""),
+        ({"choice_costs": [0, 2]}, [None], "choice_costs: have no effect"),
+        ({"choice_costs": [1, 2]}, [None], ""),
+    ],
+)
+def test_a_parcels_rule_is_named_just_when_it_is_idle_or_stops_it(parcel, limits, start):
+    fleet = [van(str(number), max_kg=kg) for number, kg in enumerate(limits)]
+    assert_heard(tiny(vans=fleet, parcels=[Parcel("P", "small", ["A"], 1, **parcel)]), start)

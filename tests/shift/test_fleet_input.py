@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 import lockroute
-from lockroute import InputError
+from lockroute import InputError, Parcel
 from lockroute.files.documents import to_document
 from lockroute.shift import generate
 from lockroute.shift.generated_rules import Rule
@@ -50,10 +50,15 @@ def test_bad_input_exits_with_2_and_names_field_and_id(cli, tmp_path, records, f
 @pytest.mark.parametrize("rule", RULES)
 def test_a_rule_fills_in_its_field_and_keeps_the_day(rule, tmp_path):
     plain, shift = (generate(depots=2, trips=2, rules=rules) for rules in ([], [rule]))
-    first, second = (json.dumps(to_document(x)).count(f'"{rule}"') for x in (plain, shift))
+    field = "home" if rule == "homes" else rule
+    first, second = (json.dumps(to_document(x)).count(f'"{field}"') for x in (plain, shift))
     assert first < second
-    assert [replace(x, depot=None) for x in shift.parcels] == list(generate().parcels)
-    assert [replace(x, open=None, vans=None) for x in shift.lockers] == list(generate().lockers)
+    lockers = {x.id: replace(x, open=None, vans=None) for x in shift.lockers if x.kind != "home"}
+    assert list(lockers.values()) == list(generate().lockers)
+    assert list(generate().parcels) == [
+        Parcel(x.id, x.size, tuple(name for name in x.lockers if name in lockers), x.penalty)
+        for x in shift.parcels
+    ]
     lockroute.write(shift, tmp_path / "day.json")
     assert read(tmp_path / "day.json") == shift
 
@@ -70,7 +75,7 @@ def test_the_command_knows_every_rule(cli, tmp_path):
     rules, out = [rule for rule in RULES if rule != "end"], tmp_path / "day.json"
     cli("generate", "shift", "--depots", 3, "--trips", 2, "--rules", ",".join(rules), "--out", out)
     assert read(out) == generate(depots=3, trips=2, rules=rules[::-1])
-    assert ", ".join(RULES) in " ".join(cli("generate", "shift", "--help").stdout.split())
+    assert ", ".join(sorted(RULES)) in " ".join(cli("generate", "shift", "--help").stdout.split())
 
 
 @pytest.mark.parametrize(

@@ -285,6 +285,7 @@ def _mappings(columns: Mapping[str, str]) -> dict[str, dict[str, str]]:
         if table not in known:
             raise InputError(f"--column {target}: unknown table {suggest(table, known)}")
         spelled = {key_of(column): column for column in known[table]}
+        spelled |= {"locker": "lockers"} if "lockers" in spelled else {}
         if key_of(name) not in spelled and not key_of(name).startswith(("free", "cells", "locker")):
             raise InputError(f"--column {target}: unknown column {suggest(name, known[table])}")
         mappings.setdefault(table, {})[spelled.get(key_of(name), name)] = heading

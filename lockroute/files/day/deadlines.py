@@ -15,8 +15,8 @@ COLUMNS = [
     Column("ready", text, "ready at, ready time, ready from, release time", may_be_foreign=True),
     Column("due", text, "due at, due by, due time, deadline, deliver by", may_be_foreign=True),
 ]
-# Spreadsheets and pandas put a day of 1899, 1900, 1904 or 1970 before a bare time.
-_DATE = re.compile(r"20\d\d-\d\d-\d\d.*|\d{5,}([.,]\d+)?")
+# Also as a spreadsheet counts days. A date before 2000 is one that was put before a bare time.
+_DATE = re.compile(r"20\d\d-\d\d-\d\d.*|20\d{6}|[45]\d{4}([.,]\d+)?")
 
 
 def is_time(cell: Cell) -> bool:

@@ -6,17 +6,22 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from lockroute.core.plan import Route
+from lockroute.shift.choices import ranks_of, shortfalls
 from lockroute.shift.instance import Shift, counts_km
 from lockroute.shift.simulation.demand import MOST_ACCEPTED
 from lockroute.shift.simulation.world import Turn
 
 _ACCEPTED = range(1, MOST_ACCEPTED + 1)
+_NOT_TRANSPORT = "penalties", "choices"
 
 
 class Ledger:
     """A share of nothing is None."""
 
-    def __init__(self, network: Shift) -> None:
+    def __init__(self, network: Shift, has_returns: bool = False) -> None:
+        has_costs = network.choice_costs or any(x.choice_costs for x in network.parcels)
+        self._has_choices = bool(has_costs or network.min_choice_shares)
+        self._has_returns, self._return_waits = has_returns, list[int]()
         self._fleet_measures = _fleet_measures(network)
         self._rows: list[dict[str, Any]] = []
         self._extras: list[dict[str, Any]] = []  # The columns that only some simulations have.
@@ -42,12 +47,19 @@ class Ledger:
                 "in_lockers": held + len(turn.delivered) - len(turn.collected),
                 "vans": len(routes),
                 "driving_minutes": math.fsum(route.driving_minutes or 0 for route in routes),
-                "transport_cost": math.fsum(costs[part] for part in costs if part != "penalties"),
+                "transport_cost": math.fsum(
+                    costs[part] for part in costs if part not in _NOT_TRANSPORT
+                ),
                 "penalties": costs["penalties"],
             }
         )
         fleet = {name: sum(map(of, routes)) for name, of in self._fleet_measures.items()}
         self._extras.append({**of_planner, **fleet})
+        if self._has_choices:
+            self._extras[-1] |= _choice_counts(turn)
+        if self._has_returns:
+            self._extras[-1] |= _return_counts(turn)
+            self._return_waits += [turn.number - each.shift for each in turn.picked_up]
 
     def rows(self) -> list[dict[str, Any]]:
         return [
@@ -61,8 +73,9 @@ class Ledger:
         ]
 
     def measures(self) -> dict[str, float | None]:
-        total = {name: sum(row[name] for row in self._rows) for name in self._rows[0]}
-        return {
+        rows = [row | extras for row, extras in zip(self._rows, self._extras, strict=True)]
+        total = {name: sum(row[name] for row in rows) for name in rows[0]}
+        found = {
             "arrived": total["arrived"],
             "delivered": total["delivered"],
             "waiting": self._rows[-1]["waiting"],
@@ -80,8 +93,18 @@ class Ledger:
             "transport_cost": total["transport_cost"],
             "penalties": total["penalties"],
             "cost_per_parcel": _ratio(total["transport_cost"], total["delivered"]),
-            **{name: sum(row[name] for row in self._extras) for name in self._fleet_measures},
+            **{name: total[name] for name in self._fleet_measures},
         }
+        if self._has_choices:
+            found["first_choice_share"] = _ratio(total["first_choices"], total["delivered"])
+            found |= {x: total[x] for x in ("choice_costs", "promises_missed") if x in total}
+        if self._has_returns:
+            found |= {
+                x: total[x] for x in ("returns_lodged", "returns_turned_away", "returns_collected")
+            }
+            found["returns_waiting"] = rows[-1]["returns_waiting"]
+            found["return_wait"] = _ratio(sum(self._return_waits), len(self._return_waits))
+        return found
 
     def _share_within(self, rows: list[dict[str, Any]], wait: int) -> float | None:
         """Of the parcels that arrived early enough to have waited so long."""
@@ -110,6 +133,25 @@ def _fleet_measures(network: Shift) -> dict[str, Callable[[Route], float]]:
     if any(x.trips > 1 or x.available or x.break_ or x.cost_per_paid_minute for x in vans):
         measures["duty_hours"] = lambda route: ((route.end or 0) - (route.start or 0)) / 60
     return measures
+
+
+def _choice_counts(turn: Turn) -> dict[str, float]:
+    counts = {
+        "first_choices": Counter(ranks_of(turn.shift, turn.plan).values())[0],
+        "choice_costs": turn.plan.cost_parts.get("choices", 0.0),
+    }
+    if turn.shift.min_choice_shares:
+        counts["promises_missed"] = int(bool(shortfalls(turn.shift, turn.plan)))
+    return counts
+
+
+def _return_counts(turn: Turn) -> dict[str, int]:
+    return {
+        "returns_lodged": sum(each.shift == turn.number for each in turn.waiting_returns),
+        "returns_turned_away": turn.num_turned_away,
+        "returns_collected": len(turn.picked_up),
+        "returns_waiting": len(turn.waiting_returns) - len(turn.picked_up),
+    }
 
 
 def _ratio(part: float, whole: float) -> float | None:
