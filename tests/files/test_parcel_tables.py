@@ -100,6 +100,10 @@ def test_an_exports_own_columns_do_not_change_the_day(tmp_path, table, columns, 
     assert read(save(tmp_path, **{table: beside(table, columns)}), warns) == CLEAN
 
 
+def test_a_dash_in_a_row_of_units_keeps_the_headings_unit(day):
+    assert read(edit(day, "vans", "(t)\n", "(t)\n,-,-,-,$,$,min,-\n")) == DAY
+
+
 def test_a_table_of_other_returns_is_left_out_unless_it_is_asked_for(tmp_path):
     save(tmp_path, returns="month,refunds\nMay,12")
     assert read(tmp_path, "until then the table is not read") == CLEAN

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import lockroute
-from lockroute import Break, InputError, Locker, Plan, Reload, Route, Stop
+from lockroute import Break, InputError, Locker, Parcel, Plan, Reload, Return, Route, Stop
 from lockroute.shift.simulation.demand import Demand
 from lockroute.shift.simulation.measures import Ledger
 from lockroute.shift.simulation.scenario import Scenario
@@ -171,6 +171,88 @@ def test_visits_share_compartments_and_trips_km_and_hours_are_counted():
     assert list(ledger.rows()[0].items())[-3:] == [("trips", 2), ("km", 7), ("duty_hours", 1.5)]
     totals = ledger.measures()
     assert [totals[x] for x in ("transport_cost", "trips", "km", "duty_hours")] == [30, 4, 14, 3]
+
+
+def test_a_return_holds_a_compartment_until_a_van_takes_it_and_its_wait_is_measured():
+    seen = []
+
+    def planner(shift, _):
+        """Calls in the third shift only, and puts a parcel where a return was."""
+        seen.append(shift)
+        names = [x.id for x in shift.returns]
+        stop = Stop("A", [shift.parcels[0].id], returns=names, compartments=["small"])
+        return Plan([Route("van", [stop])] * (len(seen) == 3), cost_parts={"penalties": 0})
+
+    network = tiny(
+        lockers=[Locker("A", {"large": 2}), Locker("B", {})],
+        parcels=[Parcel("P", "small", ["A"], 5)],
+        returns=[Return("R", "small", "A", 1, kg=3)],
+    )
+    options = {"arrivals": 9, "new_returns": 30, "popularity": "observed", "collection": (0, 1)}
+    scenario = Scenario(shifts=4, **options).completed(network)
+    demand, ledger = Demand(network, scenario, 0, 1), Ledger(network, has_returns=True)
+    for turn in operate(network, scenario, demand, planner):
+        ledger.enter(turn, {})
+
+    assert [x.lockers[0].free for x in seen] == [{"large": 0}] * 4
+    assert [[x.penalty for x in day.returns] for day in seen] == [[5, 5], [10, 10], [15, 15], [5]]
+    assert {(x.size, x.kg) for day in seen for x in day.returns} == {("small", 3)}
+    brought = sum(len(demand.returns(shift)) for shift in range(1, 5))
+    assert {x: value for x, value in ledger.measures().items() if "return" in x} == {
+        "returns_lodged": 3,
+        "returns_turned_away": brought - 3,
+        "returns_collected": 2,
+        "returns_waiting": 1,
+        "return_wait": 2,
+    }
+
+
+def test_new_parcels_take_after_the_sample_and_homes_are_their_own():
+    rules = ["due", "homes", "kg", "ready", "returns"]
+    network = lockroute.shift.generate(lockers=6, rules=rules)
+    scenario = Scenario(shifts=2, arrivals=300, alternatives="neighbouring").completed(network)
+    demand = Demand(network, scenario, 0, 1)
+    first, second = (x.shift for x in operate(network, scenario, demand, lambda *_: Plan()))
+
+    def traits(parcels):
+        homes = ([(i, x) for i, x in enumerate(each.lockers) if "home" in x] for each in parcels)
+        return [(x.size, x.kg, x.ready, x.due, *at) for x, at in zip(parcels, homes, strict=True)]
+
+    assert set(traits(first.parcels)) <= set(traits(network.parcels))
+    assert {len(each) for each in traits(first.parcels)} == {4, 5}
+    waited = second.parcels[: len(first.parcels)]
+    assert traits(waited) == traits([replace(x, ready=0) for x in first.parcels])
+    assert {x.locker[0] for x in second.returns} == {"L"}
+
+
+def test_under_all_rules_of_parcels_no_locker_overflows_and_choices_and_returns_are_counted():
+    rules = ["choice_costs", "due", "homes", "kg", "min_choice_shares", "ready", "returns"]
+    network = lockroute.shift.generate(lockers=3, parcels=40, rules=rules, region_km=10)
+    room = {"small": 4, "large": 12}
+    network = replace(network, lockers=[replace(x, free=x.free and room) for x in network.lockers])
+    held, firsts, num_returns, transport = Counter(), [], 0, 0
+    for turn in turns(network, shifts=4):
+        assert {x.rule for x in lockroute.check(turn.shift, turn.plan).violations} <= {
+            "choice_share"
+        }
+        lodged = Counter(x.locker for x in turn.shift.returns)
+        for locker in turn.shift.lockers[:3]:
+            assert sum(locker.free.values()) == 16 - held[locker.id] - lodged[locker.id]
+        first = {x.id: x.lockers[0] for x in turn.shift.parcels}
+        for route in turn.plan.routes:
+            transport += 60 + route.driving_minutes
+            for stop in route.visits:
+                held[stop.locker] += len(stop.parcels)
+                firsts += [first[name] == stop.locker for name in stop.parcels]
+                num_returns += len(stop.returns)
+        held -= Counter(x.locker for x in turn.collected)
+        assert not any("home" in name for name in held)
+
+    measures = lockroute.simulate(network, shifts=4, iterations=10).measures
+
+    assert measures["first_choice_share"] == pytest.approx(np.mean(firsts))
+    assert measures["transport_cost"] == pytest.approx(transport)
+    assert measures["returns_collected"] == num_returns > 0 < measures["promises_missed"]
 
 
 def test_observed_popularity_sends_parcels_where_the_sample_goes():

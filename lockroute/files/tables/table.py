@@ -176,7 +176,8 @@ class Table:
         ]
         if self.rows and self._holds_units(self.rows[0]):
             row = self.rows.pop(0)
-            self.units = [grid.cell(row, i) or unit for i, unit in enumerate(self.units)]
+            given = (grid.cell(row, index) for index in range(len(self.units)))
+            self.units = [a if key_of(a) else b for a, b in zip(given, self.units, strict=True)]
         while self.rows and self._is_footer(self.rows[-1]):
             warn(grid.place(self.rows.pop()), "is taken for totals or a footnote, and left out")
         if grid.separator is not None:
