@@ -66,9 +66,11 @@ def test_a_generator_and_its_command_have_the_same_options_and_defaults(name):
         assert flags[argument.name] in (argument.default, None)
 
 
-@pytest.mark.parametrize("name", INSTANCES)
-def test_a_stored_instance_and_its_plan_open_whole_and_still_agree(name, tmp_path):
-    paths = STORED / f"{name}.json", STORED / f"{name}-plan-1.json"
+@pytest.mark.parametrize(
+    ("instance", "name"), [*((x, x) for x in INSTANCES), ("day-3-as-read", "day-3")]
+)
+def test_a_stored_instance_and_its_plan_open_whole_and_still_agree(instance, name, tmp_path):
+    paths = STORED / f"{instance}.json", STORED / f"{name}-plan-1.json"
     assert lockroute.check(*map(lockroute.read, paths))
     for path in paths:
         lockroute.write(lockroute.read(path), tmp_path / "again.json")
