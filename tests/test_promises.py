@@ -66,9 +66,11 @@ def test_a_generator_and_its_command_have_the_same_options_and_defaults(name):
         assert flags[argument.name] in (argument.default, None)
 
 
-@pytest.mark.parametrize("name", INSTANCES)
-def test_a_stored_instance_and_its_plan_open_whole_and_still_agree(name, tmp_path):
-    paths = STORED / f"{name}.json", STORED / f"{name}-plan-1.json"
+@pytest.mark.parametrize(
+    ("instance", "name"), [*((x, x) for x in INSTANCES), ("day-3-as-read", "day-3")]
+)
+def test_a_stored_instance_and_its_plan_open_whole_and_still_agree(instance, name, tmp_path):
+    paths = STORED / f"{instance}.json", STORED / f"{name}-plan-1.json"
     assert lockroute.check(*map(lockroute.read, paths))
     for path in paths:
         lockroute.write(lockroute.read(path), tmp_path / "again.json")
@@ -89,7 +91,7 @@ def test_a_crowd_plan_may_say_arrive_and_depart(name):
     assert short == lockroute.read(STORED / f"{name}.json")
 
 
-@pytest.mark.parametrize("name", ["day-1", "day-2", "template-1.xlsx", "district-1"])
+@pytest.mark.parametrize("name", ["day-1", "day-2", "day-3", "template-1.xlsx", "district-1"])
 def test_stored_tables_mean_what_they_meant(name):
     meaning = STORED / f"{name.removesuffix('.xlsx')}-as-read.json"
     assert lockroute.read(STORED / name) == lockroute.read(meaning)
