@@ -5,7 +5,8 @@ is worth above that counts as delivered in any case. The rest it earns in every 
 it, so trips no longer compete for parcels. Any prices give a true bound. The dual values of a
 loading give one that is tight for its trips, and close for trips that differ a little.
 
-Prices are held as indices into `levels`, the distinct worths.
+Worth is net of choice costs, and includes the bonus for promised shares, which are relaxed too.
+Weight and dates are left out, and a visit collects all of its returns, which only raises the bound.
 """
 
 import math
@@ -17,6 +18,7 @@ import numpy as np
 from lockroute.core.kernel import entry, inlined, kernel
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.changes.rules import full_credits, most_room, with_credits
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.tsp.packing import Sites, joined
 
@@ -47,12 +49,17 @@ class Ceiling(NamedTuple):
 
     granted: float
     offers: Offers
+    returns: Floats
+    """Their worth at each site."""
 
     def earnings(self, trips: Sequence[Trip]) -> Floats:
         result = np.empty(len(trips))
         vans = np.array([trip.van for trip in trips], np.int64)
         rooms = np.array([trip.room for trip in trips], np.int64)
-        _earn(self.offers, joined([trip.cycle for trip in trips]), vans, rooms, result)
+        sites = joined([trip.cycle for trip in trips])
+        _earn(self.offers, sites, vans, rooms, result)
+        if len(trips) and self.returns.any():
+            result += np.add.reduceat(self.returns[sites], np.flatnonzero(sites == 0))
         return result
 
 
@@ -60,29 +67,33 @@ class Ceilings:
     """Makes the ceilings of one shift."""
 
     def __init__(self, arrays: ShiftArrays) -> None:
-        self._arrays = arrays
-        self.levels = np.unique(np.append(arrays.worth, 0.0))
-        self.ranks = np.searchsorted(self.levels, arrays.worth)
+        self._arrays, self._room = arrays, np.ascontiguousarray(most_room(arrays))
         groups, sites, sizes = arrays.option_group, arrays.option_visit, arrays.option_size
-        counts = np.minimum(arrays.group_count[groups], arrays.visit_room[sites, sizes])
+        counts = np.minimum(arrays.group_count[groups], self._room[sites, sizes])
+        counts[arrays.option_is_return] = 0
         within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-        self._group = np.repeat(groups, counts)
-        self._rank = self.ranks[arrays.group_start[self._group] + within]
+        self._option = np.repeat(np.arange(len(groups)), counts)
+        self._parcel = arrays.group_start[groups[self._option]] + within
         self._node = np.repeat(sites * arrays.num_sizes + sizes, counts)
         self._starts = np.searchsorted(self._node, np.arange(arrays.visit_room.size + 1))
         self._is_flexible = np.bincount(groups, minlength=len(arrays.group_size)) > 1
+        returns = np.bincount(arrays.parcel_group, arrays.worth)[groups] * arrays.option_is_return
+        self._returns = np.bincount(sites, returns, arrays.num_visits)
 
-    def at(self, prices: Ints | int) -> Ceiling:
-        """A group with one locker is never counted twice, so it always gets the highest price."""
-        arrays, num_levels = self._arrays, len(self.levels)
-        prices = np.where(self._is_flexible, prices, num_levels - 1)
-        granted = np.maximum(arrays.worth - self.levels[prices][arrays.parcel_group], 0).sum()
-        base = self._node * num_levels
-        ranks = base - np.sort(base - np.minimum(self._rank, prices[self._group]))
+    def at(self, prices: Floats | float, credits: Floats) -> Ceiling:
+        """A group with one locker is never counted twice, so it always gets the highest price.
+
+        `credits` are the multipliers of the promised shares: from 0 to `share_bonus`.
+        """
+        arrays = self._arrays
+        worth, costs = with_credits(arrays, credits)
+        paid = np.minimum(worth, np.where(self._is_flexible, prices, np.inf)[arrays.parcel_group])
+        granted = (worth - paid).sum() + (arrays.share_bonus - credits) @ arrays.promised
+        earnings = paid[self._parcel] - costs[self._option]
         offers = Offers(
-            earnings=self.levels[ranks],
+            earnings=earnings[np.lexsort((-earnings, self._node))],
             starts=self._starts,
-            visit_room=np.ascontiguousarray(arrays.visit_room),
+            visit_room=self._room,
             van_room=np.ascontiguousarray(arrays.van_room),
             site_earnings=np.full(arrays.num_visits, np.nan),
             site_counts=np.zeros(arrays.visit_room.shape, np.int64),
@@ -91,11 +102,11 @@ class Ceilings:
             room=np.zeros(arrays.num_sizes, np.int64),
             cell_price=np.zeros(arrays.num_sizes),
         )
-        return Ceiling(float(granted), offers)
+        return Ceiling(float(granted), offers, self._returns)
 
     def at_full_worth(self) -> Ceiling:
         """Each trip has the pick of all parcels: the paper's profitability bound."""
-        return self.at(len(self.levels) - 1)
+        return self.at(math.inf, full_credits(self._arrays))
 
 
 @entry

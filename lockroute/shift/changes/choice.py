@@ -17,14 +17,16 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.changes.ceiling import Ceilings
-from lockroute.shift.changes.prices import group_prices
+from lockroute.shift.changes.ceiling import Ceiling, Ceilings
+from lockroute.shift.changes.prices import entry_prices, exit_prices
+from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.loading.engines import Load, Loaders, LoadingEngine
 from lockroute.shift.solution import Solution, objective, unloaded
 
 _CHANGES_BETWEEN_CHECKS = 32
 _TRIPS_BETWEEN_CHECKS = 2_000
+_MOST_SHORTLISTS = 8  # Tried for a gain, where the parcels' rules make bounds a poor guide.
 
 
 class Draft(NamedTuple):
@@ -33,7 +35,7 @@ class Draft(NamedTuple):
     trips: Mapping[int, Trip]
     placed: Ints
     cost: float
-    """The objective: with the bonus of each required parcel that waits."""
+    """The objective: with the bonuses for required parcels and shares that it misses."""
 
     def solution(self, names: Mapping[int, str | None] | None = None) -> Solution:
         names = names or {}
@@ -78,8 +80,10 @@ class Chooser:
         self.arrays, self.budget, self.ceilings = arrays, budget, Ceilings(arrays)
         self._engine, self._shortlist, self._prune = engine, shortlist, prune
         self._loaders = Loaders(arrays, budget)
-        self._worth = float(arrays.worth.sum())
-        self._has_wages = bool(arrays.vans.cost_per_paid_minute.any())
+        self.at_stake = float(arrays.worth.sum() + arrays.share_bonus * arrays.promised.sum())
+        """The objective if no van leaves."""
+        self._has_load_costs = arrays.has_prices or arrays.vans.cost_per_paid_minute.any()
+        self._has_parcel_rules = has_parcel_rules(arrays)
         self.considered = 0
 
     def draft(self, trips: Mapping[int, Trip], placed: Ints | None = None) -> Draft:
@@ -90,8 +94,10 @@ class Chooser:
                 return draft
         raise AssertionError("a trip is late")
 
-    def prices(self, draft: Draft) -> Ints:
-        return group_prices(self.arrays, self.ceilings.ranks, draft.trips.values(), draft.placed)
+    def ceilings_near(self, draft: Draft) -> list[Ceiling]:
+        readings = (entry_prices, exit_prices) if self._has_parcel_rules else (entry_prices,)
+        loading = self.arrays, draft.trips.values(), draft.placed
+        return [self.ceilings.at(*prices(*loading)) for prices in readings]
 
     def improved(self, draft: Draft, changes: Iterable[Change]) -> Draft | None:
         """After the best change, if that lowers the cost."""
@@ -112,10 +118,13 @@ class Chooser:
                 return None
         if not listed or (bounds := self._bounds(draft, listed)) is None:
             return None
-        noise = 1e-12 * (self._worth + draft.cost)  # Well above the rounding of a cost or bound.
+        noise = 1e-12 * (self.at_stake + draft.cost)  # Well above the rounding of a cost or bound.
         best, load = None, self._loaders.new(self._engine)
         ranked = _ranked(listed, bounds, judge, noise)
-        for bound, index, own_limit, handicap in islice(ranked, self._shortlist):
+        longest = self._shortlist * (_MOST_SHORTLISTS if self._has_parcel_rules else 1)
+        for count, (bound, index, own_limit, handicap) in enumerate(islice(ranked, longest)):
+            if count >= self._shortlist and best and best.cost < draft.cost:
+                break
             if self._prune and bound >= limit - noise:
                 break
             if self.budget.is_spent():
@@ -129,7 +138,11 @@ class Chooser:
 
     def _bounds(self, draft: Draft, changes: list[Change]) -> Floats | None:
         """No loading after a change costs less. None if time ends first."""
-        ceiling = self.ceilings.at(self.prices(draft))
+        found = [self._bounds_by(each, draft, changes) for each in self.ceilings_near(draft)]
+        known = [bounds for bounds in found if bounds is not None]
+        return np.max(known, axis=0) if known else None
+
+    def _bounds_by(self, ceiling: Ceiling, draft: Draft, changes: list[Change]) -> Floats | None:
         edits = [edit for each, _ in changes for edit in each]
         numbers, new = [number for number, _ in edits], [trip for _, trip in edits]
         trips, losses = [*draft.trips.values(), *filter(None, new)], []
@@ -144,14 +157,14 @@ class Chooser:
         rises = -by_number[numbers]
         rises[np.fromiter(map(bool, new), bool)] += offered
         owner = np.repeat(np.arange(len(changes)), [len(each) for each, _ in changes])
-        now = self._worth - ceiling.granted + math.fsum(held)
+        now = self.at_stake - ceiling.granted + math.fsum(held)
         return np.asarray(np.bincount(owner, rises, len(changes)) + now)
 
     def _load(self, load: Load, trips: Mapping[int, Trip], placed: Ints) -> Draft | None:
         solution = load(Solution([x.tour() for x in trips.values()], placed))
         if solution is None:
             return None
-        if self._has_wages:  # A trip then costs more than it does when empty.
+        if self._has_load_costs:  # A trip then costs more than it does when empty.
             return Draft(trips, solution.placed, objective(self.arrays, solution))
         waiting = float(self.arrays.worth[self.arrays.is_waiting(solution.placed)].sum())
         return Draft(trips, solution.placed, math.fsum(x.cost for x in trips.values()) + waiting)

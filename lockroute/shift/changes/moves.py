@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from lockroute.shift.changes.choice import Change, Draft
+from lockroute.shift.changes.choice import Change, Draft, change
 from lockroute.shift.changes.trips import NO_SITE, Exchange, Router, Trip
 
 UNSERVED = -1  # The number of the "route" of all lockers that no van visits.
@@ -35,6 +35,13 @@ class Neighbourhood:
 
     def insertions(self, draft: Draft) -> Iterator[Change]:
         return self._insertions(draft, self._survey(draft))
+
+    def drops(self, draft: Draft) -> Iterator[Change]:
+        self._survey(draft)
+        wanted = {home: [(site, NO_SITE) for site in x.sites] for home, x in draft.trips.items()}
+        variants = self._learn(draft, wanted)
+        for home, exchanges in wanted.items():
+            yield from (change((home, x)) for x in map(variants[home].get, exchanges) if x)
 
     def _survey(self, draft: Draft) -> list[int]:
         self._variants = {trip: self._variants.get(trip, {}) for trip in draft.trips.values()}

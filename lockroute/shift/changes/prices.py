@@ -1,24 +1,60 @@
 """Reads dual values off a loading: what a free slot would be worth to each group of parcels."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.types import Bools, Ints
+from lockroute.core.types import Bools, Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.changes.rules import with_credits
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.solution import visit_loads
 
 _MOST_ROUNDS = 12  # Prices need not have settled to give a true bound.
 
 
-def group_prices(arrays: ShiftArrays, ranks: Ints, trips: Collection[Trip], placed: Ints) -> Ints:
-    """The rank of the best waiting parcel that could take each group's place, through a chain.
+class Prices(NamedTuple):
+    groups: Floats
+    credits: Floats
+    """For each promised share."""
+
+
+def entry_prices(arrays: ShiftArrays, trips: Collection[Trip], placed: Ints) -> Prices:
+    """The lowest that suit a loading. They are good at telling what a further locker gains."""
+    credits = arrays.share_bonus * (_surplus(arrays, placed) < 0)
+    return Prices(_group_prices(arrays, trips, placed, credits), credits)
+
+
+def exit_prices(arrays: ShiftArrays, trips: Collection[Trip], placed: Ints) -> Prices:
+    """No lower than a group's second cheapest visit. They tell what dropping a locker loses."""
+    credits = arrays.share_bonus * (_surplus(arrays, placed) <= 0)
+    is_made = np.isin(arrays.option_visit, [site for trip in trips for site in trip.sites])
+    groups, costs = arrays.option_group[is_made], with_credits(arrays, credits)[1][is_made]
+    order = np.lexsort((costs, groups))
+    others = order[np.diff(groups[order], prepend=-1) == 0]
+    second = np.full(len(arrays.group_size), np.inf)
+    np.minimum.at(second, groups[others], costs[others])
+    return Prices(np.maximum(second, _group_prices(arrays, trips, placed, credits)), credits)
+
+
+def _surplus(arrays: ShiftArrays, placed: Ints) -> Floats:
+    """By how many parcels each promised share is exceeded."""
+    size = len(arrays.promised)
+    by_rank = np.bincount(arrays.option_rank, placed * ~arrays.option_is_return, size)
+    return np.asarray(by_rank[:size].cumsum() - arrays.promised)
+
+
+def _group_prices(
+    arrays: ShiftArrays, trips: Collection[Trip], placed: Ints, credits: Floats
+) -> Floats:
+    """The worth of the best waiting parcel that could take each group's place, through a chain.
 
     A group bids its price at all of its lockers. The bid falls on the full locker, or else the
     full van, that keeps it out, and raises the price of every group that is loaded there.
     """
     num_sizes, sizes = arrays.num_sizes, np.arange(arrays.num_sizes)
+    worth, costs = with_credits(arrays, credits)
     trip_of = np.full(arrays.num_visits, len(trips))  # The last row stands for no trip.
     trip_of[[site for trip in trips for site in trip.sites]] = np.repeat(
         np.arange(len(trips)), [len(trip.sites) for trip in trips]
@@ -31,7 +67,8 @@ def group_prices(arrays: ShiftArrays, ranks: Ints, trips: Collection[Trip], plac
 
     # Holders are the sites, then the vans, each with a price for every size.
     van_level = _full_level(van_room <= 0)[trip_of]
-    site_level = _full_level(loads >= arrays.visit_room)
+    freed = visit_loads(arrays, placed, of_returns=True) if arrays.has_returns else 0
+    site_level = _full_level(loads >= arrays.visit_room + freed)
     site_base = num_sizes * np.arange(arrays.num_visits)[:, None]
     van_base = num_sizes * (arrays.num_visits + trip_of)[:, None]
     obstacle = np.where(
@@ -40,25 +77,26 @@ def group_prices(arrays: ShiftArrays, ranks: Ints, trips: Collection[Trip], plac
         np.where(van_level >= 0, van_base + van_level, -1),
     )
     nodes, groups = arrays.option_visit * num_sizes + arrays.option_size, arrays.option_group
-    is_bid = obstacle.ravel()[nodes] >= 0
+    is_bid = (obstacle.ravel()[nodes] >= 0) & ~arrays.option_is_return
     bidders, bid_on = groups[is_bid], obstacle.ravel()[nodes[is_bid]]
     loaded, in_site = groups[placed > 0], nodes[placed > 0]
+    bid_costs, paid = costs[is_bid], costs[placed > 0]
     in_van = (van_base + sizes).ravel()[in_site]
 
     first_waiting = arrays.group_start[:-1] + arrays.delivered(placed)
     prices = np.where(
-        first_waiting < arrays.group_start[1:], ranks.take(first_waiting, mode="clip"), 0
+        first_waiting < arrays.group_start[1:], worth.take(first_waiting, mode="clip"), 0.0
     )
-    highest = ranks[first_waiting[loaded] - 1]  # Above this, a loaded parcel would rather wait.
-    bids = np.zeros((arrays.num_visits + len(van_room), num_sizes), np.int64)
+    highest = worth[first_waiting[loaded] - 1]  # Above this, a loaded parcel would rather wait.
+    bids = np.zeros((arrays.num_visits + len(van_room), num_sizes))
     for _ in range(_MOST_ROUNDS):
-        before = prices.sum()
-        np.maximum.at(bids.ravel(), bid_on, prices[bidders])
+        before = prices.copy()
+        np.maximum.at(bids.ravel(), bid_on, prices[bidders] - bid_costs)
         rents = np.maximum.accumulate(bids, axis=1).ravel()
         np.maximum.at(
-            prices, loaded, np.minimum(np.maximum(rents[in_site], rents[in_van]), highest)
+            prices, loaded, np.minimum(np.maximum(rents[in_site], rents[in_van]) + paid, highest)
         )
-        if prices.sum() == before:
+        if (prices == before).all():
             break
     return prices
 

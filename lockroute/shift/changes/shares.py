@@ -6,24 +6,54 @@ import numpy as np
 
 from lockroute.core.types import Floats
 from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.changes.rules import full_credits, most_room, with_credits
+from lockroute.shift.solution import nested
+
+_NEXT_CHOICE = 0.25  # A locker's share of a parcel, relative to that of the choice before it.
+_LAST_RANK = 8  # Those after it count alike.
 
 
 class Shares(NamedTuple):
+    """By site."""
+
     load: Floats
-    """Nested, by site."""
+    """Nested: its parcels or its returns, whichever take more cells."""
+    kg: Floats
+    """Likewise."""
+    count: Floats
+    """Of both together."""
     worth: Floats
 
 
 def fair_shares(arrays: ShiftArrays) -> Shares:
-    """Splits each parcel evenly over its lockers, and scales that down to their room."""
-    groups, num_sizes = arrays.option_group, arrays.num_sizes
-    share = 1 / np.bincount(groups)[groups]
-    cells = arrays.option_visit * num_sizes + arrays.option_size
-    offered = np.bincount(cells, share * arrays.group_count[groups], arrays.visit_room.size)
-    offered = offered.reshape(-1, num_sizes)
-    load = np.zeros((arrays.num_visits, num_sizes + 1))
-    for size in reversed(range(num_sizes)):
-        load[:, size] = np.minimum(load[:, size + 1] + offered[:, size], arrays.visit_room[:, size])
-    group_worth = np.bincount(arrays.parcel_group, arrays.worth)
-    worth = np.bincount(arrays.option_visit, share * group_worth[groups], arrays.num_visits)
-    return Shares(load[:, :-1], worth * load[:, 0] / np.maximum(offered.sum(axis=1), 1e-9))
+    """Splits each parcel over its lockers, and scales that down to their room."""
+    groups, sites, is_return = arrays.option_group, arrays.option_visit, arrays.option_is_return
+    share = _NEXT_CHOICE ** np.minimum(arrays.option_rank, _LAST_RANK)
+    share /= np.bincount(groups, share)[groups]
+    counts = share * arrays.group_count[groups]
+    offered, room = _by_size(arrays, counts * ~is_return), most_room(arrays)
+    load = np.zeros((arrays.num_visits, arrays.num_sizes + 1))
+    for size in reversed(range(arrays.num_sizes)):
+        load[:, size] = np.minimum(load[:, size + 1] + offered[:, size], room[:, size])
+    collected = nested(_by_size(arrays, counts * is_return))
+
+    def summed(values: Floats) -> Floats:
+        """For each site, over the parcels that fit and over the returns."""
+        parcels, returns = (
+            np.bincount(sites, values * each, arrays.num_visits) for each in (~is_return, is_return)
+        )
+        return np.array([parcels * load[:, 0] / np.maximum(offered.sum(axis=1), 1e-9), returns])
+
+    worth, costs = with_credits(arrays, full_credits(arrays))
+    net = share * np.bincount(arrays.parcel_group, worth)[groups] - counts * costs
+    return Shares(
+        load=np.maximum(load[:, :-1], collected),
+        kg=summed(counts * arrays.group_kg[groups]).max(axis=0),
+        count=load[:, 0] + collected[:, 0],
+        worth=summed(net.clip(min=0)).sum(axis=0),
+    )
+
+
+def _by_size(arrays: ShiftArrays, counts: Floats) -> Floats:
+    cells = arrays.option_visit * arrays.num_sizes + arrays.option_size
+    return np.bincount(cells, counts, arrays.visit_room.size).reshape(-1, arrays.num_sizes)

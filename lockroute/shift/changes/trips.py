@@ -5,7 +5,7 @@ Its arrays are those of `construct/single_trips.py`, so a *site* is a locker and
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
 
@@ -98,10 +98,19 @@ class Router:
             sites[firsts] = 0
             cycles = _cut_like(sites, sets)
         if not self._is_tsp_enough:
-            steps = _steps(cycles)
-            reorder(self.arrays, np.array(vans, np.int64), steps, self._expected)
-            cycles = _cut_like(np.roll(steps, 1), cycles)
-        return self.priced(vans, cycles)
+            cycles = self._reordered(self.arrays, vans, cycles)
+        trips = self.priced(vans, cycles)
+        if self._hurried is None:
+            return trips
+        punctual = self.priced(vans, self._reordered(self._hurried, vans, cycles))
+        return [new or old for new, old in zip(punctual, trips, strict=True)]
+
+    def _reordered(
+        self, arrays: ShiftArrays, vans: Sequence[int], cycles: list[bytes]
+    ) -> list[bytes]:
+        steps = _steps(cycles)
+        reorder(arrays, np.array(vans, np.int64), steps, self._expected)
+        return _cut_like(np.roll(steps, 1), cycles)
 
     def grand_tour(self) -> list[int]:
         offset = self.arrays.num_depots - 1
@@ -151,8 +160,21 @@ class Router:
         return {}
 
     @cached_property
+    def _hurried(self) -> ShiftArrays | None:
+        """With each site closing when the first parcel that prefers it is due, if any is."""
+        arrays, due = self.arrays, np.full(self.arrays.num_visits, np.inf)
+        dues, sites = arrays.group_due[arrays.option_group], arrays.option_visit
+        is_urgent = np.isfinite(dues) & (arrays.option_rank == 0) & (dues > arrays.opens[sites])
+        if not is_urgent.any():
+            return None
+        np.minimum.at(due, sites[is_urgent], dues[is_urgent])
+        num_open = (arrays.spans[:, :, 0] < due[:, None]).sum(axis=1)
+        spans = np.minimum(arrays.spans, due[:, None, None])
+        return replace(arrays, spans=spans, num_spans=np.minimum(arrays.num_spans, num_open))
+
+    @cached_property
     def _expected(self) -> Floats:
-        return np.ceil(fair_shares(self.arrays).load[:, 0])
+        return np.ceil(fair_shares(self.arrays).count)
 
 
 def _steps(cycles: Sequence[bytes]) -> Ints:

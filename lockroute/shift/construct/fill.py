@@ -65,7 +65,8 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
 
     A remote locker counts for more, since it would cost a later van more.
     """
-    arrays, room = router.arrays, router.arrays.van_room[van].astype(float)
+    arrays, demand = router.arrays, np.column_stack([shares.load, shares.kg])
+    room = np.append(arrays.van_room[van], arrays.vans.max_kg[van])
     sites, counts, saved = list[int](), np.zeros(arrays.num_visits), 0.0
     candidates, others = np.array([seed]), np.flatnonzero(is_open)
     remoteness = _both_ways(arrays, arrays.vans.start[van]) + _TINY
@@ -73,10 +74,10 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
     others = others[np.argsort(from_seed[others], kind="stable")]
     while len(candidates):
         detour, cost, spare = insertions(arrays, Tour(van, tuple(sites)), counts, candidates)
-        load = shares.load[candidates]
+        load, count = demand[candidates], shares.count[candidates]
         fit = np.divide(room, load, out=np.ones_like(load), where=load > 0).min(axis=1).clip(0, 1)
         if arrays.unload_minutes:
-            fit = np.minimum(fit, spare.clip(min=0) / (arrays.unload_minutes * load[:, 0]))
+            fit = np.minimum(fit, spare.clip(min=0) / (arrays.unload_minutes * count))
         gain = np.where(spare >= 0, fit, 0) * shares.worth[candidates]
         detour = np.where(spare >= 0, detour, 0)
         if sites:
@@ -86,10 +87,10 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
         place, index = np.unravel_index(merit.argmax(), merit.shape)
         if merit[place, index] <= 0:
             break
-        taken = np.broadcast_to(fit, merit.shape)[place, index] * load[index]
+        taken = np.broadcast_to(fit, merit.shape)[place, index]
         sites.insert(place, int(candidates[index]))
-        counts[candidates[index]] = taken[0]
-        room, saved = room - taken, saved + gain[place, index]
+        counts[candidates[index]] = taken * count[index]
+        room, saved = room - taken * load[index], saved + gain[place, index]
         others = others[others != candidates[index]]
         candidates = others[:_NUM_CANDIDATES]
     trip = router.in_order(van, tuple(sites)) if sites else None

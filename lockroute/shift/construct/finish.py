@@ -2,6 +2,7 @@
 
 from lockroute.shift.changes.choice import Chooser, Draft, change
 from lockroute.shift.changes.moves import Neighbourhood
+from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.construct.fill import filled, first_trips
 
@@ -20,15 +21,18 @@ def reordered(draft: Draft, router: Router, chooser: Chooser) -> Draft:
 def finished(draft: Draft, router: Router, chooser: Chooser, nearest: int) -> Draft:
     """Removes unprofitable routes and inserts lockers that pay, until neither helps.
 
-    Routes go one by one, since the others may then pay.
+    Routes go one by one, since the others may then pay. Under the parcels' rules, where many
+    sites are only alternatives to others, single stops go too.
     """
     if chooser.budget.is_spent():
         return draft
     neighbourhood = Neighbourhood(router, nearest)
     while True:
         removals = (change((number, None)) for number in draft.trips)
-        insertions = neighbourhood.insertions(draft)
-        better = chooser.improved(draft, removals) or chooser.improved(draft, insertions)
+        better = chooser.improved(draft, removals)
+        better = better or chooser.improved(draft, neighbourhood.insertions(draft))
+        if has_parcel_rules(router.arrays):
+            better = better or chooser.improved(draft, neighbourhood.drops(draft))
         if better is None:
             return draft
         draft = better

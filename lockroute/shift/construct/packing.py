@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lockroute.core.budget import Budget
-from lockroute.core.types import Floats, Ints
+from lockroute.core.types import Floats, Ints, Records
+from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.construct.single_trips import SingleTrips
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.route.ordering import reorder
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour, reload_at
-from lockroute.shift.solution import Solution, objective, visit_counts, visit_loads
+from lockroute.shift.solution import Solution, objective, visit_counts, visit_dates, visit_loads
 
 # Of its parcels, the share that a van must have time for. The cheapest can wait, to save a van.
 _SHARES = 1.0, 0.92, 0.8
@@ -48,15 +49,13 @@ def packed(
     if not day.has_reloads:
         return Solution(trips.tours, placed)
     loader, found = loader or Loader(day), list[Solution]()
-    loads = visit_loads(day, placed)
-    for share, by_closing in product(_SHARES, {False, day.has_hours}):
+    counts, loads = visit_counts(day, placed), _van_loads(day, placed)
+    dated = [visit_dates(day, placed), None] if day.has_dates else [None]
+    for share, by_closing, dates in product(_SHARES, {False, day.has_hours}, dated):
         if found and budget.is_spent():
             break
-        packer, counts = (
-            Packer(view, budget),
-            share * loads[:, 0].astype(float),
-        )
-        tours = packer.pack(trips.tours, counts, loads, by_closing=by_closing)
+        packer = Packer(view, budget, dates)
+        tours = packer.pack(trips.tours, share * counts, loads, by_closing=by_closing)
         if not any(tours == each.tours for each in found):
             found.append(loader.mended(Solution(tours, placed)))
     best = min(found, key=lambda each: objective(day, each))
@@ -70,10 +69,20 @@ def packed(
     return best
 
 
+def _van_loads(day: ShiftArrays, placed: Ints) -> Floats:
+    """The nested cells and then the kg of each visit's parcels, or of its returns if more."""
+    kg = np.zeros((2, day.num_visits))
+    weights = placed * day.group_kg[day.option_group]
+    np.add.at(kg, (day.option_is_return.astype(int), day.option_visit), weights)
+    cells = np.maximum(visit_loads(day, placed), visit_loads(day, placed, of_returns=True))
+    return np.column_stack([cells, kg.max(axis=0)])
+
+
 class Packer:
     """For one packing. While the budget lasts, stops change their order to suit the hours."""
 
-    def __init__(self, view: SingleTrips, budget: Budget) -> None:
+    def __init__(self, view: SingleTrips, budget: Budget, dates: Floats | None = None) -> None:
+        self.dates, self.room = dates, np.column_stack([view.day.van_room, view.day.vans.max_kg])
         self.view, self.day, self.vans = view, view.day, list[_Van]()
         self.budget, self.num_free = budget, self.day.van_count.copy()
         self.starts, self.most_trips = self.day.vans.start.tolist(), self.day.vans.trips.tolist()
@@ -88,14 +97,17 @@ class Packer:
         *,
         by_closing: bool = False,
     ) -> list[Tour]:
-        """Tours of the real day, valid when empty. A trip that no van can make is left out."""
+        """Tours of the real day, valid when empty. A trip that no van can make is left out.
+
+        `loads` are nested cells, which kg may follow.
+        """
         arrays = self.view.arrays
         minutes, starts = totals(arrays, tours, counts).work, arrays.vans.start.tolist()
         closes = [arrays.closes[tour.visits].min() if by_closing else 0.0 for tour in tours]
         for index in np.lexsort((-minutes, closes)).tolist():
             van, visits, _ = tours[index]
-            load = np.minimum(loads[list(visits)].sum(axis=0), arrays.van_room[van])
             trip = _Trip(int(self.view.real_van[van]), starts[van], visits)
+            load = np.minimum(loads[list(visits)].sum(axis=0), self.room[trip.van, : loads.shape[1]])
             for share in 1.0, 0.5, 0.0:  # If the vans are all busy, some parcels will have to wait.
                 if self._add(trip, load, share * minutes[index], share * counts):
                     break
@@ -103,7 +115,7 @@ class Packer:
 
     def _add(self, trip: _Trip, load: Floats, minutes: float, counts: Floats) -> bool:
         """Whether some van can make a trip as well. A further van is the last resort."""
-        fits = np.all(self.day.van_room >= load, axis=1) | (not minutes)
+        fits = np.all(self.room[:, : len(load)] >= load, axis=1) | (not minutes)
         hosts = [
             each
             for each in self.vans
@@ -121,11 +133,11 @@ class Packer:
 
     def _add_to_best(self, trip: _Trip, hosts: list[_Van], counts: Floats) -> bool:
         tried = [(host, trips) for host in hosts for trips in self._lineups(host, trip)]
-        found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)
+        found = self._totals(tried, counts)
         if self.day.has_hours and not self.budget.is_spent():  # The best order depends on the hour.
             nearest = np.lexsort((found.duty - found.work, found.lateness))[:_MOST_REORDERED]
             tried += [self._reordered(*tried[index], counts) for index in map(int, nearest)]
-            found = totals(self.day, [self._tour(host.van, trips) for host, trips in tried], counts)
+            found = self._totals(tried, counts)
         if not found.is_valid.any():
             return False
         added = np.where(found.is_valid, found.cost - [host.cost for host, _ in tried], np.inf)
@@ -138,6 +150,11 @@ class Packer:
             self.num_free[host.van] -= 1
         host.trips, host.cost, host.work = trips, found.cost[best], found.work[best]
         return True
+
+    def _totals(self, tried: list[tuple[_Van, list[_Trip]]], counts: Floats) -> Records:
+        """Dates count only while parcels do."""
+        tours = [self._tour(host.van, trips) for host, trips in tried]
+        return totals(self.day, tours, counts, self.dates if counts.any() else None)
 
     def _reordered(
         self, host: _Van, trips: list[_Trip], counts: Floats

@@ -69,7 +69,8 @@ def _promising_petals(
 ) -> list[Trip]:
     """Those whose profitability bound is positive, and no lower than that of any petal within."""
     arrays = router.arrays
-    shares = fair_shares(arrays).load[:, 0]
+    fair = fair_shares(arrays)
+    shares = fair.load[:, 0]
     if np.isfinite(arrays.travel).all():  # Otherwise a locker without parcels may be on the way.
         order = [site for site in order if shares[site]]
     # Starts are spread evenly, so that those reached in the time allowed cover the whole tour.
@@ -78,8 +79,8 @@ def _promising_petals(
     for start in starts:
         stretch = [*order[start:], *order[:start]][: len(order) - (start > 0)]
         for van in router.all_vans():
-            most = overload * arrays.van_room[van, 0]
-            longest = 1 + int(np.searchsorted(shares[stretch].cumsum(), most))
+            limits = (shares, arrays.van_room[van, 0]), (fair.kg, arrays.vans.max_kg[van])
+            longest = 1 + min(x[stretch].cumsum().searchsorted(overload * y) for x, y in limits)
             for trip in _grown(router, van, stretch[:longest], budget):
                 petals.setdefault(van, {})[start, len(trip.sites)] = trip
         if budget.is_spent():

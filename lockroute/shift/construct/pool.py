@@ -11,6 +11,7 @@ from lockroute.core.plan import Break, Plan, Reload, Route, Stop
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.changes.choice import Chooser
+from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.check import broken_rules
 from lockroute.shift.construct.recombination import Recombination
@@ -36,9 +37,9 @@ def select_routes(
 
     Stops and reloads keep their order. Parcels, starts and breaks are chosen anew. It is never
     dearer than a valid plan in the pool. It is proven cheapest unless `seconds` run out, Ctrl-C is
-    pressed, or the shift has breaks, opening hours in several spans, reloads, second visits,
-    parcels' depots or paid time. With any of the last four, a local search adds, drops and swaps
-    whole routes, and a stop stays even if it gets no parcel.
+    pressed, or the shift has breaks or opening hours in several spans. With reloads, second visits,
+    parcels' depots, paid time, choice costs or shares, returns, weight or dates, there is no proof:
+    a local search adds, drops and swaps whole routes, and a stop stays even if it gets no parcel.
     Raises InputError if a route breaks a rule even when empty.
     """
     faults = Faults()
@@ -65,10 +66,11 @@ def select_routes(
 
 
 def _suits_model(arrays: ShiftArrays) -> bool:
-    """Whether a route is one trip with a cost of its own, and has its lockers to itself."""
+    """Whether a route is one trip with a cost and lockers of its own, loaded as in the paper."""
     has_second_visits = arrays.num_visits > arrays.num_lockers + 1
     has_wages = arrays.vans.cost_per_paid_minute.any()
-    return not (arrays.has_reloads or has_second_visits or arrays.has_parcel_depots or has_wages)
+    has_trip_rules = arrays.has_reloads or has_second_visits or arrays.has_parcel_depots
+    return not (has_trip_rules or has_wages or has_parcel_rules(arrays))
 
 
 def _by_model(arrays: ShiftArrays, pool: list[Tour], start: Solution, budget: Budget) -> Solution:

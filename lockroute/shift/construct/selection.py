@@ -16,6 +16,7 @@ from lockroute.core.milp import solve_lp, solve_mip, solve_mip_with_bound
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.choice import Chooser, Draft
+from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.construct.selection_model import PackingModel, SelectionModel
@@ -42,7 +43,7 @@ class Selection:
         on_plan: Callable[[Draft], None] = lambda _: None,
     ) -> None:
         self._pool, self._chooser, self._on_plan = pool, chooser, on_plan
-        self._arrays, self._worth = chooser.arrays, float(chooser.arrays.worth.sum())
+        self._arrays, self._worth = chooser.arrays, chooser.at_stake
         self._floors = np.zeros(len(pool))  # No plan with a trip costs less than its floor.
         self._settled, self._settled_at = set[int](), 0.0  # Nor does one of these trips alone.
         self.best = chooser.draft({})
@@ -60,12 +61,15 @@ class Selection:
     ) -> Draft:
         """The optimum, unless the budget or a limit on the whole model prevents it.
 
-        That model is skipped if it could save no more than the share `gap` of the cost.
+        That model is skipped if it could save no more than the share `gap` of the cost, and under
+        the parcels' rules, which it does not describe.
         """
         budget = self._chooser.budget
         if not self._pool or not self._worth:
             return self.best
         self._approximate(budget.part(_ROUNDS_SHARE))
+        if has_parcel_rules(self._arrays):
+            return self.best
         goal = self.best.cost - gap * plain_cost(self._arrays, self.best.cost)
         order = np.argsort(self._floors, kind="stable")
         slack = 1e-7 * self._worth  # Floors are only as exact as the LP solver.
@@ -82,9 +86,9 @@ class Selection:
     def _approximate(self, budget: Budget) -> None:
         ceilings, tried = self._chooser.ceilings, set()
         draft = self.consider(self._guess(budget))
-        cuts, fresh = [], [ceilings.at_full_worth(), ceilings.at(0)]
+        cuts, fresh = [], [ceilings.at_full_worth(), ceilings.at(0.0, np.zeros(len(self._arrays.promised)))]
         for _ in range(_MOST_ROUNDS):
-            for ceiling in *fresh, ceilings.at(self._chooser.prices(draft)):
+            for ceiling in *fresh, *self._chooser.ceilings_near(draft):
                 if budget.is_spent():
                     return
                 cuts.append(_Cut(ceiling.granted, ceiling.earnings(self._pool)))
@@ -135,7 +139,7 @@ class Selection:
 
     def _small_model(self, cuts: list[_Cut], indices: Ints) -> PackingModel:
         model = PackingModel(self._arrays, [self._pool[index] for index in indices])
-        unit = self._arrays.worth.max()
+        unit = max(self._arrays.worth.max(), self._arrays.share_bonus)
         delivered = model.add_variables(-unit, upper=self._worth / unit, integer=False)
         for cut in cuts:
             row = model.add_rows(upper=cut.granted / unit)
