@@ -67,7 +67,8 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
     keeps the best plan so far. The value table of an online network is always computed in full,
     whatever the limit.
 
-    Exits with 0 for a plan, 1 if required parcels are left behind, and 2 for bad input.
+    Exits with 0 for a plan, 1 if required parcels or returns are left behind or a service level is
+    not met, and 2 for bad input.
     """
     import lockroute
     from lockroute.core.recipe import resolve
@@ -91,7 +92,7 @@ def solve(source: Path, start_from: Path | None, **options: Any) -> None:
         write_outputs(outputs, result)
     finally:
         click.echo(result)
-    if result.missing:
+    if result.missing or result.shortfalls:
         raise SystemExit(EXIT_INVALID)
 
 

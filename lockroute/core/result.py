@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lockroute.files.disk import PathLike
+    from lockroute.shift.choices import Shortfall
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -60,8 +61,19 @@ class Result:
 
     @property
     def missing(self) -> tuple[str, ...]:
-        """The required parcels that are not delivered."""
-        return tuple(left.parcel for left in self.plan.undelivered if left.required)
+        """The required parcels that are not delivered, then the required returns not collected."""
+        left = *self.plan.undelivered, *self.plan.uncollected
+        return tuple(each.parcel for each in left if each.required)
+
+    @property
+    def shortfalls(self) -> "tuple[Shortfall, ...]":
+        """The entries of a shift's `min_choice_shares` that are not met.
+
+        In each, only `served` parcels got one of their first `choices` lockers, of `promised`.
+        """
+        from lockroute.report import outputs
+
+        return outputs.shortfalls(self)
 
     def write_report(self, path: "PathLike") -> None:
         """Writes one `.html` file that works offline, with a map and a page for each driver."""

@@ -1,7 +1,7 @@
 """The lines that the printed results of all problems share."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from lockroute.core.plan import Undelivered
 from lockroute.core.result import Result
@@ -26,9 +26,12 @@ def bound_lines(result: Result) -> list[str]:
 
 
 def undelivered_lines(result: Result, heading: str) -> list[str]:
+    return reason_lines(result.plan.undelivered, heading, "parcel")
+
+
+def reason_lines(left: Sequence[Undelivered], heading: str, noun: str) -> list[str]:
     """A count and an example for each reason."""
-    left = result.plan.undelivered
-    lines = ["", f"{heading}: {counted(len(left), 'parcel')}"] if left else []
+    lines = ["", f"{heading}: {counted(len(left), noun)}"] if left else []
     for reason, (first, *others) in by_reason(left):
         example = f"{'such as ' if others else ''}{first.parcel}: {first.remedy}"
         lines.append(f"{1 + len(others):7}  {reason.replace('_', ' ')} ({example})")

@@ -22,11 +22,15 @@ _MAX_DEPOTS_NAMED = 20
 
 @dataclass(frozen=True)
 class Place:
-    """A site, a line about it for people, and facts about it for programs."""
+    """A site, a line about it for people, and facts about it for programs.
+
+    A `kind` of "shop" or "home" has its own sign.
+    """
 
     site: Site
     caption: str
     facts: Mapping[str, Any]
+    kind: str = ""
 
 
 @dataclass(frozen=True)

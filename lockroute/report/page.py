@@ -45,6 +45,7 @@ def _environment() -> jinja2.Environment:
         "digest": _digest,
         "duration": text.duration,
         "isolated": _isolated,
+        "percent": text.percent,
         "share_of": _share_of,
     }
     return environment

@@ -1,7 +1,8 @@
 """A result's routes and convergence, drawn with matplotlib."""
 
+from collections.abc import Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lockroute.core.errors import InputError
 from lockroute.core.extras import require
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 _INK, _GREY = "#18212f", "#8793a3"
 _TRIP_MARKERS = "osDv"  # As on the report's map.
+# A roof above a home's marker and a frame around a shop's, likewise.
+_SIGNS = {"home": ([(-1, 0.3), (0, 1.3), (1, 0.3), (-1, 0.3)], 2.6), "shop": ("s", 1.9)}
 # Or else what stands between two dollar signs in a name is read as mathematics.
 _VERBATIM = {"parse_math": False, "usetex": False}
 
@@ -35,19 +38,23 @@ def plot_routes(view: View, ax: "Axes | None") -> "Axes":
             course = network.points_of(trip.stops).T
             drawn += ax.plot(*course, marker=marker, color=colour, lw=1.3, ms=size, zorder=3)
         lines.append(drawn[0])
-    ax.plot(*network.points_of(network.unvisited).T, "o", color=_GREY, mfc="none", markersize=size)
+        _draw_signs(network, tour.stops, ax, colour, size)
+    _draw_unvisited(network, ax, size)
     for walk in network.walks:
         ax.plot(*network.points_of(walk).T, ":o", color=_GREY, lw=1, markersize=size * 0.7)
     _draw_depots(network, ax)
     across, up = ("km east", "km north") if network.is_in_km else ("x", "y")
     ax.set(xlabel=across, ylabel=up, aspect="equal")
     ax.set_title(clipped(view.title, 60), **_VERBATIM)  # type: ignore[arg-type]
-    if lines and not is_crowded:
+    key = [] if is_crowded else list(zip(lines, (x.name for x in network.tours), strict=True))
+    for kind in sorted({place.kind for place in network.places} & {*_SIGNS}):
+        key += [(line, kind) for line in ax.plot([], [], **_sign(kind, _INK, 5))]
+    if key:
         # Names are put in afterwards, since a legend drops those that begin with an underscore.
-        blanks = [" "] * len(lines)
-        legend = ax.legend(lines, blanks, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-        for label, tour in zip(legend.get_texts(), network.tours, strict=True):
-            label.set(text=clipped(tour.name, 24), **_VERBATIM)
+        handles, blanks = [line for line, _ in key], [" "] * len(key)
+        legend = ax.legend(handles, blanks, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        for label, (_, name) in zip(legend.get_texts(), key, strict=True):
+            label.set(text=clipped(name, 24), **_VERBATIM)
     return ax
 
 
@@ -65,6 +72,30 @@ def plot_convergence(result: Result, ax: "Axes | None") -> "Axes":
     for text in ax.legend(frameon=False).get_texts():
         text.set(**_VERBATIM)
     return ax
+
+
+def _draw_unvisited(network: Network, ax: "Axes", size: float) -> None:
+    """Homes are faint dots, since there may be thousands."""
+    homes = [x for x in network.unvisited if network.places[x].kind == "home"]
+    others = [x for x in network.unvisited if network.places[x].kind != "home"]
+    ax.plot(*network.points_of(others).T, "o", color=_GREY, mfc="none", markersize=size)
+    _draw_signs(network, others, ax, _GREY, size)
+    if homes:
+        ax.plot(*network.points_of(homes).T, ".", color=_GREY, ms=size / 2, alpha=0.5, zorder=1)
+
+
+def _draw_signs(
+    network: Network, places: Sequence[int], ax: "Axes", colour: str, size: float
+) -> None:
+    for kind in _SIGNS:
+        if alike := [x for x in places if network.places[x].kind == kind]:
+            ax.plot(*network.points_of(alike).T, **_sign(kind, colour, size))
+
+
+def _sign(kind: str, colour: str, size: float) -> dict[str, Any]:
+    marker, scale = _SIGNS[kind]
+    face = colour if kind == "home" else "none"
+    return {"ls": "", "marker": marker, "color": colour, "mfc": face, "ms": size * scale}
 
 
 def _draw_depots(network: Network, ax: "Axes") -> None:

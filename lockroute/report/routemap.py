@@ -25,6 +25,7 @@ class Pin(NamedTuple):
     label: str = ""
     num_earlier: int = 0
     """How many pins in the same spot it stands beside."""
+    kind: str = ""
 
 
 class Loop(NamedTuple):
@@ -74,6 +75,10 @@ class RouteMap:
     def has_reloads(self) -> bool:
         return any(len(line.loops) > 1 for line in self.lines)
 
+    @property
+    def kinds(self) -> set[str]:
+        return {x.kind for pins in (self.unvisited, *(y.pins for y in self.lines)) for x in pins}
+
 
 def route_map(network: Network) -> RouteMap | None:
     """None without coordinates."""
@@ -81,7 +86,7 @@ def route_map(network: Network) -> RouteMap | None:
         return None
     points, height, km_per_unit = _fitted(np.array(list(network.points.values())))
     pins = {
-        place: Pin(x, y, network.places[place].caption)
+        place: Pin(x, y, network.places[place].caption, kind=network.places[place].kind)
         for place, (x, y) in zip(network.points, points.round(2).tolist(), strict=True)
     }
     lines = list(_lines(network, pins))

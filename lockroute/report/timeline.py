@@ -30,12 +30,12 @@ class Span(NamedTuple):
 
 
 class Lane(NamedTuple):
-    """One vehicle's day, and for each trip how many of how many slots it fills."""
+    """One vehicle's day, and for each trip the most slots that it fills, of how many."""
 
     name: str
     colour: str
     spans: Sequence[Span]
-    loads: Sequence[tuple[int, int]]
+    loads: Sequence[tuple[float, int]]
 
     @property
     def start(self) -> float:

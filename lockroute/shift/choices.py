@@ -17,6 +17,19 @@ class Shortfall(NamedTuple):
     served: int
 
 
+class RankCount(NamedTuple):
+    """`parcels` got their locker of this `rank`, and `served` got that one or a higher choice."""
+
+    rank: int
+    parcels: int
+    served: int
+    promised_share: float | None
+
+
+def is_flexible(parcel: Parcel) -> bool:
+    return len(set(parcel.lockers)) > 1
+
+
 def choice_cost(shift: Shift, parcel: Parcel, rank: int) -> float:
     costs = parcel.choice_costs or shift.choice_costs or (0.0,)
     return costs[min(rank, len(costs) - 1)]
@@ -41,3 +54,13 @@ def shortfalls(shift: Shift, plan: Plan) -> list[Shortfall]:
     served = accumulate(counts[rank] for rank in range(len(promised)))
     rows = map(Shortfall, range(1, len(promised) + 1), promised, served)
     return [row for row in rows if row.served < row.promised]
+
+
+def rank_counts(shift: Shift, plan: Plan) -> list[RankCount]:
+    """For the first two ranks, and any other that is used or promised. Empty without choices."""
+    promised = dict(enumerate(shift.min_choice_shares))
+    ranks = {*promised, *((0, 1) if any(map(is_flexible, shift.parcels)) else ())}
+    counts = Counter(ranks_of(shift, plan).values() if ranks else ())
+    shown = sorted({*ranks, *counts})
+    served = accumulate(counts[rank] for rank in shown)
+    return [RankCount(x, counts[x], y, promised.get(x)) for x, y in zip(shown, served, strict=True)]

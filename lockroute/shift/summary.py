@@ -1,34 +1,44 @@
 """A shift's result in a screenful of text."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from lockroute.core.plan import Break, Plan, Reload, Route, route_names
 from lockroute.core.result import Result
-from lockroute.core.summary import bound_lines, cost_line, effort_line, undelivered_lines
-from lockroute.core.text import TimeOfDay, clipped, duration
+from lockroute.core.summary import bound_lines, cost_line, effort_line, reason_lines
+from lockroute.core.text import TimeOfDay, clipped, duration, percent
 from lockroute.core.words import counted, number, some_of
+from lockroute.shift.choices import is_flexible, rank_counts, ranks_of, shortfalls
 from lockroute.shift.instance import Shift
 
 _MAX_ROUTES_SHOWN = 30
 _WIDTH = 80
 _TEXT_COLUMNS = {"Van", "Depots", "Lockers"}
+_KINDS = "locker", "shop", "home"
 
 
 def summary(result: Result) -> str:
     shift, plan = result.instance, result.plan
     delivered = sum(route.num_parcels for route in plan.routes)
-    visited = {stop.locker for route in plan.routes for stop in route.visits}
-    lines = [
-        f"{shift.name or 'Shift'}: {counted(len(plan.routes), 'van')}, "
-        f"{len(visited)} of {counted(len(shift.lockers), 'locker')}, "
+    totals = [
+        counted(len(plan.routes), "van"),
+        *(f"{x} of {counted(y, kind)}" for kind, (x, y) in visited_by_kind(shift, plan).items()),
         f"{delivered} of {counted(len(shift.parcels), 'parcel')} delivered",
+    ]
+    if shift.returns:
+        collected = sum(map(_num_returns, plan.routes))
+        totals.append(f"{collected} of {counted(len(shift.returns), 'return')} collected")
+    lines = [
+        f"{shift.name or 'Shift'}: {', '.join(totals)}",
         cost_line(result),
         *bound_lines(result),
         *_route_lines(shift, plan),
-        *undelivered_lines(result, "Left behind"),
+        *_choice_lines(shift, plan),
+        *reason_lines(plan.undelivered, "Left behind", "parcel"),
+        *reason_lines(plan.uncollected, "Not collected", "return"),
     ]
-    if result.missing:
-        lines += ["", f"REQUIRED, BUT NOT DELIVERED: {some_of(result.missing, 50)}"]
+    if broken := broken_promises(shift, plan, 50):
+        lines += ["", *(f"{heading.upper()}: {what}" for heading, what in broken)]
     proven = "proven optimal" if plan.loading_optimal else "not proven optimal"
     lines += [
         "",
@@ -43,6 +53,62 @@ def travel_source(shift: Shift) -> str:
         return shift.travel_source or "from the given matrix"
     pace = f"{number(shift.speed_kmh)} km/h, detour factor {number(shift.detour_factor)}"
     return f"estimated from coordinates ({pace})"
+
+
+def visited_by_kind(shift: Shift, plan: Plan) -> dict[str, tuple[int, int]]:
+    """How many of how many lockers, shops and homes. A kind that the day lacks is left out."""
+    ids = {stop.locker for route in plan.routes for stop in route.visits}
+    totals = Counter[str](x.kind for x in shift.lockers)
+    visited = Counter[str](x.kind for x in shift.lockers if x.id in ids)
+    return {x: (visited[x], totals[x]) for x in _KINDS if totals[x]} or {"locker": (0, 0)}
+
+
+def broken_promises(shift: Shift, plan: Plan, most_ids: int) -> list[tuple[str, str]]:
+    """A heading and the facts for what is required but left, and for each share not met."""
+    broken = []
+    for done, left in ("delivered", plan.undelivered), ("collected", plan.uncollected):
+        if ids := [clipped(each.parcel, 40) for each in left if each.required]:
+            broken.append((f"Required, but not {done}", some_of(ids, most_ids)))
+    total = len(shift.parcels)
+    for choices, promised, served in shortfalls(shift, plan):
+        what = "their first choice" if choices == 1 else f"one of their first {choices} choices"
+        share = percent(shift.min_choice_shares[choices - 1], 1)
+        reached = f"{served} of {total} parcels ({percent(served, total)}) get {what}"
+        broken.append(
+            ("Service level not met", f"{reached}, against {promised} ({share}) promised")
+        )
+    return broken
+
+
+def first_choice_misses(shift: Shift, plan: Plan) -> str:
+    """A sentence, which is empty if no parcel has alternatives."""
+    flexible, ranks = [x.id for x in shift.parcels if is_flexible(x)], ranks_of(shift, plan)
+    redirected, left = sum(map(bool, ranks.values())), sum(x not in ranks for x in flexible)
+    if not flexible:
+        return ""
+    missed = f"{redirected + left} of {counted(len(flexible), 'flexible parcel')}"
+    return f"First choice missed by {missed}: {redirected} redirected, {left} left behind."
+
+
+def _choice_lines(shift: Shift, plan: Plan) -> list[str]:
+    rows, total = rank_counts(shift, plan), len(shift.parcels)
+    if not rows:
+        return []
+    columns = {
+        "Choice": [str(x.rank + 1) for x in rows],
+        "Parcels": [str(x.parcels) for x in rows],
+        "Share": [percent(x.parcels, total) for x in rows],
+    }
+    if shift.min_choice_shares:
+        columns["With higher choices"] = [percent(x.served, total) for x in rows]
+        shares = (x.promised_share for x in rows)
+        columns["Promised"] = ["" if x is None else percent(x, 1) for x in shares]
+    basis = f"Shares are of all {counted(total, 'parcel')}, those left behind included."
+    return ["", *_table(columns), basis, *first_choice_misses(shift, plan).splitlines()]
+
+
+def _num_returns(route: Route) -> int:
+    return sum(len(stop.returns) for stop in route.visits)
 
 
 def _route_lines(shift: Shift, plan: Plan) -> list[str]:
@@ -88,6 +154,7 @@ def _columns(shift: Shift, routes: Sequence[Route]) -> dict[str, list[str]]:
         "Trips": [str(len(x.trips)) for x in routes if has_reloads],
         "Stops": [str(len(x.visits)) for x in routes],
         "Parcels": [str(x.num_parcels) for x in routes],
+        "Returns": [str(_num_returns(x)) for x in routes if shift.returns],
         "km": ["" if x.km is None else f"{x.km:.1f}" for x in routes],
         "Driving": [driving(x.driving_minutes or 0) for x in routes],
         "Depots": [depots(x) for x in routes],

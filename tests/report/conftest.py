@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.days import HOSTILE, one_van_each, solved, town, two_depots
+from tests.report.days import HOSTILE, all_rules, one_van_each, solved, town, two_depots
 
 
 @pytest.fixture(scope="package")
@@ -13,6 +13,11 @@ def monday():
 @pytest.fixture(scope="package")
 def tuesday():
     return two_depots()
+
+
+@pytest.fixture(scope="package")
+def wednesday():
+    return all_rules()
 
 
 @pytest.fixture(scope="package")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import lockroute
 from lockroute import Depot, Locker, Parcel, Plan, Result, Route, Stop
 from lockroute.core.plan import Break, Reload, Undelivered
-from lockroute.shift.instance import BreakRule
+from lockroute.shift.instance import BreakRule, Return
 from lockroute.shift.problem import ShiftProblem
 from tests.shifts import tiny, van
 
@@ -106,6 +106,60 @@ def two_depots(**changes):
     shift = replace(shift, **changes)
     return Result(
         instance=shift, plan=plan, cost=77, seconds=0, iterations=0, _problem=ShiftProblem()
+    )
+
+
+def all_rules(**changes):
+    """A written plan with choices, a shop, homes, returns, weight and dates.
+
+    van-1 leaves with 1, 2 and 3 (9 kg). At A it takes R1, R2 and the return 1 (12 kg) and leaves
+    1 and 2 (5 kg). 3 goes to the shop. It is reloaded at 41, waits for 4 until 60, and takes it
+    home. The second trip ends with R3 from B. The parcel 5 and the return R4 are left.
+    """
+    shift = town(
+        name="Wednesday",
+        depot=Depot(lat=59.40, lon=24.70, reload_minutes=5),
+        lockers=[
+            Locker("A", {"large": 1}, name="Põhja", lat=59.45, lon=24.70),
+            Locker("B", {}, name="Kalamaja", lat=59.45, lon=24.80),
+            Locker("C", {}, lat=59.42, lon=24.60),
+            Locker("S", None, kind="shop", lat=59.43, lon=24.65),
+            Locker("H", None, kind="home", lat=59.42, lon=24.78),
+            *(Locker(f"H{n}", None, kind="home", lat=59.41, lon=24.6 + n / 99) for n in range(3)),
+        ],
+        vans=[van(trips=2, max_kg=20, shift_minutes=200)],
+        parcels=[
+            Parcel("1", "small", ["A", "H0"], 50, kg=2, due=20),
+            Parcel("2", "small", ["B", "A"], 50, kg=3),
+            Parcel("3", "large", ["B", "C", "S"], 50, kg=4),
+            Parcel("4", "small", ["H"], 50, kg=1.5, ready=60),
+            Parcel("5", "small", ["H1", "C"], 7, kg=30),
+        ],
+        returns=[
+            *(Return(name, "small", "A", 9, kg=4) for name in ("R1", "R2", "1")),
+            Return("R3", "large", "B", 9),
+            Return("R4", "small", "C", 3, kg=25, required=True),
+        ],
+        min_choice_shares=[0.5, 0.6],
+        travel_minutes=[[10] * 9] * 9,
+    )
+    at_a = {"returns": ["R1", "R2", "1"], "compartments": ["small", "small"]}
+    steps = [
+        Stop("A", ["1", "2"], **at_a, arrival=10, departure=15),
+        Stop("S", ["3"], arrival=25, departure=26),
+        Reload("depot", arrival=36, departure=60),
+        Stop("H", ["4"], arrival=70, departure=71),
+        Stop("B", returns=["R3"], arrival=81, departure=82),
+    ]
+    plan = Plan(
+        [Route("van", steps, start=0, end=92, driving_minutes=60)],
+        undelivered=[Undelivered("5", "too_heavy", remedy="use a van that carries 30 kg")],
+        uncollected=[Undelivered("R4", "some_new_code", remedy="ask again", required=True)],
+        cost_parts={"vans": 5, "driving": 60, "penalties": 10},
+    )
+    shift = replace(shift, **changes)
+    return Result(
+        instance=shift, plan=plan, cost=75, seconds=0, iterations=0, _problem=ShiftProblem()
     )
 
 

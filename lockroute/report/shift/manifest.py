@@ -1,49 +1,105 @@
-"""A shift's manifest: a row for each parcel, in the order in which the vans unload them.
+"""A shift's manifest: a row for each parcel and return, in the order in which the vans handle them.
 
-Programs read columns and sheets by position, so new ones go last.
+Programs read columns and sheets by position, so new ones go last. They also count the cells of
+`parcel`, so a return's id has a column of its own.
 """
 
 from collections.abc import Iterator, Sequence
 
 from lockroute.report.sheets import Row, Sheet
 from lockroute.report.shift.day import Day, Round, VanTrip
+from lockroute.shift.instance import Locker, Parcel, Return
 
 _DELIVERY = (
     *("van", "stop", "arrival", "departure", "locker", "locker_name"),
     *("parcel", "size", "compartment", "load_order"),
 )
 _OF_TRIP = "trip", "depot", "trip_leaves"
-_LEFT_BEHIND = "parcel", "size", "lockers", "penalty", "required", "reason", "remedy"
+_BY_RULE = "choice", "first_choice", "redirected", "locker_kind", "return", "kg", "ready", "due"
+_LEFT_BEHIND = (
+    "parcel",
+    "size",
+    "lockers",
+    "penalty",
+    "required",
+    "reason",
+    "remedy",
+    "kg",
+    "ready",
+    "due",
+)
+_NOT_COLLECTED = (
+    "return",
+    "size",
+    "locker",
+    "locker_name",
+    "penalty",
+    "required",
+    "reason",
+    "remedy",
+    "kg",
+)
+_REDIRECTED = (
+    "parcel",
+    "first_choice",
+    "first_choice_name",
+    "choice",
+    "locker",
+    "locker_name",
+    "locker_kind",
+    "van",
+    "arrival",
+    "departure",
+)
 _VANS = (
     *("van", "type", "stops", "parcels", "cells", "leaves", "returns", "driving_minutes", "cost"),
     *("trips", "start_depot", "end_depot", "km", "duty_minutes", "break_starts", "break_ends"),
+    *("collected", "peak_kg", "max_kg"),
 )
 _TRIPS = (
     *("van", "trip", "depot", "reload_starts", "trip_leaves", "trip_ends", "end_depot"),
-    *("stops", "parcels", "cells"),
+    *("stops", "parcels", "cells", "collected", "peak_cells", "peak_kg", "max_kg", "ready"),
 )
-_LOADING = "depot", "trip_leaves", "van", "trip", "load_order", "parcel", "size", "stop", "locker"
+_LOADING = (
+    "depot",
+    "trip_leaves",
+    "van",
+    "trip",
+    "load_order",
+    "parcel",
+    "size",
+    "stop",
+    "locker",
+    "kg",
+    "ready",
+)
 _TIMES = {
     *("arrival", "departure", "leaves", "returns", "break_starts", "break_ends"),
-    *("reload_starts", "trip_leaves", "trip_ends"),
+    *("reload_starts", "trip_leaves", "trip_ends", "ready", "due"),
 }
 
 
 def table(day: Day) -> Sheet:
-    rows = [row for each in day.rounds for row in _of_van(day, each)] + _left_behind(day)
-    columns = (*_DELIVERY, "status", "required", "reason", "remedy", *_OF_TRIP)
-    return _sheet(day, "Manifest", columns, rows)
+    rows = [row for each in day.rounds for row in _of_van(day, each)]
+    columns = (*_DELIVERY, "status", "required", "reason", "remedy", *_OF_TRIP, *_BY_RULE)
+    return _headed(day, Sheet("Manifest", columns, rows + _left_behind(day) + _not_collected(day)))
 
 
 def sheets(day: Day) -> list[Sheet]:
     """If no van may reload, a van's own sheet is its loading list."""
     may_reload = any(van.trips > 1 for van in day.shift.vans)
-    return [
-        _sheet(day, "Vans", _VANS, [_overview(day, each) for each in day.rounds]),
-        _sheet(day, "Left behind", _LEFT_BEHIND, _left_behind(day)),
-        *(_sheet(day, x.name, (*_DELIVERY, *_OF_TRIP), _of_van(day, x)) for x in day.rounds),
+    vans = [Sheet(x.name, (*_DELIVERY, *_OF_TRIP, *_BY_RULE), _of_van(day, x)) for x in day.rounds]
+    book = [
+        Sheet("Vans", _VANS, [_overview(day, each) for each in day.rounds]),
+        Sheet("Left behind", _LEFT_BEHIND, _left_behind(day)),
+        *vans,
         *(_trip_sheets(day) if may_reload else ()),
     ]
+    if day.has_choices:
+        book.append(Sheet("Redirected", _REDIRECTED, _redirected(day, vans)))
+    if day.shift.returns:
+        book.append(Sheet("Not collected", _NOT_COLLECTED, _not_collected(day)))
+    return [_headed(day, sheet) for sheet in book]
 
 
 def _trip_sheets(day: Day) -> list[Sheet]:
@@ -52,18 +108,37 @@ def _trip_sheets(day: Day) -> list[Sheet]:
     trips.sort(key=lambda pair: (pair[1].depot.id, pair[1].departure))
     rows = [x for pair in trips for x in reversed([*_deliveries(day, *pair)]) if "parcel" in x]
     return [
-        _sheet(day, "Trips", _TRIPS, [_trip(day, *pair) for pair in trips]),
-        _sheet(day, "Loading", _LOADING, rows)._replace(page_by=("van", "trip")),
+        Sheet("Trips", _TRIPS, [_trip(day, *pair) for pair in trips]),
+        Sheet("Loading", _LOADING, rows, page_by=("van", "trip")),
     ]
 
 
-def _sheet(day: Day, title: str, columns: Sequence[str], rows: Sequence[Row]) -> Sheet:
-    """Without a clock, headers say so: `1:05` must not pass for five past one."""
+def _headed(day: Day, sheet: Sheet) -> Sheet:
+    """With the day's columns. Without a clock, they say so: `1:05` is not five past one."""
+    columns = [x for x in sheet.columns if _has_column(day, x)]
     if day.time.is_known:
-        return Sheet(title, columns, rows)
+        return sheet._replace(columns=columns)
     headers = {x: f"{x}_after_start" if x in _TIMES else x for x in columns}
-    renamed = [{header: row.get(x) for x, header in headers.items()} for row in rows]
-    return Sheet(title, list(headers.values()), renamed)
+    renamed = [{header: row.get(x) for x, header in headers.items()} for row in sheet.rows]
+    return sheet._replace(columns=list(headers.values()), rows=renamed)
+
+
+def _has_column(day: Day, column: str) -> bool:
+    """The columns of a rule are there only on days that have the rule."""
+    match column:
+        case "choice" | "first_choice" | "redirected":
+            return day.has_choices
+        case "locker_kind":
+            return bool(day.other_kinds)
+        case "return" | "collected" | "peak_cells":
+            return bool(day.shift.returns)
+        case "kg" | "peak_kg" | "max_kg":
+            return day.has_weights
+        case "ready":
+            return day.has_ready_times
+        case "due":
+            return day.has_due_times
+    return True
 
 
 def _overview(day: Day, each: Round) -> Row:
@@ -85,6 +160,9 @@ def _overview(day: Day, each: Round) -> Row:
         "duty_minutes": round(each.duty_minutes, 1),
         "break_starts": day.time(rest.start) if rest else None,
         "break_ends": day.time(rest.end) if rest else None,
+        "collected": each.num_returns,
+        "peak_kg": max(trip.heaviest.load for trip in each.trips),
+        "max_kg": each.van.max_kg,
     }
 
 
@@ -100,6 +178,11 @@ def _trip(day: Day, each: Round, trip: VanTrip) -> Row:
         "stops": len(trip.visits),
         "parcels": trip.num_parcels,
         "cells": each.num_cells,
+        "collected": trip.num_returns,
+        "peak_cells": trip.fullest.load,
+        "peak_kg": trip.heaviest.load,
+        "max_kg": each.van.max_kg,
+        "ready": day.time(trip.ready) if trip.ready else None,
     }
 
 
@@ -108,41 +191,81 @@ def _of_van(day: Day, each: Round) -> list[Row]:
 
 
 def _deliveries(day: Day, each: Round, trip: VanTrip) -> Iterator[Row]:
-    of_trip = _trip(day, each, trip)
+    of_trip = {x: y for x, y in _trip(day, each, trip).items() if x in ("van", *_OF_TRIP)}
     for visit in trip.visits:
         stop: Row = {
             **of_trip,
             "stop": visit.number,
             "arrival": day.time(visit.arrival),
             "departure": day.time(visit.departure),
-            "locker": visit.locker.id,
-            "locker_name": visit.locker.name,
+            **_place(visit.locker),
         }
-        if not visit.drops:  # The only or the quickest way on may lead through a locker.
+        if not visit.drops and not visit.returns:  # The way on may lead through a locker.
             yield {**stop, "status": "pass through"}
+        for item in visit.returns:
+            yield {**stop, **_return(item), "status": "collect"}
         for parcel, compartment, load_order in visit.drops:
+            rank = parcel.lockers.index(visit.locker.id)
             yield {
                 **stop,
-                "parcel": parcel.id,
-                "size": parcel.size,
+                **_parcel(day, parcel),
                 "compartment": compartment,
                 "load_order": load_order,
                 "status": "deliver",
-                "required": "yes" if parcel.required else None,
+                "choice": rank + 1,
+                "redirected": "yes" if rank else None,
             }
+
+
+def _redirected(day: Day, vans: Sequence[Sheet]) -> list[Row]:
+    rows = (row for sheet in vans for row in sheet.rows if row.get("redirected"))
+    return [{**x, "first_choice_name": day.lockers[str(x["first_choice"])].name} for x in rows]
 
 
 def _left_behind(day: Day) -> list[Row]:
     return [
         {
-            "parcel": parcel.id,
-            "size": parcel.size,
+            **_parcel(day, parcel),
             "lockers": "|".join(parcel.lockers),
-            "penalty": parcel.penalty,
             "status": "left behind",
-            "required": "yes" if parcel.required else None,
             "reason": reason,
             "remedy": remedy,
         }
         for parcel, reason, remedy in day.left_behind
     ]
+
+
+def _not_collected(day: Day) -> list[Row]:
+    return [
+        {
+            **_return(item),
+            **_place(day.lockers[item.locker]),
+            "status": "not collected",
+            "reason": reason,
+            "remedy": remedy,
+        }
+        for item, reason, remedy in day.uncollected
+    ]
+
+
+def _place(locker: Locker) -> Row:
+    return {"locker": locker.id, "locker_name": locker.name, "locker_kind": locker.kind}
+
+
+def _parcel(day: Day, parcel: Parcel) -> Row:
+    return {
+        **_item(parcel),
+        "parcel": parcel.id,
+        "first_choice": next(iter(parcel.lockers), None),
+        "ready": day.time(parcel.ready) if parcel.ready else None,
+        "due": None if parcel.due is None else day.time(parcel.due),
+    }
+
+
+def _return(item: Return) -> Row:
+    return {**_item(item), "return": item.id}
+
+
+def _item(item: Parcel | Return) -> Row:
+    required = "yes" if item.required else None
+    return {"size": item.size, "penalty": item.penalty, "required": required, "kg": item.kg}

@@ -1,6 +1,6 @@
 """A shift's day as places and tours."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lockroute.core.text import clipped
@@ -20,22 +20,37 @@ def network(day: Day) -> Network:
     return Network(places, tours, "locker", num_depots=len(depots), spreads_visits=True)
 
 
+def handled(parcels: int, returns: int) -> str:
+    return counted(parcels, "parcel") + (f", {counted(returns, 'return')}" if returns else "")
+
+
+def _if_returns(day: Day, **facts: int) -> dict[str, int]:
+    return facts if day.shift.returns else {}
+
+
+def _load(day: Day, trips: Sequence[VanTrip]) -> dict[str, float]:
+    weight = {"peak_kg": max(trip.heaviest.load for trip in trips)} if day.has_weights else {}
+    return {**_if_returns(day, collected=sum(trip.num_returns for trip in trips)), **weight}
+
+
 def _place(day: Day, fill: Fill) -> Place:
     locker, visits = fill.locker, [_visit(day, visit) for visit in fill.visits]
     first = visits[0] if visits else {}
     facts = {
-        "kind": "locker",
+        "kind": locker.kind,
         "id": locker.id,
         "name": locker.name,
         **{key: first.get(key) for key in ("van", "stop", "arrival", "arrival_minutes")},
         "parcels": fill.num_parcels,
-        "free": fill.num_free,
+        "free": None if locker.free is None else sum(locker.free.values()),
         "left_behind": fill.num_left_behind,
         "visits": visits,
+        **_if_returns(day, collected=fill.num_returns, not_collected=fill.num_uncollected),
     }
     calls = [f"stop {x.number} of {clipped(x.van)} at {day.time(x.arrival)}" for x in fill.visits]
-    news = f"{some_of(calls, 4)}, {counted(fill.num_parcels, 'parcel')}" if calls else "not visited"
-    return Place(locker, f"{day.name(locker)}: {news}", facts)
+    news = f"{some_of(calls, 4)}, {handled(fill.num_parcels, fill.num_returns)}"
+    caption = f"{day.name(locker)}: {news if calls else 'not visited'}"
+    return Place(locker, caption, facts, locker.kind)
 
 
 def _visit(day: Day, visit: Visit) -> dict[str, Any]:
@@ -46,6 +61,7 @@ def _visit(day: Day, visit: Visit) -> dict[str, Any]:
         "arrival": day.time(visit.arrival) if day.time.is_known else None,
         "arrival_minutes": round(visit.arrival, 2),
         "parcels": len(visit.drops),
+        **_if_returns(day, collected=len(visit.returns)),
     }
 
 
@@ -65,8 +81,9 @@ def _tour(day: Day, each: Round, index: Mapping[str, int]) -> Tour:
         "trips": len(trips),
         "start_depot": trips[0].facts["start_depot"],
         "end_depot": trips[-1].facts["end_depot"],
+        **_load(day, each.trips),
     }
-    caption = f"{counted(len(each.visits), 'stop')}, {counted(each.num_parcels, 'parcel')}"
+    caption = f"{counted(len(each.visits), 'stop')}, {handled(each.num_parcels, each.num_returns)}"
     return Tour(each.name, trips, caption, facts)
 
 
@@ -81,6 +98,7 @@ def _trip(day: Day, each: Round, trip: VanTrip, index: Mapping[str, int]) -> Tri
         "end_minutes": round(trip.end, 2),
         "start_depot": trip.depot.id,
         "end_depot": trip.goal.id if trip.goal else None,
+        **_load(day, [trip]),
     }
     caption = f"Trip {trip.number} at {day.time(trip.departure)}"
     if not trip.visits:

@@ -5,17 +5,23 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from lockroute.core.text import amount, clipped, duration, percent
-from lockroute.core.words import counted, some_of
+from lockroute.core.words import some_of
 from lockroute.report.network import Network
 from lockroute.report.sheets import Sheet
 from lockroute.report.shift import manifest
 from lockroute.report.shift.day import Day, Fill, Round
-from lockroute.report.shift.network import network
+from lockroute.report.shift.network import handled, network
 from lockroute.report.timeline import Kind, Lane, Span, Timeline
 from lockroute.report.view import Figure, View
+from lockroute.shift.choices import RankCount, rank_counts
 from lockroute.shift.explain import Reason
 from lockroute.shift.replanning.changes import Replanned
-from lockroute.shift.summary import travel_source
+from lockroute.shift.summary import (
+    broken_promises,
+    first_choice_misses,
+    travel_source,
+    visited_by_kind,
+)
 
 _REASONS: dict[str, str] = {
     Reason.SEARCH_ENDED: "The search ended before it found them a place",
@@ -31,6 +37,9 @@ _REASONS: dict[str, str] = {
     "too_far": "The vans have too few km left",
     "no_visit_left": "Their lockers may not be visited again",
     "not_worth_time": "Unloading them costs more paid time than it saves",
+    "too_heavy": "They are too heavy for the vans",
+    "too_late": "No van can deliver them by the time that they are due",
+    "not_ready": "They are not ready in time",
 }
 _BANDS = "Not visited", "Under 50%", "50 to 74%", "75 to 99%", "Full"
 
@@ -62,9 +71,8 @@ class ShiftView(View):
 
     @property
     def alerts(self) -> list[str]:
-        alerts = []
-        if missing := [clipped(name, 40) for name in self.result.missing]:
-            alerts.append(f"Required, but not delivered: {some_of(missing, 20)}.")
+        broken = broken_promises(self.day.shift, self.result.plan, 20)
+        alerts = [f"{heading}: {what}." for heading, what in broken]
         if isinstance(self.result, Replanned):
             changes = self.result.changes
             rewritten = dict.fromkeys([*changes.vans_rerouted, *changes.vans_retimed])
@@ -80,48 +88,80 @@ class ShiftView(View):
     def figures(self) -> list[Figure]:
         day = self.day
         delivered, parcels = sum(each.num_parcels for each in day.rounds), len(day.shift.parcels)
-        visited, stops = (
-            sum(bool(x.visits) for x in day.fills),
-            sum(len(x.visits) for x in day.fills),
-        )
-        revisits = f", in {stops:,} stops" if stops > visited else ""
         return [
             Figure("Delivered", f"{delivered:,}", f"{percent(delivered, parcels)} of {parcels:,}"),
             Figure("Left behind", f"{len(day.left_behind):,}", "for a later shift"),
-            Figure("Lockers visited", f"{visited:,}", f"of {len(day.fills):,}{revisits}"),
-            *self._fleet(delivered),
+            *self._service(),
+            *self._sites(),
+            *self._fleet(),
             self._cost(),
             *self._gap(),
         ]
 
+    @cached_property
+    def ranks(self) -> list[RankCount]:
+        return rank_counts(self.day.shift, self.result.plan)
+
+    @property
+    def first_choice_misses(self) -> str:
+        return first_choice_misses(self.day.shift, self.result.plan)
+
     @property
     def timeline(self) -> Timeline:
         lanes = [
-            Lane(x.name, colour, [*self._spans(x)], [(y.num_parcels, x.num_cells) for y in x.trips])
+            Lane(
+                x.name, colour, [*self._spans(x)], [(y.fullest.load, x.num_cells) for y in x.trips]
+            )
             for x, colour in zip(self.day.rounds, self.network.colours, strict=True)
         ]
         return Timeline(lanes, self.day.time, shows_starts=True)
 
     @property
     def fullest_first(self) -> list[Fill]:
-        return sorted(self.day.fills, key=lambda fill: (-fill.share, -fill.num_left_behind))
+        """Homes come last, and only those that are visited or where something is left."""
+        fills = (
+            x
+            for x in self.day.fills
+            if x.locker.kind != "home" or x.visits or x.num_left_behind or x.num_uncollected
+        )
+        return sorted(fills, key=lambda x: (x.locker.kind == "home", -x.share, -x.num_left_behind))
 
     @property
     def lockers_by_band(self) -> dict[str, int]:
+        """Of the lockers and shops whose room is limited."""
         counts = Counter(
             1 + sum(fill.share >= least for least in (0.5, 0.75, 1)) if fill.visits else 0
             for fill in self.day.fills
+            if fill.locker.kind != "home" and fill.locker.free is not None
         )
         return {name: counts[band] for band, name in enumerate(_BANDS)}
 
     @staticmethod
     def in_words(reason: str) -> str:
-        return _REASONS.get(reason, reason)
+        return _REASONS.get(reason) or reason.replace("_", " ").capitalize() or "No reason is given"
 
-    def _fleet(self, delivered: int) -> Iterator[Figure]:
+    def _service(self) -> Iterator[Figure]:
+        shift = self.day.shift
+        for first in self.ranks[:1]:
+            share = first.promised_share
+            note = "of all parcels" + (f", {percent(share, 1)} promised" if share else "")
+            yield Figure("First choice", percent(first.parcels, len(shift.parcels)), note)
+        if shift.returns:
+            collected, total = sum(x.num_returns for x in self.day.rounds), len(shift.returns)
+            note = f"{percent(collected, total)} of {total:,}"
+            yield Figure("Returns collected", f"{collected:,}", note)
+
+    def _sites(self) -> Iterator[Figure]:
+        for kind, (visited, total) in visited_by_kind(self.day.shift, self.result.plan).items():
+            stops = sum(len(x.visits) for x in self.day.fills if x.locker.kind == kind)
+            revisits = f", in {stops:,} stops" if stops > visited else ""
+            yield Figure(f"{kind.title()}s visited", f"{visited:,}", f"of {total:,}{revisits}")
+
+    def _fleet(self) -> Iterator[Figure]:
         rounds, time = self.day.rounds, self.day.time
-        cells = sum(x.num_cells for x in rounds for trip in x.trips if trip.num_parcels)
-        used = f"{percent(delivered, cells)} of cells used"
+        loads = [(trip.fullest.load, x.num_cells) for x in rounds for trip in x.trips]
+        cells = sum(room for load, room in loads if load)
+        used = f"{percent(sum(load for load, _ in loads), cells)} of cells used"
         if self.day.has_reloads:
             used = f"{sum(len(each.trips) for each in rounds):,} trips, {used}"
         yield Figure("Vans", f"{len(rounds):,}", used)
@@ -147,11 +187,15 @@ class ShiftView(View):
             if visit.waits:
                 caption = f"Waits until {name} opens at {day.time(visit.start)}"
                 yield Span("wait", visit.arrival, visit.start, caption)
-            what = f"{counted(len(visit.drops), 'parcel')}: {name}"
+            what = f"{handled(len(visit.drops), len(visit.returns))}: {name}"
             yield span("stop", visit.start, visit.departure, what)
         for trip in each.trips:
             if trip.arrival is not None:
                 what = f"loading trip {trip.number}: {day.name(trip.depot)}"
-                yield span("reload", trip.arrival, trip.departure, what)
+                reloaded = trip.departure if trip.waits_from is None else trip.waits_from
+                yield span("reload", trip.arrival, reloaded, what)
+            if trip.waits_from is not None:
+                what = f"waiting until the parcels of trip {trip.number} are ready"
+                yield span("wait", trip.waits_from, trip.departure, what)
         if each.rest:
             yield span("break", *each.rest, "break")
