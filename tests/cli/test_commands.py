@@ -6,8 +6,9 @@ import pytest
 
 import lockroute
 from lockroute import Parcel
+from lockroute.shift.instance import Return
 from tests.conftest import ROOT
-from tests.shifts import tiny
+from tests.shifts import tiny, van
 
 
 @pytest.fixture
@@ -44,6 +45,21 @@ def test_a_required_parcel_left_behind_is_named_and_the_plan_is_written(cli, day
     assert solved.exit_code == 1
     assert "NOT DELIVERED: Y" in solved.stdout
     assert lockroute.read("plan.json").routes[0].stops[0].parcels == ("X",)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"min_choice_shares": [1]}, "SERVICE LEVEL NOT MET: 1 of 2 parcels (50.0%)"),
+        ({"returns": [Return("R", "large", "A", 0, required=True)]}, "NOT COLLECTED: R"),
+    ],
+)
+def test_a_promise_that_cannot_be_kept_is_named_and_exits_with_1(cli, day, changes, message):
+    lockroute.write(tiny(vans=[van(cells={"small": 2})], **changes), day)
+    solved = cli("solve", day, "--iterations", 100, "--out", "plan.json")
+    assert solved.exit_code == 1
+    assert message in solved.stdout
+    assert lockroute.read("plan.json").routes[0].stops[0].parcels == ("P1",)
 
 
 def test_replanning_takes_pins_and_may_replace_its_own_plan(cli, day):

@@ -118,6 +118,33 @@ def test_the_report_shows_trips_depots_and_the_break(opened, tuesday):
     assert words(page, "#handout-2 h3") == "Loading list: bike-1, trip 2 of 2"
 
 
+def test_the_report_shows_choices_returns_weight_and_dates(opened, wednesday):
+    page = opened(wednesday)
+    assert words(page, "#choices tbody tr").startswith("1 2 40.0% 40.0% not met 50.0% 2 1 20.0%")
+    assert words(page, "#trips tbody tr") == (
+        "van-1 trip 1 08:00 3 3 4 of 4 after stop 1 16 of 20 after stop 1 "
+        "van-1 trip 2 09:00 09:00 waits 19 min 1 1 1 of 4 on leaving 1.50 of 20 on leaving"
+    )
+    assert words(page, "#not-collected summary") == "Some new code 1 return · penalty 3"
+    assert words(page, ".lockers td:first-child").endswith("S (shop) H1 (home) H (home)")
+    assert "Põhja A 2 of 4 2/3 0/1 3 of 3" in words(page, ".lockers")
+    signs = ".stop rect", ".stop polygon[points^='-16']", ".unvisited", ".unused-home"
+    assert [page.locator(sign).count() for sign in signs] == [1, 1, 1, 3]
+
+    page.get_by_role("link", name="van-1").first.click()
+    assert words(page, ".itinerary .ids") == (
+        "Take out 3 returns first small R1 R2 1 Then put in small 1due 08:20 2 "
+        "Hand over large 3 Hand over small 4 Take out 1 return large R3"
+    )
+    assert words(page, ".hours") == (
+        "Due: finish by 08:20 Wait until 09:00, when the last parcels are ready"
+    )
+    assert "Heaviest after stop 1, with 16 of 20 kg." in words(page, ".at-depot")
+    assert "Unload 3 returns. Take 1 parcel" in words(page, ".at-depot")
+    page.set_viewport_size({"width": 360, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
 def test_each_loaded_trip_gets_a_page(opened, tuesday):
     page = opened(tuesday)
     page.evaluate("window.print = () => {}")

@@ -56,3 +56,13 @@ def test_without_degrees_nothing_is_written(tmp_path):
     with pytest.raises(InputError, match=r"r\.geojson: GeoJSON needs lat and lon"):
         solved(tiny()).write_geojson(tmp_path / "r.geojson")
     assert not list(tmp_path.iterdir())
+
+
+def test_homes_and_shops_are_kinds_of_their_own_and_returns_are_counted(wednesday, tmp_path):
+    route, *others = (x["properties"] for x in features(wednesday, tmp_path))
+    sites = {x["id"]: x for x in others if "free" in x}
+    assert [(sites[x]["kind"], sites[x]["free"]) for x in "ASH"] == [
+        *(("locker", 1), ("shop", None), ("home", None))
+    ]
+    assert [(sites[x]["collected"], sites[x]["not_collected"]) for x in "AC"] == [(3, 0), (0, 1)]
+    assert (route["parcels"], route["collected"], route["peak_kg"]) == (4, 4, 16)

@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from lockroute import Plan, Route, Stop
 from lockroute.report.sheets import Sheet, to_xlsx
-from tests.report.days import HOSTILE, solved, town, two_depots
+from tests.report.days import HOSTILE, all_rules, solved, town, two_depots
 from tests.shifts import random_shift
 
 
@@ -80,6 +80,8 @@ def test_without_a_clock_every_time_column_says_so(tmp_path):
     for header, *rows in workbook(two_depots(starts_at=None), tmp_path).values():
         times = {x for row in rows for x, cell in zip(header, row, strict=True) if ":" in str(cell)}
         assert times == {x for x in header if x.endswith("_after_start")}
+    header = list(csv_rows(all_rules(starts_at=None), tmp_path)[0])
+    assert header[-2:] == ["ready_after_start", "due_after_start"]
 
 
 @pytest.mark.parametrize(
@@ -146,4 +148,46 @@ def test_sheet_titles_are_ones_that_excel_accepts():
     assert book.sheetnames == [
         *("Vans", "VANS (2)", "a_b_1_", "_q_", "History (2)", "_"),
         *("x" * 31, "x" * 27 + " (2)"),
+    ]
+
+
+def test_redirected_parcels_are_marked_and_have_a_sheet(wednesday, tmp_path):
+    rows = [row for row in csv_rows(wednesday, tmp_path) if row["parcel"]]
+    assert [(x["parcel"], x["choice"], x["first_choice"], x["redirected"]) for x in rows] == [
+        *(("1", "1", "A", ""), ("2", "2", "B", "yes"), ("3", "3", "B", "yes")),
+        *(("4", "1", "H", ""), ("5", "", "H1", "")),
+    ]
+    assert workbook(wednesday, tmp_path)["Redirected"][1:] == [
+        ["2", "B", "Kalamaja", 2, "A", "Põhja", "van-1", "08:10", "08:15", "locker"],
+        ["3", "B", "Kalamaja", 3, "S", "", "van-1", "08:25", "08:26", "shop"],
+    ]
+
+
+def test_returns_come_before_a_stops_parcels_and_are_not_counted_as_parcels(wednesday, tmp_path):
+    rows = csv_rows(wednesday, tmp_path)
+    assert [f"{x['status']} {x['locker']} {x['parcel']}/{x['return']}" for x in rows] == [
+        *("collect A /R1", "collect A /R2", "collect A /1", "deliver A 1/", "deliver A 2/"),
+        *("deliver S 3/", "deliver H 4/", "collect B /R3", "left behind  5/"),
+        "not collected C /R4",
+    ]
+    sheets = workbook(wednesday, tmp_path)
+    assert sheets["Not collected"][1:] == [
+        ["R4", "small", "C", "", 3, "yes", "some_new_code", "ask again", 25]
+    ]
+    assert [row[5] for row in sheets["Loading"][1:]] == ["3", "2", "1", "4"]
+
+
+def test_weights_and_dates_come_after_the_other_columns(wednesday, tmp_path):
+    rows = [row for row in csv_rows(wednesday, tmp_path) if row["status"] == "deliver"]
+    assert list(rows[0])[16:] == [
+        *("trip_leaves", "choice", "first_choice", "redirected", "locker_kind", "return"),
+        *("kg", "ready", "due"),
+    ]
+    assert [(x["compartment"], float(x["kg"]), x["ready"], x["due"]) for x in rows] == [
+        *(("small", 2, "", "08:20"), ("small", 3, "", ""), ("", 4, "", ""), ("", 1.5, "09:00", "")),
+    ]
+    assert [row[10:] for row in workbook(wednesday, tmp_path)["Trips"]] == [
+        ["collected", "peak_cells", "peak_kg", "max_kg", "ready"],
+        [3, 4, 9 + 12 - 5, 20, ""],
+        [1, 1, 1.5, 20, "09:00"],
     ]

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from lockroute import Depot, Locker, Parcel
+from lockroute import Depot, Locker, Parcel, Plan, Route, Stop
 from lockroute.core.text import TimeOfDay, percent
 from lockroute.core.travel import great_circle_km
 from lockroute.report.network import Network, Place, Tour, Trip
@@ -13,7 +13,7 @@ from lockroute.report.outputs import view_of
 from lockroute.report.routemap import route_map
 from lockroute.report.timeline import Lane, Span, Timeline
 from lockroute.shift.explain import Reason
-from tests.report.days import solved, town, two_depots, unplaced
+from tests.report.days import all_rules, solved, town, two_depots, unplaced
 from tests.shifts import tiny, van
 
 
@@ -149,7 +149,49 @@ def test_a_bound_becomes_a_figure(monday):
 
 
 def test_every_reason_has_words(monday):
-    assert all(view_of(monday).in_words(reason) != reason for reason in Reason)
+    in_words = view_of(monday).in_words
+    assert in_words("some_new_code") == "Some new code"
+    assert all(in_words(x).lower() != x.replace("_", " ") for x in Reason)
+
+
+def test_broken_promises_are_flagged(html, wednesday):
+    assert re.findall(r'role="alert">(.*)</p>', html(wednesday)) == [
+        "Required, but not collected: R4.",
+        "Service level not met: 2 of 5 parcels (40.0%) get their first choice, "
+        "against 3 (50.0%) promised.",
+    ]
+
+
+def test_figures_count_homes_apart_and_cells_at_the_fullest(wednesday):
+    assert view_of(wednesday).figures[2:8] == [
+        ("First choice", "40.0%", "of all parcels, 50.0% promised"),
+        ("Returns collected", "4", "80.0% of 5"),
+        ("Lockers visited", "2", "of 3"),
+        ("Shops visited", "1", "of 1"),
+        ("Homes visited", "1", "of 4"),
+        ("Vans", "1", "2 trips, 62.5% of cells used"),
+    ]
+
+
+def test_returns_take_time_and_a_van_waits_for_parcels_after_its_reload(wednesday):
+    (lane,) = view_of(wednesday).timeline.lanes
+    assert [span[:3] for span in lane.spans[1:]] == [
+        *(("stop", 10, 15), ("stop", 25, 26), ("stop", 70, 71), ("stop", 81, 82)),
+        *(("reload", 36, 41), ("wait", 41, 60)),
+    ]
+
+
+def test_a_returns_id_stays_text(html, wednesday):
+    returns = [replace(x, id="<img src=x>") for x in wednesday.instance.returns[:1]]
+    route = Route("van", [Stop("A", returns=["<img src=x>"])])
+    page = html(replace(all_rules(returns=returns), plan=Plan([route])))
+    assert "<bdi>&lt;img" in page
+    assert "<img" not in page
+
+
+def test_a_day_without_a_rule_says_nothing_of_it(html, tuesday):
+    text = html(tuesday).split("<body>")[1].split("<script>")[0]
+    assert not re.search(r"(?i)choice|return|\bkg\b|ready|\bdue\b|home|shop", text)
 
 
 def test_a_share_is_never_rounded_to_all_or_nothing():

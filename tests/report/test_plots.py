@@ -57,3 +57,10 @@ def test_without_matplotlib_the_error_says_what_to_install(monday, monkeypatch):
     for plot in monday.plot_routes, monday.plot_convergence:
         with pytest.raises(ImportError, match="`plots` extra: pip install matplotlib"):
             plot()
+
+
+def test_homes_and_shops_have_signs_and_unvisited_homes_are_dots(pyplot, wednesday):
+    ax = wednesday.plot_routes()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["van-1", "home", "shop"]
+    points = [(x.get_marker(), len(x.get_xdata())) for x in ax.lines if x.get_linestyle() == "None"]
+    assert {(".", 3), ("o", 1)} <= {each for each in points if isinstance(each[0], str)}

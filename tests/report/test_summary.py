@@ -1,6 +1,8 @@
 from dataclasses import replace
 
-from tests.report.days import two_depots
+import pytest
+
+from tests.report.days import all_rules, two_depots
 
 
 def test_each_van_has_its_times_trips_and_depots(tuesday):
@@ -30,3 +32,43 @@ def test_many_vans_with_long_names_fit_a_screen(tuesday):
     routes = [replace(tuesday.plan.routes[0], name=f"{n}{'x' * 50}") for n in range(100)]
     lines = str(replace(tuesday, plan=replace(tuesday.plan, routes=routes))).splitlines()
     assert max(map(len, lines[: lines.index("and 70 more")])) <= 80
+
+
+def test_the_first_line_counts_each_kind_of_site_and_the_returns(wednesday):
+    assert str(wednesday).splitlines()[0] == (
+        "Wednesday: 1 van, 2 of 3 lockers, 1 of 1 shop, 1 of 4 homes, "
+        "4 of 5 parcels delivered, 4 of 5 returns collected"
+    )
+
+
+def test_each_rank_has_its_share_of_all_parcels_beside_the_promise(wednesday):
+    assert str(wednesday).split("\n\n")[2].splitlines() == [
+        "Choice  Parcels  Share  With higher choices  Promised",
+        "     1        2  40.0%                40.0%     50.0%",
+        "     2        1  20.0%                60.0%     60.0%",
+        "     3        1  20.0%                80.0%",
+        "Shares are of all 5 parcels, those left behind included.",
+        "First choice missed by 3 of 4 flexible parcels: 2 redirected, 1 left behind.",
+    ]
+
+
+def test_choices_are_shown_without_a_promise_but_not_without_alternatives(monday):
+    assert "Choice  Parcels  Share\n" in str(all_rules(min_choice_shares=[]))
+    assert "choice" not in str(monday).lower()
+
+
+@pytest.mark.parametrize(
+    ("shares", "unmet"),
+    [([], []), ([0.4, 0.6, 0.8], []), ([0.41], [(1, 3, 2)]), ([0, 0.7, 1], [(2, 4, 3), (3, 5, 4)])],
+)
+def test_a_service_level_that_is_not_met_is_named(shares, unmet):
+    result = all_rules(min_choice_shares=shares)
+    assert list(result.shortfalls) == unmet
+    assert str(result).count("SERVICE LEVEL NOT MET") == len(unmet)
+
+
+def test_returns_that_are_left_have_reasons_and_required_ones_are_missing(wednesday):
+    assert wednesday.missing == ("R4",)
+    assert "Not collected: 1 return\n      1  some new code (R4: ask again)" in str(wednesday)
+    assert "REQUIRED, BUT NOT COLLECTED: R4" in str(wednesday)
+    assert "NOT DELIVERED" not in str(wednesday)

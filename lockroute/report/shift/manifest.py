@@ -29,27 +29,12 @@ _LEFT_BEHIND = (
     "due",
 )
 _NOT_COLLECTED = (
-    "return",
-    "size",
-    "locker",
-    "locker_name",
-    "penalty",
-    "required",
-    "reason",
-    "remedy",
-    "kg",
+    *("return", "size", "locker", "locker_name"),
+    *("penalty", "required", "reason", "remedy", "kg"),
 )
 _REDIRECTED = (
-    "parcel",
-    "first_choice",
-    "first_choice_name",
-    "choice",
-    "locker",
-    "locker_name",
-    "locker_kind",
-    "van",
-    "arrival",
-    "departure",
+    *("parcel", "first_choice", "first_choice_name", "choice", "locker", "locker_name"),
+    *("van", "arrival", "departure", "locker_kind"),
 )
 _VANS = (
     *("van", "type", "stops", "parcels", "cells", "leaves", "returns", "driving_minutes", "cost"),
