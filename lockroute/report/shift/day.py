@@ -271,8 +271,10 @@ class Day:
     @staticmethod
     def name(site: Site) -> str:
         """That of a shop or a home says which it is."""
-        kind = f" ({site.kind})" if isinstance(site, Locker) and site.kind != "locker" else ""
-        return clipped(site.name or site.id) + kind
+        name = clipped(site.name or site.id)
+        if not isinstance(site, Locker) or site.kind == "locker":
+            return name
+        return name if name.startswith(f"{site.kind}-") else f"{name} ({site.kind})"
 
     @staticmethod
     def by_reason(items: Sequence[LeftBehind[Item]]) -> Mapping[str, list[LeftBehind[Item]]]:
