@@ -12,7 +12,7 @@ from lockroute.report.network import Network, Place, Tour, Trip
 from lockroute.report.outputs import view_of
 from lockroute.report.routemap import route_map
 from lockroute.report.timeline import Lane, Span, Timeline
-from lockroute.shift.explain import Reason
+from lockroute.shift.remedies import Reason
 from tests.report.days import all_rules, solved, town, two_depots, unplaced
 from tests.shifts import tiny, van
 

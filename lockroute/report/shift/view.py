@@ -14,7 +14,7 @@ from lockroute.report.shift.network import handled, network
 from lockroute.report.timeline import Kind, Lane, Span, Timeline
 from lockroute.report.view import Figure, View
 from lockroute.shift.choices import RankCount, rank_counts
-from lockroute.shift.explain import Reason
+from lockroute.shift.remedies import Reason
 from lockroute.shift.replanning.changes import Replanned
 from lockroute.shift.summary import (
     broken_promises,
@@ -32,14 +32,15 @@ _REASONS: dict[str, str] = {
     Reason.FITS_NO_COMPARTMENT: "No free compartment is large enough",
     Reason.LOCKERS_UNREACHABLE: "Their lockers cannot be reached",
     Reason.FITS_NO_VAN: "No van can carry them",
-    "van_barred": "There is no van that may call at their lockers",
-    "wrong_depot": "No trip from their depot can take them",
-    "too_far": "The vans have too few km left",
-    "no_visit_left": "Their lockers may not be visited again",
-    "not_worth_time": "Unloading them costs more paid time than it saves",
-    "too_heavy": "They are too heavy for the vans",
-    "too_late": "No van can deliver them by the time that they are due",
-    "not_ready": "They are not ready in time",
+    Reason.VAN_BARRED: "There is no van that may call at their lockers",
+    Reason.WRONG_DEPOT: "No trip from their depot can take them",
+    Reason.TOO_FAR: "The vans have too few km left",
+    Reason.NO_VISIT_LEFT: "Their lockers may not be visited again",
+    Reason.NOT_WORTH_TIME: "Unloading them costs more paid time than it saves",
+    Reason.NOT_WORTH_CHOICE: "The choices that have room cost more than they save",
+    Reason.TOO_HEAVY: "The vans cannot take their weight",
+    Reason.TOO_LATE: "No van can deliver them by the time that they are due",
+    Reason.NOT_READY: "They are not ready in time",
 }
 _BANDS = "Not visited", "Under 50%", "50 to 74%", "75 to 99%", "Full"
 
