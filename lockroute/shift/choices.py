@@ -18,6 +18,19 @@ class Shortfall(NamedTuple):
     served: int
 
 
+class RankCount(NamedTuple):
+    """`parcels` got their locker of this `rank`, and `served` got that one or a higher choice."""
+
+    rank: int
+    parcels: int
+    served: int
+    promised_share: float | None
+
+
+def is_flexible(parcel: Parcel) -> bool:
+    return len(set(parcel.lockers)) > 1
+
+
 def has_choice_costs(shift: Shift) -> bool:
     return any(shift.choice_costs) or any(parcel.choice_costs for parcel in shift.parcels)
 
@@ -49,3 +62,13 @@ def shortfalls(shift: Shift, plan: Plan) -> list[Shortfall]:
     served = accumulate(counts[rank] for rank in range(len(promised)))
     rows = map(Shortfall, range(1, len(promised) + 1), promised, served)
     return [row for row in rows if row.served < row.promised]
+
+
+def rank_counts(shift: Shift, plan: Plan) -> list[RankCount]:
+    """For the first two ranks, and any other that is used or promised. Empty without choices."""
+    promised = dict(enumerate(shift.min_choice_shares))
+    ranks = {*promised, *((0, 1) if any(map(is_flexible, shift.parcels)) else ())}
+    counts = Counter(ranks_of(shift, plan).values() if ranks else ())
+    shown = sorted({*ranks, *counts})
+    served = accumulate(counts[rank] for rank in shown)
+    return [RankCount(x, counts[x], y, promised.get(x)) for x, y in zip(shown, served, strict=True)]
