@@ -18,6 +18,7 @@ from lockroute.shift.solution import objective
 # Measured on one core, with a margin.
 _WRITE_UP_SECONDS_PER_PARCEL = 9e-6
 _PROOF_SECONDS, _PROOF_SECONDS_PER_OPTION = 0.04, 3e-5
+_TIE_SECONDS_PER_OPTION, _TIE_SHARE = 1e-4, 0.02
 _DUTY_SHARE = 0.2  # Of the time to finish.
 
 
@@ -32,19 +33,27 @@ def rank(shift: Shift, plan: Plan) -> float:
 
 def finished(shift: Shift, plan: Plan, budget: Budget) -> Plan:
     """Loads the routes exactly, lets higher choices win ties, and explains what is left."""
-    arrays, budget = arrays_of(shift), budget.part(keeping=_write_up_seconds(shift))
+    for_ties = _tie_seconds(shift, math.inf if budget.seconds is None else budget.seconds)
+    arrays, budget = arrays_of(shift), budget.part(keeping=_write_up_seconds(shift) + for_ties)
     solution = with_least_duty(arrays, to_solution(shift, plan), budget.part(_DUTY_SHARE))
     if _is_hopeless(shift, budget.seconds_left):
         budget = budget.part(0.0)
     solution = as_ranked(shift, finalised(arrays, solution, budget))
     if is_redirecting(ranked := arrays_of(shift, ranked=True), solution):
-        solution = preferred(ranked, solution)
+        solution = preferred(ranked, solution, for_ties)
     return explained(shift, solution)
 
 
 def seconds_to_finish(shift: Shift, seconds: float) -> float:
     proof = min(_PROOF_SECONDS + _proof_seconds(shift), seconds / 10)
-    return 2 * _write_up_seconds(shift) + (0.0 if _is_hopeless(shift, proof) else proof)
+    proof = 0.0 if _is_hopeless(shift, proof) else proof
+    return 2 * _write_up_seconds(shift) + _tie_seconds(shift, seconds) + proof
+
+
+def _tie_seconds(shift: Shift, seconds: float) -> float:
+    arrays = arrays_of(shift)
+    num_alternatives = len(arrays.option_visit) - len(arrays.group_size)
+    return min(_TIE_SECONDS_PER_OPTION * max(num_alternatives, 0), _TIE_SHARE * seconds)
 
 
 def _write_up_seconds(shift: Shift) -> float:

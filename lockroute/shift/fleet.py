@@ -22,6 +22,7 @@ VAN = layout(
     shift_minutes=Real,  # No more than it is available for.
     available_from=Real,
     available_until=Real,
+    latest_start=Real,  # The same, unless the search wants the van to be back early.
     max_km=Real,
     max_kg=Real,  # Infinite too if it could carry everything at once.
     break_minutes=Real,
@@ -67,6 +68,7 @@ def fleet_of(shift: Shift) -> tuple[Records, Ints]:
         shift_minutes=np.minimum([van.shift_minutes for van in vans], np.diff(available)[:, 0]),
         available_from=available[:, 0],
         available_until=available[:, 1],
+        latest_start=available[:, 1],
         max_km=[math.inf if van.max_km is None else van.max_km for van in vans],
         max_kg=[math.inf if x.max_kg is None or x.max_kg >= total_kg else x.max_kg for x in vans],
         break_minutes=[rule.minutes for rule in breaks],

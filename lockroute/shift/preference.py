@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.instance import Shift
-from lockroute.shift.loading.loader import loaded
+from lockroute.shift.loading.loader import Loader
+from lockroute.shift.route.state import WORK_A_SECOND
 from lockroute.shift.solution import (
     Solution,
     is_better,
@@ -29,11 +30,16 @@ def is_redirecting(ranked: ShiftArrays, solution: Solution) -> bool:
     return bool(ranked.option_rank[solution.placed > 0].any())
 
 
-def preferred(ranked: ShiftArrays, solution: Solution) -> Solution:
-    """A loading of the same tours that costs no more, in which no chain leads to higher choices."""
+def preferred(ranked: ShiftArrays, solution: Solution, seconds: float) -> Solution:
+    """A loading of the same tours that costs no more, with higher choices.
+
+    Chains get about so many `seconds`. However few, no parcel misses a higher choice that has room.
+    """
     cost = objective(ranked, solution)
     largest = max(cost, (ranked.group_count * ranked.group_mean_worth).max())
     unit = max(_TIE * plain_cost(ranked, cost) / len(ranked.worth), _PRECISION * largest) or _TIE
     priced = replace(ranked, option_cost=ranked.option_cost + unit * tie_prices(ranked))
-    found = loaded(priced, solution)
+    loader = Loader(priced)
+    loader.state.rules.patience += int(seconds * WORK_A_SECOND)
+    found = loader.mended(solution)
     return found if is_better(ranked, found, solution) else solution

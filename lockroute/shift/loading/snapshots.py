@@ -27,8 +27,6 @@ from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution
 
-# For chains to cheaper choices. After that, parcels move only straight into free room.
-_LEAST_WORK, _WORK_PER_OPTION = 200_000, 100
 
 
 class Snapshot(NamedTuple):
@@ -91,7 +89,7 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
 
     is_valid = is_better = shed(state, False)
     conclude(state, is_valid)
-    last_work = state.tally.work + _LEAST_WORK + _WORK_PER_OPTION * len(state.placed)
+    last_work = state.tally.work + state.rules.patience
     while is_better:  # A pass that costs the same is kept: it may add parcels with no penalty.
         cost = cost_of(state.tally)
         rounding = 1e-12 * abs(cost) + 1e-300

@@ -15,6 +15,7 @@ from lockroute.shift.route.segments import (
     SLACK,
     Segment,
     availability,
+    departure,
     joined,
     overrun,
     stay_within,
@@ -63,14 +64,14 @@ def _try_all(
 ) -> None:
     van = network.vans[van_type]
     time_tour(network, scheduler, van_type, steps, counts, tour, times)
-    tail, leg = availability(van, 0.0), 0.0
+    tail, leg = availability(van), 0.0
     for index in range(len(steps) - 1, -1, -1):
         step = scheduler.steps[index]
         tail = joined(step_within(step, network.spans, step.span), leg, tail)
         leg = step.leg + van.break_minutes * step.is_after_break
         store(tails, index, tail)
 
-    head, here = availability(van, tour.ready), van.start
+    head, here = departure(van, tour.ready), van.start
     for index in range(len(steps)):
         step, there, tail = scheduler.steps[index], times[index].place, stored(tails, index)
         rest = van.break_minutes * step.is_after_break

@@ -16,6 +16,7 @@ from lockroute.shift.route.segments import (
     SLACK,
     Segment,
     availability,
+    departure,
     duty,
     joined,
     overrun,
@@ -81,7 +82,7 @@ def best_schedule(
 ) -> Schedule:
     """The least duty, leaving when `ready`. If none is on time, one that is not far from it."""
     steps, labels, segments = scheduler.steps, scheduler.labels, scheduler.segments
-    store(segments, 0, availability(van, ready))
+    store(segments, 0, departure(van, ready))
     dawn = max(van.available_from, ready)
     labels[0].is_rested, first, end = False, 0, 1
     for index in range(num_steps):
@@ -89,7 +90,7 @@ def best_schedule(
 
     best, least_over, least_duty, earliest = first, math.inf, math.inf, math.inf
     for label in range(first, end):
-        whole = joined(stored(segments, label), 0.0, availability(van, 0.0))
+        whole = joined(stored(segments, label), 0.0, availability(van))
         over = overrun(whole, _longest_duty(van, labels[label].is_rested))
         minutes, start = duty(whole), min(whole.latest_start, whole.earliest_end - whole.work)
         is_tied = minutes < least_duty + SLACK and (

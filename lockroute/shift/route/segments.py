@@ -46,9 +46,16 @@ def stay(minutes: float) -> Segment:
 
 
 @inlined
-def availability(van: Record, ready: float) -> Segment:
-    """The first segment of a route, whose parcels are `ready` then. Also the last."""
-    return stay_within(0.0, max(van.available_from, ready), van.available_until)
+def departure(van: Record, ready: float) -> Segment:
+    """The first segment of a route, whose first parcels are `ready` then."""
+    dawn = max(van.available_from, ready)
+    return Segment(0.0, dawn, van.latest_start, dawn - van.available_until)
+
+
+@inlined
+def availability(van: Record) -> Segment:
+    """The last segment of a route."""
+    return stay_within(0.0, van.available_from, van.available_until)
 
 
 @inlined

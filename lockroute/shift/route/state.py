@@ -21,6 +21,7 @@ from lockroute.shift.route.timetable import network_of
 
 NOWHERE = 0
 NONE = -1
+WORK_A_SECOND = 50_000_000  # Roughly; see `TALLY`.
 
 VISIT = layout(
     trip=Row,
@@ -168,6 +169,7 @@ RULES = layout(  # A day pays only for the rules that its flags name.
     dearest_choice=Real,
     share_bonus=Real,
     usual_kg=Real,
+    patience=Stamp,  # The work for chains to cheaper choices when a whole solution is loaded.
     num_named=Index,  # Routes 1 to this one are the vans of an earlier plan.
     num_sizes=Index,
     num_lockers=Index,
@@ -356,6 +358,7 @@ def _rules(arrays: ShiftArrays) -> Record:
         move_cost=arrays.move_cost,
         least_worth=arrays.worth.min(initial=np.inf),
         share_bonus=arrays.share_bonus,
+        patience=200_000 + 50 * len(arrays.option_visit),
         usual_kg=weights.mean(where=weights > 0) if arrays.has_weights else 1.0,
         num_named=len(arrays.named),
         num_sizes=arrays.num_sizes,

@@ -16,6 +16,7 @@ from lockroute.shift.route.segments import (
     SLACK,
     Segment,
     availability,
+    departure,
     duty,
     joined,
     overrun,
@@ -79,7 +80,7 @@ def _time_route(state: State, index: int) -> None:
         _choose(state, index, ready) if len(state.steps) else (NONE, 0.0, 0.0)
     )
 
-    head, pace, step = availability(van, ready), van.time_factor, 0
+    head, pace, step = departure(van, ready), van.time_factor, 0
     for rank in range(route.num_trips):
         trip = lineup[rank]
         stops, legs, length = state.stops[trip], state.legs[trip], state.trips[trip].length
@@ -147,7 +148,7 @@ def _trip_end(state: State, index: int) -> Segment:
     if trip.rank + 1 < state.routes[trip.route].num_trips:
         following = state.trips[state.lineups[trip.route, trip.rank + 1]]
         return reloading(state.reload_minutes[following.depot], following.ready)
-    return availability(state.vans[state.routes[trip.route].van], 0.0)
+    return availability(state.vans[state.routes[trip.route].van])
 
 
 @kernel

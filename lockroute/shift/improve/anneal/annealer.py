@@ -7,14 +7,14 @@ import numpy as np
 
 from lockroute.core.method import Run
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.improve.anneal.fleets import Fleet, cut_down, is_tight
+from lockroute.shift.improve.anneal.fleets import Fleet, cut_down, is_tight, waits_for_parcels
 from lockroute.shift.improve.anneal.loop import anneal
 from lockroute.shift.improve.anneal.search import new_search
 from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.loading.snapshots import from_snapshot, to_snapshot
-from lockroute.shift.route.state import set_choice_costs
+from lockroute.shift.route.state import WORK_A_SECOND, set_choice_costs
 from lockroute.shift.solution import (
     Solution,
     is_better,
@@ -25,7 +25,7 @@ from lockroute.shift.solution import (
     unloaded,
 )
 
-_BATCH_WORK = 500_000  # About 10 ms: then Python sees the clock and Ctrl-C, and cools a little.
+_BATCH_WORK = WORK_A_SECOND // 100  # Then Python sees the clock and Ctrl-C, and cools a little.
 _MIN_BATCHES = 300  # So that a small iteration limit still cools smoothly.
 _QUENCH_SHARE = 0.1  # Of a round: its end, in which the temperature also falls to zero.
 _REACH_WITH_HOURS = 1.0
@@ -113,6 +113,8 @@ class Annealer:
         start = self._keep(self._resume(cut_down(arrays, start, fleet) if fleet else start))
         withheld = arrays.van_count - fleet if fleet else 0
         self.state.num_free[:] -= withheld
+        if is_short_of_time and waits_for_parcels(arrays).any():  # Paid waiting tells against vans.
+            fewest_routes = len(start.tours)
         dials.fewest_routes = sum(fleet) if fleet else fewest_routes
         hot = self.settings.start_temperature * max(dials.hop_cost, self._mean_leg_cost())
         cold = self.settings.end_temperature * dials.hop_cost
@@ -183,6 +185,9 @@ class Annealer:
         vans.cost_per_paid_minute = real.cost_per_paid_minute + extra_wage
         vans.shift_minutes = real.shift_minutes * (1 + overtime)
         vans.available_until = real.available_until + real.shift_minutes * overtime
+        vans.latest_start = vans.available_until
+        if overtime or extra_wage >= self.survey.shadow_price * 1e-3:
+            vans.latest_start = np.where(waits_for_parcels(self.arrays), real.available_from, vans.latest_start)
         self.state.rules.has_wages = vans.cost_per_paid_minute.any()
         loaded = self.loader.top_up(Solution(solution.tours, solution.placed))
         loaded = loaded or self.loader.mended(fallback or self.best)

@@ -4,6 +4,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from lockroute.core.types import Bools
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.construct.single_trips import usual_trips
 from lockroute.shift.solution import Solution, loaded_totals, visit_counts
@@ -60,7 +61,16 @@ def is_tight(arrays: ShiftArrays, solution: Solution, fleet: Fleet | None = None
     if not arrays.has_reloads or arrays.named or not solution.tours:
         return False
     minutes = np.array(fleet or fleet_of(arrays, solution)) @ arrays.vans.shift_minutes
-    return bool(loaded_totals(arrays, solution).duty.sum() >= _TIGHT * minutes)
+    found, vans = loaded_totals(arrays, solution), [tour.van for tour in solution.tours]
+    idle = (found.start - arrays.vans.available_from[vans]) * waits_for_parcels(arrays)[vans]
+    return bool((found.duty + idle).sum() >= _TIGHT * minutes)
+
+
+def waits_for_parcels(arrays: ShiftArrays) -> Bools:
+    """For each type of van, whether only the part of its day after the last wave is scarce."""
+    vans = arrays.vans
+    is_fixed = vans.available_until - vans.available_from <= vans.shift_minutes
+    return np.asarray(is_fixed & (vans.available_from < arrays.group_ready.max(initial=0.0)))
 
 
 def cut_down(arrays: ShiftArrays, solution: Solution, fleet: Fleet) -> Solution:

@@ -87,7 +87,7 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
 def _price_shares(state: State, search: Search) -> None:
     """Raises the price of a shortfall while there is one, and lowers it more slowly otherwise."""
     dials, tally = search.dials, state.tally
-    price = dials.share_price * (1 + dials.share_step * (_RISE if tally.shortfall else -1))
+    price = dials.share_price * (1 + dials.share_step * (dials.x[4] if tally.shortfall else -1))
     price = min(max(price, 1e-3 * dials.hop_cost), state.rules.share_bonus)
     tally.share_price = dials.share_price = price
     for share in state.shares:
@@ -102,7 +102,7 @@ def _may_pay(state: State, search: Search, limit: float) -> bool:
     if cost_of(tally) < limit:
         return True
     is_hopeful = tally.transport + min(tally.penalty, tally.former_penalty) < limit
-    return bool(is_hopeful and uniform(search.stream) < _RESCUE)
+    return bool(is_hopeful and uniform(search.stream) < search.dials.x[3])
 
 
 @kernel
@@ -140,6 +140,8 @@ def _draw_move(state: State, search: Search) -> None:
     move.is_eager = uniform(stream) < 0.05
     move.is_bold = uniform(stream) < dials.boldness
     move.is_by_parcel = dials.by_parcel > 0 and uniform(stream) < dials.by_parcel
+    if state.rules.has_dates:
+        move.undating = 2 * uniform(stream) if uniform(stream) < dials.x[1] else 0.0
     move.forced_load, move.may_open, move.is_reshaped = 0.0, True, False
     move.num_pooled = move.num_nearby = move.num_hosts = move.skipped = 0
 

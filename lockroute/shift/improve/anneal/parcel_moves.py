@@ -44,7 +44,7 @@ def loosen(state: State, search: Search) -> None:
         if slot < num_near and index != move.skipped:
             if not was_made or (is_shared and uniform(stream) < attraction):
                 _pull(state, search, visit)
-            is_kept = is_kept or (is_shared and uniform(stream) < _KEEP_OPEN)
+            is_kept = is_kept or (is_shared and uniform(stream) < search.dials.x[5])
             is_kept = is_kept or (not was_made and index == move.seed and uniform(stream) < 0.5)
         if is_kept:
             search.pool[num_kept] = search.pool[slot]

@@ -16,6 +16,7 @@ from lockroute.shift.route.segments import (
     SLACK,
     Segment,
     availability,
+    departure,
     duty,
     joined,
     overrun,
@@ -213,7 +214,7 @@ def _cheapest_detour(
     opens, closes = state.spans[new, 0, 0], min(state.spans[new, visit.num_spans - 1, 1], visit.due)
     is_free = van.available_until - van.available_from > van.shift_minutes
     is_duty_at_stake = (
-        is_free or van.cost_per_paid_minute > 0 or visit.num_spans > 1 or visit.ready > 0
+        is_free or van.cost_per_paid_minute > 0 or visit.num_spans > 1 or rules.has_dates
     )
     unloading = rules.unload_minutes * handled(visit)
     cheapest, shortest, best = limit, 0.0, NONE
@@ -239,7 +240,7 @@ def _cheapest_detour(
                 continue
             if is_duty_at_stake:
                 cost += _cost_of_timing(
-                    state, search, trip.route, head, pace * to, new, pace * onward, tail
+                    state, search, trip.route, head, pace * to, new, pace * onward, tail, rate
                 )
             else:  # The same, but quicker.
                 cost += search.minute_costs[route.van] * max(late + unloading, 0.0)
@@ -266,6 +267,7 @@ def _cost_of_timing(
     new: int,
     onward: float,
     tail: Segment,
+    rate: float,
 ) -> float:
     """Of the waiting and lateness that a visit adds. Infinite if it is late even when empty."""
     route = state.routes[index]
@@ -275,9 +277,10 @@ def _cost_of_timing(
     if late > state.rules.unload_minutes * handled(state.visits[new]) + SLACK:
         return math.inf
     waiting = duty(whole) - whole.work - route.waiting
-    return float(
-        search.minute_costs[route.van] * max(late, 0.0) + running_cost(van, 0.0, 0.0, waiting)
-    )
+    cost = search.minute_costs[route.van] * max(late, 0.0) + running_cost(van, 0.0, 0.0, waiting)
+    if state.rules.has_dates and late > SLACK:
+        cost += rate * late / state.rules.unload_minutes
+    return float(cost)
 
 
 @kernel
@@ -305,14 +308,14 @@ def _cost_alone(
     rules, van, visit = state.rules, state.vans[van_type], state.visits[new]
     depot, reload = (van.start, 0.0) if via == NONE else (via, state.reload_minutes[via])
     empty, to = _minutes(state, van, van.start, depot), _minutes(state, van, depot, visit.place)
-    back, day = _minutes(state, van, visit.place, van.end), availability(van, 0.0)
+    back, day = _minutes(state, van, visit.place, van.end), availability(van)
     km = (
         _km(state, van.start, depot)
         + _km(state, depot, visit.place)
         + _km(state, visit.place, van.end)
     )
-    head = joined(day, empty, reloading(reload, visit.ready))
-    head = availability(van, visit.ready) if via == NONE else head
+    head = joined(departure(van, 0.0), empty, reloading(reload, visit.ready))
+    head = departure(van, visit.ready) if via == NONE else head
     whole = with_visit(state, head, to, new, back, day, van.shift_minutes)
     unloading = rules.unload_minutes * handled(visit)
     spare = SLACK + unloading - max(overrun(whole, van.shift_minutes), whole.work - most_work(van))
@@ -408,7 +411,7 @@ def _cost_of_trip(
             )
         else:
             tail = joined(reloading(reload, state.trips[trip].ready), last_leg, tail)
-            head, to, onward = availability(van, visit.ready), first_leg, between
-        cost += _cost_of_timing(state, search, index, head, to, new, onward, tail)
+            head, to, onward = departure(van, visit.ready), first_leg, between
+        cost += _cost_of_timing(state, search, index, head, to, new, onward, tail, rate)
     state.tally.work += 3
     return cost

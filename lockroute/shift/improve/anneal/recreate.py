@@ -27,13 +27,14 @@ from lockroute.shift.route.state import NOWHERE, State
 
 # The chance that a bold move ends with a way through a depot, which may mend it.
 _WAY_THROUGH = 0.3
-_UNDATE = 0.15  # The chance that a visit goes without the parcels that are ready last or due first.
+_UNDATE = 0.5  # The chance that a visit goes without the parcels that are ready last or due first.
 _SPLIT = 0.5  # The chance that a further visit gets the parcels for which a trip has no room.
 
 
 @inlined
 def recreate(state: State, search: Search) -> None:
     move, forced, slot = search.move, NOWHERE, 0
+    num_given = move.num_pooled if move.number > 1 else 0
     _sort_pool(state, search)
     while slot < move.num_pooled:  # Splitting a visit adds to the pool.
         new, is_unvisited = search.pool[slot].visit, search.pool[slot].former_trip == NOWHERE
@@ -43,11 +44,8 @@ def recreate(state: State, search: Search) -> None:
         if is_unvisited and not move.is_by_parcel and not handled(visit):
             _claim(state, visit)
         is_dated = visit.ready > 0 or visit.due < math.inf
-        if (
-            is_dated
-            and move.number > 1
-            and uniform(search.stream) < _UNDATE * (1 + 2 * is_unvisited)
-        ):
+        chance = max(move.undating, _UNDATE * is_unvisited) if slot <= num_given else 0.0
+        if is_dated and uniform(search.stream) < chance:
             _undate(state, search, new)
         if is_unvisited:
             worth = _worth(state, visit, move.flexible_share)
@@ -201,7 +199,7 @@ def _split(state: State, search: Search, index: int) -> None:
 def _undate(state: State, search: Search, index: int) -> None:
     """The parcels that are ready last, or due first, wait or go to a further visit."""
     visit, twin = state.visits[index], _spare_twin(state, search, index)
-    twin = twin if uniform(search.stream) < _SPLIT else 0
+    twin = twin if uniform(search.stream) < search.dials.x[0] else 0
     is_late = visit.ready > 0 and (visit.due == math.inf or uniform(search.stream) < 0.5)
     ready, due = (visit.ready, -math.inf) if is_late else (math.inf, visit.due)
     for option in range(visit.first_option, visit.end_option):

@@ -14,6 +14,7 @@ from lockroute.shift.loading.snapshots import Snapshot, to_snapshot
 from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.solution import unloaded
 
+X = [0.9, 0.2, 0.1, 0.1, 2.0, 0.3, 3, 0, 0, 0]
 NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
 _BY_PARCEL = 0.9  # Where all sites are small.
 _SHARE_STEP = 1e-3
@@ -38,12 +39,14 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     share_price=Real,  # The one dial that the search turns itself.
     share_step=Real,  # By how much it does so in an iteration.
     fewest_routes=Index,
+    x=(Real, 10),
 )
 MOVE = layout(  # Drawn anew for each iteration.
     overflow_rate=Real,  # The guess at what each parcel too many for a van will cost.
     flexible_share=Real,  # The guess at the worth that a parcel loses with one of its lockers.
     thrift=Real,  # The share of a locker's worth that counts: its room in a van has other uses.
     forced_load=Real,  # The share of a further van to fill, whatever that costs; or 0.
+    undating=Real,  # The chance that a visit gives up the parcels that are ready last or due first.
     number=Stamp,
     seed=Row,
     skipped=Index,  # A pooled locker that is not inserted again, or 0.
@@ -140,6 +143,7 @@ def new_search(
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
             least_wage=least_wage,
+            x=X,
             required_worth=arrays.required_bonus or np.inf,
             by_parcel=_BY_PARCEL * survey.small_share,
             share_price=min(3 * survey.hop_cost, arrays.share_bonus),
@@ -218,4 +222,4 @@ def _some_twin(state: State, search: Search, locker: int) -> int:
         elif not spare:
             spare = twin
         twin = state.visits[twin].twin
-    return spare if spare and (not made or uniform(search.stream) < _FURTHER_VISIT) else made
+    return spare if spare and (not made or uniform(search.stream) < search.dials.x[2]) else made
