@@ -30,8 +30,10 @@ def explained(shift: Shift, solution: Solution) -> Plan:
     left = [(items[index], group) for index, group in waiting[waiting[:, 0].argsort()].tolist()]
     returns = [each for each, _ in left if isinstance(each, Return)]
     judge = _Judge(shift, plan, Obstacles(shift, solution, plan.routes, returns))
-    reasons = tuple([judge.reason(each, group) for each, group in left])
-    split = len(left) - len(returns)
+    # Shuffled, since dates that rise along the list would each need a timetable of their own.
+    order = np.random.default_rng(0).permutation(len(left)).tolist()
+    found = {index: judge.reason(*left[index]) for index in order}
+    reasons, split = tuple([found[x] for x in range(len(left))]), len(left) - len(returns)
     return replace(plan, undelivered=reasons[:split], uncollected=reasons[split:])
 
 

@@ -87,6 +87,8 @@ class Obstacles:
         self._left = defaultdict[str, list[Return]](list)
         for each in left:
             self._left[each.locker].append(each)
+        self.at = cache(self._find_at)
+        """For a locker's first visit, or 0 for a parcel that accepts none."""
         self._in_any_plan = cache(self._find_in_any_plan)
         self._chances = cache(self._find_chances)
         self._in_this_plan = cache(self._find_in_this_plan)
@@ -101,7 +103,7 @@ class Obstacles:
         need = Need(size, depot, payload, arrays.group_is_return.item(group))
         return need, Terms(kg, arrays.group_ready.item(group), arrays.group_due.item(group))
 
-    def at(self, locker: int, need: Need, terms: Terms) -> Obstacle:
+    def _find_at(self, locker: int, need: Need, terms: Terms) -> Obstacle:
         if obstacle := self._in_any_plan(locker, need):
             is_heavy = obstacle.reason == Reason.TOO_HEAVY
             return self._above_payloads(obstacle, terms.kg) if is_heavy else obstacle

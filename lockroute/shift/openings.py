@@ -103,7 +103,7 @@ class Openings:
     def has_time(self) -> Bools:
         """By locker and leg: whether a further visit that handles one would keep all times.
 
-        The tour's break stays on its leg, so with breaks only `Trials` are sure.
+        With breaks it is a guess for `Trials` to confirm, and always yes for a spare van.
         """
         arrays, legs = self.arrays, self.legs
         found = np.zeros((arrays.num_lockers + 1, len(legs.host)), bool)
@@ -113,6 +113,7 @@ class Openings:
             lockers = self._wanted if legs.route[first] < 0 else with_visit
             spare = insertions(arrays, tour, self.counts, lockers, self.dates).spare
             found[lockers, first:end] = (spare[legs.position[first:end]] >= arrays.unload_minutes).T
+        found[np.ix_(self._wanted, legs.route < 0)] |= arrays.has_breaks
         return found
 
     @cached_property
@@ -212,18 +213,25 @@ class Trials:
 
     def nearest(self, ready: float, due: float) -> Timing | None:
         """One that keeps the dates, or else misses them least. None if time is short anyway."""
-        # Either date is tried alone first, since its failure then settles many more parcels.
-        for dates in (0.0, math.inf), (ready, math.inf), (0.0, due), (ready, due):
-            if self._has_failed(ready, due):
-                break
-            if all(timing.miss(*dates) for timing in self._found):
-                found = self._openings.timings(self._visit, self._likeliest(*dates), *dates)
-                self._found += found
-                self._failed += [] if found else [dates]
-        return min(self._found, key=lambda x: (x.miss(ready, due), x.cost), default=None)
+        if not any(x <= ready and due <= y for x, y in self._failed):
+            if timing := self._keeping(ready, due):
+                return timing
+            # If one date fails alone, that settles many more parcels.
+            if self._keeping(0.0, math.inf) and self._keeping(ready, math.inf):
+                self._keeping(0.0, due)
+        return min(self._found, key=lambda timing: timing.miss(ready, due), default=None)
 
-    def _has_failed(self, ready: float, due: float) -> bool:
-        return any(x <= ready and due <= y for x, y in self._failed)
+    def _keeping(self, ready: float, due: float) -> Timing | None:
+        """One that is known already, or else a new one."""
+        for timing in self._found:
+            if not timing.miss(ready, due):
+                return timing
+        if (ready, due) in self._failed:
+            return None
+        found = self._openings.timings(self._visit, self._likeliest(ready, due), ready, due)
+        self._found += found
+        self._failed += [] if found else [(ready, due)]
+        return found[0] if found else None
 
     def _likeliest(self, ready: float, due: float) -> Ints:
         if len(legs := self._legs) <= _MOST_LEGS_TRIED:
