@@ -157,7 +157,8 @@ class Obstacles:
         return obstacle._replace(remedy=remedy)
 
     def _find_chances(self, locker: int, need: Need) -> list[Chance]:
-        return self._reach.chances(locker, self._vans_for(self._arrays.visit_zone[locker], need))
+        vans = self._vans_for(self._arrays.visit_zone[locker], need)
+        return self._reach.chances(locker, need.depot, vans)
 
     def _out_of_time(self, locker: int, need: Need, terms: Terms) -> Obstacle | None:
         """If no plan could keep a parcel's dates, though one could do without them."""
@@ -260,7 +261,9 @@ class Obstacles:
                 return Obstacle(Reason.TOO_FAR, remedy)
         if self._chances(locker, need):
             return None
-        minutes = number(self._reach.round_trip(locker, vans))
+        if (driving := self._reach.round_trip(locker, need.depot, vans)) == math.inf:
+            return None
+        minutes = number(driving)
         remedy = f"{self._longer(locker)}: it is {minutes} minutes there and back"
         return Obstacle(Reason.NO_TIME, remedy)
 

@@ -1,6 +1,6 @@
 """When a van with nothing else to do could serve a locker. No plan does better."""
 
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from lockroute.core.kernel import entry
 from lockroute.core.types import Floats, Ints, Records
 from lockroute.shift.arrays import ShiftArrays
+from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.route.segments import SLACK, availability, joined, overrun, stay_within
 
 
@@ -22,37 +23,41 @@ class Chance(NamedTuple):
 
 
 class Reach:
-    """Vans take the quickest ways from and to any depots, and have no breaks."""
+    """Vans take the quickest ways between any depots, through the parcel's, with no break."""
 
     def __init__(self, arrays: ShiftArrays, num_real_depots: int) -> None:
-        self._arrays = arrays
+        self._arrays, self._ways = arrays, cache(self._find_ways)
         self._open_end = num_real_depots if arrays.num_depots > num_real_depots else -1
 
     def has_roads(self, locker: int) -> bool:
         travel, vans, place = self._arrays.travel, self._arrays.vans, self._place(locker)
         direct = travel[vans["start"], place] + travel[place, vans["end"]]
-        return bool((direct < np.inf).any() or self._ways[place].sum() < np.inf)
+        return bool((direct < np.inf).any() or self._ways(ANY_DEPOT)[place].sum() < np.inf)
 
-    def round_trip(self, locker: int, vans: Ints) -> float:
+    def round_trip(self, locker: int, depot: int, vans: Ints) -> float:
         """The minutes that the quickest of these types drives."""
-        there, _, back = self._ways[self._place(locker)]
+        there, _, back = self._ways(depot)[self._place(locker)]
         return float((there + back) * self._arrays.vans["time_factor"][vans].min())
 
-    def chances(self, locker: int, vans: Ints) -> list[Chance]:
+    def chances(self, locker: int, depot: int, vans: Ints) -> list[Chance]:
         arrays = self._arrays
         spans = arrays.spans[locker, : arrays.num_spans[locker]]
         stay = arrays.stop_minutes[locker] + arrays.unload_minutes
         found = np.empty((len(vans) * len(spans), len(Chance._fields)))
-        count = _chances(arrays.vans, vans, self._ways[self._place(locker)], stay, spans, found)
+        ways = self._ways(depot)[self._place(locker)]
+        count = _chances(arrays.vans, vans, ways, stay, spans, found)
         return [Chance(*row) for row in found[:count].tolist()]
 
     def _place(self, locker: int) -> int:
         return int(self._arrays.visit_place[locker])
 
-    @cached_property
-    def _ways(self) -> Floats:
+    def _find_ways(self, depot: int) -> Floats:
         """For each place, the minutes from where vans start, from where they load, and home."""
         arrays, vans = self._arrays, self._arrays.vans
+        if depot != ANY_DEPOT:
+            there, _, back = self._ways(ANY_DEPOT).T
+            haul = self._quickest(arrays.travel, np.array([depot]))
+            return np.column_stack([there[depot] + haul, haul, back])
         there = haul = self._quickest(arrays.travel, vans["start"])
         if len(others := np.setdiff1d(arrays.reload_depots, vans["start"])):
             haul = np.minimum(there, self._quickest(arrays.travel, others))
