@@ -19,8 +19,9 @@ from lockroute.shift.plans import to_plan
 def with_bound(shift: Shift, plan: Plan, budget: Budget) -> Plan:
     """The plan, or a better one, with `lower_bound` set. The plan must be valid.
 
-    The bound holds for all plans that leave no more required parcels than the one returned. It
-    may come before the budget is spent. An iteration limit counts steps of the proof.
+    The bound holds for all plans that do no worse than the one returned, by the required parcels
+    and returns left and then by the shortfall on promised shares. It may come before the budget is
+    spent. An iteration limit counts steps of the proof.
     """
     budget = budget.part(keeping=seconds_to_stop(shift))
     best = Incumbent(arrays_of(shift), to_solution(shift, plan))
@@ -37,4 +38,4 @@ def bounded_plan(shift: Shift, best: Incumbent, bound: float) -> Plan:
 
 def seconds_to_stop(shift: Shift) -> float:
     """For the longest step of a proof that does not look at the clock, and for the write-up."""
-    return 5e-6 * len(shift.parcels) + 6e-8 * len(shift.lockers) ** 2
+    return 5e-6 * (len(shift.parcels) + len(shift.returns)) + 6e-8 * len(shift.lockers) ** 2

@@ -13,11 +13,12 @@ from lockroute.core.types import Floats
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.exact.arcs import MAX_SITES
 from lockroute.shift.exact.incumbent import Incumbent
+from lockroute.shift.exact.load_relaxation import least_worth_left, most_kg
 from lockroute.shift.exact.proof import rising_bounds
 from lockroute.shift.exact.radial import radial_bound
 from lockroute.shift.exact.relaxed import relax
-from lockroute.shift.exact.trip_relaxation import Shares, as_trips, fixed_costs, trip_relaxation
-from lockroute.shift.solution import unloaded
+from lockroute.shift.exact.trip_relaxation import Shares, fixed_costs, trip_relaxation
+from lockroute.shift.solution import objective, unloaded
 
 # Shares that add up to 1 bound all numbers of vans alike. Less rules out many vans, and more few.
 _SHARES = (1, 0), (0, 1), (0, 0), (2, 0), (0, 2), (0.5, 0), (4, 0), (16, 0), (0, 8)
@@ -29,9 +30,10 @@ def day_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
     """Yields a bound on the objective after each step, until it meets `best` or stops rising."""
     day = best.arrays
     best.offer(unloaded(day))
-    least, most = _fixed_cost_range(day)
-    by_vans = np.zeros(len(least))
-    by_vans[0] = day.worth.sum() * (1 - _ROUNDING)
+    least, most = _least_totals(day, fixed_costs(day)), -_least_totals(day, -fixed_costs(day))
+    by_vans = least + least_worth_left(day, -_least_totals(day, -most_kg(day) * day.vans.trips))
+    by_vans[0] = objective(day, unloaded(day))
+    by_vans *= 1 - _ROUNDING
     yield float(by_vans.min())
     choices = [Shares(*each) for each in (_SHARES if day.has_reloads else _SHARES[:1])]
     for shares in choices:
@@ -47,28 +49,23 @@ def day_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
                 return
 
 
-def _fixed_cost_range(day: ShiftArrays) -> tuple[Floats, Floats]:
-    """The least and the most that 0, 1, 2, ... vans cost. Each makes a visit, or is better gone."""
-    costs, most_vans = fixed_costs(day), day.num_visits - 1
-
-    def totals(order: slice) -> Floats:
-        types = np.argsort(costs)[order]
-        counts = np.diff(day.van_count[types].cumsum().clip(max=most_vans), prepend=0)
-        return np.append(0.0, np.repeat(costs[types], counts).cumsum())
-
-    return totals(slice(None)), totals(slice(None, None, -1))
+def _least_totals(day: ShiftArrays, by_type: Floats) -> Floats:
+    """The least sum over 0, 1, 2, ... vans. Each makes a visit, or is better gone."""
+    types = np.argsort(by_type)
+    counts = np.diff(day.van_count[types].cumsum().clip(max=day.num_visits - 1), prepend=0)
+    return np.append(0.0, np.repeat(by_type[types], counts).cumsum())
 
 
 def _trip_bounds(best: Incumbent, shares: Shares, needed: float, budget: Budget) -> Iterator[float]:
     """Bounds on the relaxation. There are none if it is known not to be above `needed`."""
     day = best.arrays
     if day.num_visits > MAX_SITES:
-        arrays, constant = trip_relaxation(day, shares, day.num_lockers + 1)
-        relaxed = relax(Incumbent(arrays, unloaded(arrays)))
+        arrays, constant, known = trip_relaxation(day, best.solution, shares, day.num_lockers + 1)
+        relaxed = relax(Incumbent(arrays, known))
         yield constant + radial_bound(relaxed, budget, revisits=day.num_visits > arrays.num_visits)
         return
-    arrays, constant = trip_relaxation(day, shares, day.num_visits)
-    own = Incumbent(arrays, as_trips(best.solution))
+    arrays, constant, known = trip_relaxation(day, best.solution, shares, day.num_visits)
+    own = Incumbent(arrays, known)
     own.is_whole = False  # Else its cutoff, which is all that a proof shows, is nearly 1 too low.
     if constant + own.value > needed:
         yield from (constant + min(bound, own.cutoff) for bound in rising_bounds(own, budget))

@@ -12,16 +12,16 @@ from lockroute.shift.loading.exact import perfected
 from lockroute.shift.route.cost import RATES, cost_parts
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution, objective, unloaded
+from lockroute.shift.solution import Solution, objective, shortfall, unloaded
 
 _TOLERANCE = 1e-9  # With fractional costs, a bound within this share of the cost is a proof.
 
 
 class Incumbent:
-    """`value` is the objective of `solution`, of which `bonuses` are for required parcels left."""
+    """`value` is the objective of `solution`, of which `bonuses` are for broken promises."""
 
     def __init__(self, arrays: ShiftArrays, solution: Solution) -> None:
-        self.is_whole = _has_whole_route_costs(arrays) and _has_whole_penalties(arrays)
+        self.is_whole = _has_whole_route_costs(arrays) and _has_whole_parcel_costs(arrays)
         self.arrays, self.solution, self.value, self.bonuses = arrays, solution, math.inf, 0.0
         self.offer(solution)
 
@@ -38,6 +38,7 @@ class Incumbent:
             is_missing = arrays.is_waiting(solution.placed) & arrays.is_required
             self.solution, self.value = solution, value
             self.bonuses = arrays.required_bonus * int(is_missing.sum())
+            self.bonuses += arrays.share_bonus * shortfall(arrays, solution.placed)
 
     def try_tours(self, tours: Sequence[Tour], budget: Budget) -> bool:
         """Loads them exactly, and says whether that showed the best that they can do."""
@@ -47,15 +48,15 @@ class Incumbent:
         self.offer(solution)
         return solution.is_loading_optimal
 
-    def plain_bound(self, bound: float, cost: float) -> float:
-        """A bound on the objective, as one on the cost of the plans that miss no more parcels.
+    def plain_bound(self, bound: float, cost: float) -> float | None:
+        """A bound on the objective, as one on the cost of the plans with no more `bonuses`.
 
-        `cost` is the incumbent's own, which a proof gives back to the last digit.
+        `cost` is the incumbent's own, which only a proof gives back, to the last digit.
         """
         if bound >= self.cutoff:
             return cost
         if bound <= self.bonuses:
-            return 0.0
+            return 0.0 if cost or not self.bonuses else None
         bound -= self.bonuses
         return float(min(max(0, math.ceil(bound - self._margin)) if self.is_whole else bound, cost))
 
@@ -72,12 +73,13 @@ def _has_whole_route_costs(arrays: ShiftArrays) -> bool:
     return all(_is_whole(parts[name][vans[rate] != 0]) for name, rate in RATES.items())
 
 
-def _has_whole_penalties(arrays: ShiftArrays) -> bool:
-    """The bonus need not be whole, if it is at least 1. Adding it may have rounded a penalty."""
+def _has_whole_parcel_costs(arrays: ShiftArrays) -> bool:
+    """A bonus need not be whole, if it is at least 1. Adding it may have rounded a penalty."""
     bonus, is_required = arrays.required_bonus, arrays.is_required
     penalties = arrays.worth - bonus * is_required
     is_whole = abs(penalties - penalties.round()) <= np.spacing(arrays.worth) * is_required
-    return bool(is_whole.all()) and arrays.move_cost % 1 == 0 and not 0 < bonus < 1
+    costs = np.append(arrays.option_cost, arrays.move_cost)
+    return bool(is_whole.all()) and _is_whole(costs) and not 0 < (arrays.share_bonus or bonus) < 1
 
 
 def _is_whole(amounts: Floats) -> bool:

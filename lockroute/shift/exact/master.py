@@ -106,7 +106,7 @@ class _Master:
         kind, sites, driving, offers, parcels = column
         lots, sizes = relaxed.offer_lot[offers], relaxed.offer_size[offers]
         cost = fleet.fixed_cost[kind] + fleet.cost_per_minute[kind] * driving
-        cost -= (relaxed.lot_worth[lots] - self.fixed_lots[lots]) @ parcels
+        cost -= (relaxed.offer_gain[offers] - self.fixed_lots[lots]) @ parcels
         load = np.bincount(sizes, parcels, fleet.room.shape[1])[::-1].cumsum()[::-1]
         is_free, ones = self.is_free[lots], [self.rent_rows[kind], self.van_row]
         rows = self.cell_rows[kind], self.lot_rows[lots[is_free]], self.toll_rows[sites - 1], ones

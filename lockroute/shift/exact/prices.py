@@ -82,7 +82,7 @@ def van_gains(relaxed: Relaxed, prices: Prices, kind: int) -> Gains:
 
 
 def gains(relaxed: Relaxed, by_lot: Floats, van_room: Ints) -> Gains:
-    each = by_lot[relaxed.offer_lot]
+    each = by_lot[relaxed.offer_lot] - relaxed.offer_cost
     offer = np.argsort(-each, kind="stable")[: np.count_nonzero(each > 0)]
     parcels, room = relaxed.offer_count[offer], np.minimum(relaxed.arrays.visit_room, van_room)
     _keep_what_fits(relaxed.offer_site[offer], relaxed.offer_size[offer], parcels, room)

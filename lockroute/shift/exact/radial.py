@@ -25,7 +25,7 @@ def radial_bound(relaxed: Relaxed, budget: Budget, *, revisits: bool = False) ->
 
     # Priced at what it gains in its best locker, a flexible lot gains nothing more in any.
     best = np.zeros(len(relaxed.lot_worth))
-    saving = relaxed.lot_worth[relaxed.offer_lot] - share[relaxed.offer_site]
+    saving = relaxed.offer_gain - share[relaxed.offer_site]
     np.maximum.at(best, relaxed.offer_lot, saving)
     flexible = (best * relaxed.lot_count)[relaxed.is_flexible].sum()
     room = (relaxed.arrays.visit_room if revisits else fleet.room).max(axis=0, initial=0)

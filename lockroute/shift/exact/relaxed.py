@@ -56,6 +56,8 @@ class Relaxed:
     lot_size: Ints
     offer_lot: Ints
     offer_site: Ints
+    offer_cost: Floats
+    """Of that choice, for each parcel."""
 
     @property
     def num_sites(self) -> int:
@@ -75,6 +77,10 @@ class Relaxed:
         return self.lot_size[self.offer_lot]
 
     @cached_property
+    def offer_gain(self) -> Floats:
+        return np.asarray(self.lot_worth[self.offer_lot] - self.offer_cost)
+
+    @cached_property
     def offer_count(self) -> Ints:
         return self.lot_count[self.offer_lot]
 
@@ -84,9 +90,9 @@ class Relaxed:
         return np.bincount(self.offer_lot, minlength=len(self.lot_count)) > 1
 
     def add_offers(self, model: Model, *, integer: bool = False) -> tuple[Ints, Ints]:
-        """Adds a count for each offer, which earns its worth, and a row for each flexible lot."""
+        """Adds a count for each offer, which earns its gain, and a row for each flexible lot."""
         lots = self.offer_lot
-        placed = model.add_variables(-self.lot_worth[lots], upper=self.offer_count, integer=integer)
+        placed = model.add_variables(-self.offer_gain, upper=self.offer_count, integer=integer)
         rows = model.add_rows(upper=self.lot_count[self.is_flexible])
         is_shared = self.is_flexible[lots]
         model.add_terms(rows[self.is_flexible.cumsum()[lots[is_shared]] - 1], placed[is_shared])
@@ -119,6 +125,7 @@ def relax(best: Incumbent, *, by_parcel: bool = False) -> Relaxed:
         lot_size=arrays.group_size[group[firsts]],
         offer_lot=np.arange(num_lots.sum()) + np.repeat(shift, num_lots),
         offer_site=np.repeat(arrays.option_visit, num_lots),
+        offer_cost=np.repeat(arrays.option_cost.clip(max=ceiling), num_lots),
     )
 
 

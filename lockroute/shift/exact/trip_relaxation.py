@@ -3,6 +3,7 @@
 The trips of any plan are a plan of that shift. They cost no more there, with `constant`, than the
 plan does when it pays only the share of its fixed costs that the trips were given to bear.
 Hours, access, limits on km and parcels' depots are dropped, and each visit has its locker's room.
+What the trips carry is relaxed by `load_relaxation`.
 """
 
 from dataclasses import replace
@@ -14,12 +15,13 @@ import numpy as np
 from lockroute.core.records import records
 from lockroute.core.types import Floats, Ints, Records
 from lockroute.shift.arrays import ShiftArrays, with_options, with_visits
+from lockroute.shift.exact.load_relaxation import Relaxation, with_plain_loads, with_priced_shares
 from lockroute.shift.fleet import VAN
 from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.route.cost import cost_parts
 from lockroute.shift.route.schedule import most_work
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import Solution
+from lockroute.shift.solution import Solution, unloaded
 
 _SPARE_MINUTES = 1e-5  # Well above the checker's tolerance, so no plan it accepts is cut off.
 
@@ -34,12 +36,6 @@ class Shares(NamedTuple):
     by_trips: float
 
 
-class TripRelaxation(NamedTuple):
-    arrays: ShiftArrays
-    constant: float
-    """What parcels cost whether they are unloaded or left behind."""
-
-
 class _Rates(NamedTuple):
     """By van type, what a trip costs: in itself, and for each unit of what it uses."""
 
@@ -49,8 +45,14 @@ class _Rates(NamedTuple):
     standing: Floats
 
 
-def trip_relaxation(day: ShiftArrays, shares: Shares, num_sites: int) -> TripRelaxation:
-    """On the day's first `num_sites` visits. It needs a van whose count is not 0."""
+def trip_relaxation(
+    day: ShiftArrays, known: Solution, shares: Shares, num_sites: int
+) -> Relaxation:
+    """On the day's first `num_sites` visits. It needs a van whose count is not 0.
+
+    The known plan is carried over only if those are all. Otherwise it becomes the empty one.
+    """
+    day, constant, _ = with_priced_shares(day, known)
     rates, in_use, sites = _rates(day, shares), day.van_count > 0, np.arange(num_sites)
     travel, stop_minutes, cost_per_minute = _roads(day, rates, sites)
     unloading = rates.standing[in_use].min() * day.unload_minutes
@@ -62,7 +64,7 @@ def trip_relaxation(day: ShiftArrays, shares: Shares, num_sites: int) -> TripRel
         km=day.km[:0, :0],
         reload_minutes=np.zeros(1),
         visit_place=sites,
-        visit_locker=sites,
+        visit_locker=day.visit_locker[sites],
         stop_minutes=stop_minutes,
         spans=np.tile([0.0, np.inf], (num_sites, 1, 1)),
         num_spans=np.ones_like(sites),
@@ -77,11 +79,12 @@ def trip_relaxation(day: ShiftArrays, shares: Shares, num_sites: int) -> TripRel
         visit_pin=np.full(num_sites, -1),
         move_cost=0.0,
     )
-    return TripRelaxation(arrays, float(worth.clip(max=unloading).sum()))
+    constant += float(worth.clip(max=unloading).sum())  # Paid whether handled or left behind.
+    trips = _as_trips(known) if num_sites == day.num_visits else unloaded(arrays)
+    return with_plain_loads(Relaxation(arrays, constant, trips))
 
 
-def as_trips(solution: Solution) -> Solution:
-    """A day's solution as one of its `trip_relaxation` on all visits."""
+def _as_trips(solution: Solution) -> Solution:
     trips = ((x.van, visits) for x in solution.tours for _, visits in x.trips(0))
     return Solution([Tour(van, tuple(visits)) for van, visits in trips if visits], solution.placed)
 
@@ -173,6 +176,7 @@ def _classic_vans(day: ShiftArrays, fixed_cost: Floats, cost_per_minute: Floats)
         VAN,
         len(day.vans),
         room=day.vans.room,
+        max_kg=day.vans.max_kg,
         fixed_cost=fixed_cost,
         cost_per_minute=cost_per_minute,
         shift_minutes=minutes,
