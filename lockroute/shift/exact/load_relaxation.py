@@ -63,6 +63,10 @@ def with_plain_loads(trips: Relaxation) -> Relaxation:
     if total_kg / payload > max(1, counts @ pieces / max(1, cells)):
         unit = max(payload / _MAX_UNITS_IN_A_VAN, total_kg / _MAX_UNITS)
         arrays, pieces = _by_weight(arrays, arrays.group_kg * pieces, unit)
+        if not (arrays.is_waiting(known.placed) & arrays.is_required).any():
+            # Nor does the optimum leave any, so each piece may be as dear to leave as the whole.
+            factors = np.where(arrays.is_required, pieces[arrays.parcel_group], 1)
+            arrays = replace(arrays, worth=arrays.worth * factors)
     options = np.flatnonzero(pieces[arrays.option_group])
     placed = (known.placed * pieces[arrays.option_group])[options]
     arrays = with_options(_with_room_for_returns(arrays, pieces), options)
@@ -78,7 +82,9 @@ def least_worth_left(day: ShiftArrays, kg: Floats) -> Floats:
         each, worth = day.group_kg[day.parcel_group][is_counted], day.worth[is_counted]
         order = np.argsort(worth / each)
         weights, worths = (np.append(0, x[order].cumsum()) for x in (each, worth))
-        left += np.interp(weights[-1] * (1 - 1e-9) - kg, weights, worths)
+        excess = weights[-1] * (1 - 1e-9) - kg
+        one_parcel = np.where(excess > 0, worth.min(initial=np.inf), 0.0)
+        left += np.maximum(np.interp(excess, weights, worths), one_parcel)
     return left
 
 

@@ -21,19 +21,21 @@ def incumbent(shift, plan):
     return Incumbent(arrays_of(shift), to_solution(shift, plan))
 
 
-def assert_sound(shift, missing, cost, poor):
+def assert_sound(shift, cost, poor, bonuses=0):
     """By each way to a bound. Bounds are clipped to the plan's cost, so a poor one hides least."""
     for patched in None, (subsets, "MAX_LOCKERS", 0), (day_bound, "MAX_SITES", 0):
         with pytest.MonkeyPatch.context() as patch:
             if patched:
                 patch.setattr(*patched)
             bound = max(day_bound.day_bounds(incumbent(shift, Plan()), Budget()))
-            assert bound <= (cost + missing * arrays_of(shift).required_bonus) * (1 + 1e-13)
-    assert with_bound(shift, poor, Budget()).lower_bound <= cost + 1e-9
+            assert bound <= (cost + bonuses) * (1 + 1e-13)
+    assert (with_bound(shift, poor, Budget()).lower_bound or 0) <= cost + 1e-9
 
 
 def assert_sound_by_brute_force(shift):
-    assert_sound(shift, *day_optimum(shift), lockroute.solve(shift, "greedy").plan)
+    best, arrays = day_optimum(shift), arrays_of(shift)
+    bonuses = best.missing * arrays.required_bonus + best.shortfall * arrays.share_bonus
+    assert_sound(shift, best.cost, lockroute.solve(shift, "greedy").plan, bonuses)
 
 
 def shuttle(num_parcels, **changes):
@@ -51,9 +53,7 @@ def shuttle(num_parcels, **changes):
 
 def test_no_bound_is_above_a_known_optimum():
     for shift, plan in tiny_days()[::5]:
-        missing = {x.id for x in shift.parcels if x.required}
-        missing -= {x for r in plan.routes for s in r.stops for x in getattr(s, "parcels", ())}
-        assert_sound(shift, len(missing), plan.cost, Plan())
+        assert_sound(shift, plan.cost, Plan())
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -3,11 +3,12 @@ from dataclasses import replace
 import pytest
 
 import lockroute
-from lockroute import BreakRule, Depot, InputError, Locker, Parcel
+from lockroute import BreakRule, Depot, InputError, Locker, Parcel, Return
 from lockroute.shift import generate
 from lockroute.shift.exact.method import Exact
 from tests.brute_force import optimum
-from tests.shifts import OPTIMA, case, random_shift, tiny, van
+from tests.brute_force_day import day_optimum
+from tests.shifts import OPTIMA, case, random_day, random_shift, tiny, van
 
 each_formulation = pytest.mark.parametrize("formulation", ["routes", "flow", "paper"])
 
@@ -33,6 +34,13 @@ def test_every_formulation_equals_brute_force(seed, hours):
     for formulation in "routes", "flow", "paper":
         result = proven(shift, formulation)
         assert (len(result.missing), result.cost) == expected
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_choice_costs_and_homes_are_proven(seed):
+    shift = random_day(seed, rules=["choices", "homes"])
+    result = proven(shift, ["routes", "flow", "paper"][seed % 3])
+    assert (len(result.missing), result.cost) == day_optimum(shift)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -120,6 +128,10 @@ def with_locker(**changes):
     return {"lockers": [tiny().lockers[0], replace(tiny().lockers[1], **changes)]}
 
 
+def with_parcel(**changes):
+    return {"parcels": [tiny().parcels[0], replace(tiny().parcels[1], **changes)]}
+
+
 TWO_DEPOTS = {"depots": [Depot("main"), Depot("hub")], "travel_minutes": [[1] * 4] * 4}
 VAN_RULES = {
     "trips": 2,
@@ -140,6 +152,11 @@ VAN_RULES = {
         (with_locker(max_visits=2), "locker 'B', max_visits"),
         (with_locker(vans=[]), "locker 'B', vans"),
         (with_locker(open=[(0, 20), (20, 40)]), "locker 'B', open"),
+        (with_parcel(kg=2) | {"vans": [van(max_kg=1)]}, "van 'van', max_kg"),
+        (with_parcel(ready=5), "parcel 'P2', ready"),
+        (with_parcel(due=50), "parcel 'P2', due"),
+        ({"returns": [Return("R", "small", "A", 0)]}, "return 'R', returns"),
+        ({"min_choice_shares": [0, 0.5]}, r"min_choice_shares\[1\]"),
         (
             TWO_DEPOTS | {"parcels": [Parcel("P", "small", ["A"], 1, depot="hub")]},
             "depot 'hub', depots; parcel 'P', depot",
@@ -156,8 +173,12 @@ def test_fields_that_change_nothing_are_no_rules():
     idle = {"available": (0, 100), "trips": 1, "break_": BreakRule(30, (50, 100)), "end": "main"}
     shift = tiny(
         depots=[Depot("main", reload_minutes=9)],
-        vans=[van(**idle), van("spare", count=0, trips=3)],
-        parcels=[replace(x, depot="main") for x in tiny().parcels],
+        vans=[van(**idle, max_kg=9), van("spare", count=0, trips=3, max_kg=1, shift_minutes=200)],
+        parcels=[
+            replace(x, depot="main", kg=4, due=y)
+            for x, y in zip(tiny().parcels, (100, 90), strict=True)
+        ],
+        min_choice_shares=[0],
         **with_locker(vans=["van"], max_visits=1, open=[(0, 90), (10, 20)]),
     )
     assert proven(shift).cost == 30
