@@ -102,7 +102,7 @@ def _is_kept(arrays: ShiftArrays) -> Bools:
     lockers = arrays.visit_locker[arrays.option_visit]
     is_bound = np.bincount(groups, lockers == arrays.option_visit)[groups] == 1
     is_dropped = is_return & np.isin(lockers, lockers[is_bound & ~is_return])
-    return np.bincount(groups, is_dropped, len(arrays.group_size)) == 0
+    return np.asarray(np.bincount(groups, is_dropped, len(arrays.group_size)) == 0)
 
 
 def _by_weight(arrays: ShiftArrays, kg: Floats, unit: float) -> tuple[ShiftArrays, Ints]:
