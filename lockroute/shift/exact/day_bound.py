@@ -35,7 +35,9 @@ def day_bounds(best: Incumbent, budget: Budget) -> Iterator[float]:
     by_vans[0] = objective(day, unloaded(day))
     by_vans *= 1 - _ROUNDING
     yield float(by_vans.min())
-    choices = [Shares(*each) for each in (_SHARES if day.has_reloads else _SHARES[:1])]
+    # Where weight has ruled out small fleets, a bound on the driving alone adds to whole vans.
+    single_trips = ((0, 0), (1, 0)) if day.has_weights and least.any() else ((1, 0),)
+    choices = [Shares(*each) for each in (_SHARES if day.has_reloads else single_trips)]
     for shares in choices:
         if budget.is_spent() or by_vans.min() >= best.cutoff or len(by_vans) == 1:
             return
