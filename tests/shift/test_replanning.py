@@ -6,9 +6,23 @@ import numpy as np
 import pytest
 
 import lockroute
-from lockroute import Break, BreakRule, Depot, InputError, Locker, Parcel, Plan, Reload, Route, Stop
+from lockroute import (
+    Break,
+    BreakRule,
+    Depot,
+    InputError,
+    Locker,
+    Parcel,
+    Plan,
+    Reload,
+    Return,
+    Route,
+    Stop,
+)
 from lockroute.shift import carry_over, replan
-from tests.shifts import RULES, random_day, random_shift, tiny, van
+from lockroute.shift.check import EXCUSED_RULES
+from lockroute.shift.choices import shortfalls
+from tests.shifts import RULES, random_day, random_shift, tiny, tiny_days, van
 
 SEEDS = 18
 
@@ -119,8 +133,9 @@ def drawn_day(seed):
     return shift, lockroute.solve(shift, iterations=30).plan, np.random.default_rng(seed)
 
 
-def shortfall(result):
-    return len(result.missing), result.cost - 1e-9
+def standing(shift, plan):
+    missing = sum(x.required for x in (*plan.undelivered, *plan.uncollected))
+    return missing, sum(x.promised - x.served for x in shortfalls(shift, plan)), round(plan.cost, 7)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -145,7 +160,7 @@ def test_wishes_hold_under_every_rule(seed):
         iterations=300,
     )
     verdict = lockroute.check(changed, result.plan)
-    assert {x.rule for x in verdict.violations} <= {"required_missing"}
+    assert {x.rule for x in verdict.violations} <= EXCUSED_RULES
     assert verdict.cost == pytest.approx(result.cost)
     assert pins.items() <= calls(result.plan)
     assert all(route in result.plan.routes for route in frozen)
@@ -167,14 +182,16 @@ def test_a_plan_that_still_fits_is_never_made_worse(seed):
     frozen = [route.name for route in earlier.routes if rng.random() < 0.3]
     limit = [{"seconds": 0}, {"iterations": 0}, {"iterations": 100}][seed % 3]
     result = replan(shift, earlier, frozen=frozen, **limit)
-    assert shortfall(result) <= (sum(x.required for x in earlier.undelivered), earlier.cost)
+    assert standing(shift, result.plan) <= standing(shift, earlier)
+    if standing(shift, result.plan) == standing(shift, earlier) and not result.iterations:
+        assert result.plan.routes == earlier.routes
 
 
 def test_a_loading_that_only_the_mip_finds_is_kept_with_no_time_to_find_it_again():
     shift = random_day(42, 8, 30)
     earlier = lockroute.solve(shift, iterations=5, seed=1)
     result = replan(shift, earlier.plan, seconds=0)
-    assert shortfall(result) <= (len(earlier.missing), earlier.cost)
+    assert standing(shift, result.plan) <= standing(shift, earlier.plan)
 
 
 @pytest.mark.parametrize(("opens", "start", "arrival"), [(0, 7, 17), (9, 9, 19)])
@@ -202,6 +219,79 @@ def test_a_locker_whose_large_compartment_a_frozen_route_takes_is_full():
     earlier = Plan([Route("van", [Stop("B", ["P1"])])])
     result = replan(tiny(parcels=parcels, max_visits=2), earlier, frozen="van-1", iterations=10)
     assert [x.reason for x in result.plan.undelivered] == ["lockers_full"]
+
+
+def test_one_frozen_route_of_an_optimal_plan_is_completed_to_the_optimum():
+    days = [(shift, best) for shift, best in tiny_days() if len(best.routes) > 1]
+    assert len(days) > 5
+    for shift, best in days[:8]:
+        frozen = replace(best.routes[0], name="Ada")
+        result = replan(shift, Plan([frozen]), frozen="Ada", move_cost=0, iterations=500)
+        assert result.cost == pytest.approx(lockroute.check(shift, best).cost)
+
+
+@pytest.mark.parametrize(("others", "compartment"), [(0, "small"), (1, "large")])
+def test_a_frozen_stop_uses_what_its_return_frees_if_another_van_needs_the_room(
+    others, compartment
+):
+    parcels = [Parcel(f"P{index}", "small", ["A"], 50) for index in range(1 + others)]
+    lockers = [Locker("A", {"small": 1}, max_visits=2), Locker("B", None)]
+    shift = tiny(lockers=lockers, parcels=parcels, returns=[Return("P0", "large", "A", 9)])
+    stop = Stop("A", ["P0"], returns=["P0", "gone"], compartments=["small"])
+    result = replan(shift, Plan([Route("van", [stop])]), frozen="van-1", iterations=100)
+    (stop,) = result.plan.routes[0].visits
+    assert (stop.returns, stop.compartments) == (("P0",), (compartment,))
+    assert (result.cost, result.changes.returns_cancelled) == (25 + 25 * others, ("gone",))
+
+
+@pytest.mark.parametrize(("shares", "cost"), [((0.5, 0.5), 25 + 29), ((0.6, 0.6), 25 + 29 + 7)])
+def test_frozen_parcels_count_towards_the_shares_and_later_choices_keep_their_rank(shares, cost):
+    parcels = [
+        Parcel("first", "small", ["A"], 50),
+        Parcel("second", "small", ["B", "A"], 50),
+        Parcel("P3", "small", ["B"], 50),
+        Parcel("P4", "small", ["A", "B"], 0, choice_costs=[0, 1]),
+        Parcel("P5", "small", ["B"], 0, choice_costs=[7]),
+        Parcel("P6", "small", ["B"], 0, choice_costs=[0]),
+    ]
+    shift = tiny(
+        lockers=[Locker("A", None), Locker("B", None)],
+        parcels=parcels,
+        returns=[Return("R", "small", "A", 3)],
+        min_choice_shares=shares,
+    )
+    earlier = Plan([Route("van", [Stop("A", ["first", "second"])])])
+    plan = replan(shift, earlier, frozen="van-1", iterations=100).plan
+    assert plan.cost == cost + 3
+    assert {x.parcel: x.reason for x in plan.undelivered}["P4"] == "not_worth_choice"
+    assert [(x.parcel, x.reason) for x in plan.uncollected] == [("R", "route_frozen")]
+
+
+def test_parcels_that_are_alike_stay_in_their_lockers_when_others_come():
+    parcels = [Parcel(name, "small", ["A", "B"], 50) for name in ("P1", "P2", "new")]
+    earlier = Plan([Route("van", [Stop("A", ["P2"]), Stop("B", ["P1"])])])
+    lockers = [Locker("A", {"small": 1}), Locker("B", {"small": 2})]
+    shift = tiny(lockers=lockers, parcels=parcels)
+    changes = replan(shift, earlier, move_cost=0, iterations=50).changes
+    assert (changes.added, changes.relocated) == (("new",), {})
+
+
+def test_changes_name_returns_and_parcels_that_go_to_another_locker():
+    stops = [Stop("A", ["P1"], returns=["moved", "heavy"])], [Stop("B", ["P2"])]
+    earlier = Plan([Route("van", stops[0]), Route("van", stops[1])])
+    shift = tiny(
+        vans=[van(max_kg=10)],
+        parcels=[Parcel("P1", "small", ["B"], 50), Parcel("P2", "large", ["B"], 50)],
+        returns=[
+            Return("moved", "small", "A", 9),
+            Return("heavy", "small", "A", 9, kg=11),
+            Return("new", "small", "B", 9),
+        ],
+    )
+    changes = replan(shift, earlier, unavailable="van-1", iterations=200).changes
+    assert changes.returns_moved == {"moved": ("van-1", "van-2")}
+    assert (changes.returns_added, changes.returns_dropped) == (("new",), ("heavy",))
+    assert "to another locker: P1 (A to B)" in str(changes)
 
 
 def test_a_pin_may_take_a_further_trip():
@@ -275,6 +365,14 @@ def test_lockers_vans_and_parcels_that_are_gone_are_left_out():
             {"pins": {"B": "van-1"}},
             "a road is missing",
         ),
+        (
+            {"vans": [van(max_kg=5)], "parcels": [Parcel("P1", "small", ["A"], 50, kg=6)]},
+            {"frozen": ["van-1"]},
+            "van-1's frozen route is no longer possible: the route carries 6 kg",
+        ),
+        ({"parcels": [Parcel("P1", "small", ["A"], 50, due=9)]}, {"frozen": "van-1"}, "due by 9"),
+        ({"parcels": [Parcel("P1", "small", ["A"], 50, ready=90)]}, {"frozen": "van-1"}, "ready"),
+        ({"parcels": [Parcel("P1", "small", ["B"], 50)]}, {"frozen": "van-1"}, "van-1.* not go"),
         ({}, {"frozen": ["van-1"], "pins": {"A": "van-2"}}, "on the frozen route of van-1"),
         ({"vans": [van(shift_minutes=15)]}, {"frozen": ["van-1"]}, "no longer possible: .* past"),
         (
@@ -301,6 +399,14 @@ def test_a_method_that_cannot_honour_pins_refuses_them_by_name():
 def test_carry_over_raises_the_penalties_of_what_waits():
     waiting = carry_over(tiny(), Plan([Route("van", [Stop("A", ["P1"])])]), factor=1.5, increase=2)
     assert waiting == (Parcel("P2", "large", ("B",), 77),)
+
+
+def test_carry_over_makes_parcels_ready_and_gives_returns_on_request():
+    returns = [Return("P1", "small", "A", 4), Return("R2", "small", "A", 4)]
+    shift = tiny(parcels=[Parcel("P1", "small", ["A"], 5, ready=30, due=60)], returns=returns)
+    plan = Plan([Route("van", [Stop("A", returns=["P1"])])])
+    assert carry_over(shift, plan) == (Parcel("P1", "small", ("A",), 10, due=60),)
+    assert carry_over(shift, plan, returns=True) == (Return("R2", "small", "A", 8),)
 
 
 def test_the_report_says_what_changed(tmp_path):

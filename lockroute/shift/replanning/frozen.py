@@ -1,90 +1,77 @@
 """Frozen routes: taken out of the shift before the search, and put back after it."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import accumulate, product
 from typing import Any
 
-import numpy as np
-
 from lockroute.core.plan import Plan, Route, Undelivered
+from lockroute.shift.choices import promised_counts, ranks_of
 from lockroute.shift.explain import Reason
-from lockroute.shift.instance import Locker, Shift
-from lockroute.shift.plans import transport_costs
-
-
-def closed_by(shift: Shift, frozen: Sequence[Route]) -> dict[str, str]:
-    """The lockers that the frozen routes leave no visit to, each with one of its vans."""
-    van_at = {stop.locker: str(route.name) for route in frozen for stop in route.visits}
-    still_open = {locker.id for locker in _lockers_left(shift, frozen)}
-    return {locker: name for locker, name in van_at.items() if locker not in still_open}
-
-
-def _lockers_left(shift: Shift, frozen: Sequence[Route]) -> list[Locker]:
-    """Less the visits and the very compartments that the frozen routes take."""
-    stops_at, lockers = defaultdict(list), []
-    for stop in (stop for route in frozen for stop in route.visits):
-        stops_at[stop.locker].append(stop)
-    for locker in shift.lockers:
-        if not (stops := stops_at[locker.id]):
-            lockers.append(locker)
-        elif visits := (locker.max_visits or shift.max_visits) - len(stops):
-            used = Counter(size for stop in stops for size in stop.compartments)
-            free = {size: count - used[size] for size, count in locker.free.items()}
-            lockers.append(replace(locker, free=free, max_visits=visits))
-    return lockers
+from lockroute.shift.instance import Parcel, Return, Shift
+from lockroute.shift.plans import choice_costs, transport_costs
+from lockroute.shift.replanning.changes import handled_by
+from lockroute.shift.replanning.shared_lockers import closed_by, joined, lockers_left
 
 
 def fields_without(shift: Shift, frozen: Sequence[Route], idle: Sequence[str]) -> dict[str, Any]:
     """The fields of the shift that is left to plan. `idle` has a type for each van out of use."""
-    fields, closed = shift.__getstate__(), closed_by(shift, frozen)
+    fields, (delivered, collected) = shift.__getstate__(), handled_by(frozen)
     gone = Counter([*idle, *(route.van for route in frozen)])
-    loaded = {parcel for route in frozen for stop in route.visits for parcel in stop.parcels}
     fields["vans"] = [
         van if van.count is None else replace(van, count=max(0, van.count - gone[van.id]))
         for van in shift.vans
     ]
-    fields["lockers"] = _lockers_left(shift, frozen)
-    fields["parcels"] = [parcel for parcel in shift.parcels if parcel.id not in loaded]
-    if closed:
-        rows = [row for row, site in enumerate(shift.sites) if site.id not in closed]
-        fields["travel_minutes"] = shift.travel[np.ix_(rows, rows)]
-        fields["distance_km"] = None if shift.km is None else shift.km[np.ix_(rows, rows)]
-        fields["parcels"] = [
-            replace(parcel, lockers=[name for name in parcel.lockers if name not in closed])
-            for parcel in fields["parcels"]
-        ]
+    fields["lockers"] = lockers_left(shift, frozen)
+    fields["parcels"] = [parcel for parcel in shift.parcels if parcel.id not in delivered]
+    fields["returns"] = [each for each in shift.returns if each.id not in collected]
+    total = len(fields["parcels"])
+    fields["min_choice_shares"] = [x / total for x in _still_owed(shift, frozen)] if total else []
     return fields
+
+
+def _still_owed(shift: Shift, frozen: Sequence[Route]) -> list[int]:
+    """The promised counts, less the frozen parcels that go towards each."""
+    promised, counts = promised_counts(shift), Counter(ranks_of(shift, Plan(frozen)).values())
+    served = accumulate(counts[rank] for rank in range(len(promised)))
+    return [max(0, owed - done) for owed, done in zip(promised, served, strict=True)]
 
 
 def with_frozen(shift: Shift, rest: Plan, frozen: Sequence[Route]) -> Plan:
     """The plan for the whole shift, from that for the rest."""
     if not frozen:
         return rest
-    routes = (*frozen, *rest.routes)
-    parts = {**rest.cost_parts, **transport_costs(shift, routes)}
+    routes = joined(shift, frozen, rest.routes)
+    parts = transport_costs(shift, routes) | choice_costs(shift, routes)
+    parts["penalties"] = rest.cost_parts["penalties"]
     return replace(
         rest,
-        routes=routes,
-        undelivered=tuple(_explained(shift, rest.undelivered, frozen)),
+        routes=tuple(routes),
+        undelivered=tuple(_explained(shift, shift.parcels, rest.undelivered, frozen)),
+        uncollected=tuple(_explained(shift, shift.returns, rest.uncollected, frozen)),
         cost=math.fsum(parts.values()),
         cost_parts=parts,
     )
 
 
 def _explained(
-    shift: Shift, undelivered: Sequence[Undelivered], frozen: Sequence[Route]
+    shift: Shift,
+    items: Sequence[Parcel | Return],
+    reasons: Sequence[Undelivered],
+    frozen: Sequence[Route],
 ) -> Iterator[Undelivered]:
-    """The rest of the shift knows nothing of the lockers and compartments that were taken."""
-    closed, parcels = closed_by(shift, frozen), {x.id: x for x in shift.parcels}
+    """The rest of the shift does not know why its lockers and compartments are gone."""
+    closed, by_id = closed_by(shift, frozen), {x.id: x for x in items}
     taken = {(x.locker, size) for route in frozen for x in route.visits for size in x.compartments}
-    for left in undelivered:
-        parcel = parcels[left.parcel]
-        slots = product(parcel.lockers, shift.sizes[shift.sizes.index(parcel.size) :])
-        if parcel.lockers and all(locker in closed for locker in parcel.lockers):
-            remedy = f"pin the stops of {closed[parcel.lockers[0]]} instead of freezing it"
+    for left in reasons:
+        item = by_id[left.parcel]
+        lockers = item.lockers if isinstance(item, Parcel) else (item.locker,)
+        slots = product(lockers, shift.sizes[shift.sizes.index(item.size) :])
+        vans = [closed[locker] for locker in lockers if locker in closed]
+        if vans and (len(vans) == len(lockers) or left.reason == Reason.VAN_BARRED):
+            remedy = f"pin the stops of {vans[0]} instead of freezing it"
             yield replace(left, reason="route_frozen", remedy=remedy)
         elif left.reason == Reason.FITS_NO_COMPARTMENT and not taken.isdisjoint(slots):
             yield replace(left, reason=Reason.LOCKERS_FULL.value)

@@ -15,12 +15,15 @@ def named_like(
     callers = defaultdict(list)
     for route in earlier:
         for stop in route.visits:
-            callers[stop.locker, route.van].append((route.name, set(stop.parcels)))
+            callers[stop.locker, route.van].append(
+                (route.name, set(stop.parcels), set(stop.returns))
+            )
     likeness: Counter[tuple[int, str | None]] = Counter()
     for index, route in enumerate(routes):
         for stop in route.visits:
-            for name, parcels in callers[stop.locker, route.van]:
-                likeness[index, name] += 1 + len(parcels.intersection(stop.parcels))
+            for name, parcels, returns in callers[stop.locker, route.van]:
+                shared = len(parcels & {*stop.parcels}) + len(returns & {*stop.returns})
+                likeness[index, name] += 1 + shared
     named, taken = list(routes), {*barred, *(route.name for route in routes)}
     for (index, name), _ in likeness.most_common():
         if named[index].name is None and name not in taken:

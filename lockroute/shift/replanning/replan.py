@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from typing import Literal, overload
 
 from lockroute.core import solver
 from lockroute.core.arguments import checked_options
@@ -12,12 +13,13 @@ from lockroute.core.method import Progress
 from lockroute.core.plan import Plan
 from lockroute.core.recipe import Recipe
 from lockroute.shift.commitments import Commitments, CommittedShift
-from lockroute.shift.instance import Parcel, Shift
+from lockroute.shift.instance import Parcel, Return, Shift
 from lockroute.shift.problem import ShiftProblem
-from lockroute.shift.replanning.changes import Replanned, changes_between
+from lockroute.shift.replanning.changes import Replanned, changes_between, handled_by
 from lockroute.shift.replanning.frozen import fields_without, with_frozen
 from lockroute.shift.replanning.names import named_like
 from lockroute.shift.replanning.pins import Pins, van_type, with_pins_held
+from lockroute.shift.replanning.ties import swapped_back, unless_no_better
 from lockroute.shift.replanning.wishes import Terms, Wishes, terms_of
 
 
@@ -46,8 +48,8 @@ def replan(
         shift: The shift as it is now.
         plan: The earlier plan.
         pins: Lockers that stay on their van, or a mapping from lockers to the vans to visit them.
-        frozen: Vans whose stops, reloads and parcels stay exactly as they are, and their start and
-            break too while those are valid.
+        frozen: Vans whose stops, reloads, parcels and returns stay exactly as they are, and their
+            start and break too while those are valid.
         unavailable: Vans that cannot run. Each lowers the `count` of its type by one.
         move_cost: What it costs to take a parcel off its van. It steers the search, and is no
             part of the plan's cost. By default it is zero if the plan still fits the shift, and
@@ -76,8 +78,9 @@ def solve_again(
     terms = terms_of(shift, request.start_from, wishes, request)
     rest, start, held = _left_to_plan(shift, terms)
     result = solver.solve(problem, rest, replace(request, start_from=start), started)
-    plan = _whole_plan(shift, result.plan, terms, held)
-    cost = result.cost if rest is shift else solver.checked_cost(problem, shift, plan)
+    plan = _whole_plan(shift, unless_no_better(rest, result.plan, start), terms, held)
+    plan = swapped_back(rest, plan, terms.earlier)
+    cost = solver.checked_cost(problem, shift, plan)
     history = [replace(x, cost=x.cost + cost - result.cost) for x in result.convergence]
     whole = replace(result, instance=shift, plan=plan, cost=cost, convergence=tuple(history))
     return Replanned(**vars(whole), changes=changes_between(shift, terms.earlier, plan))
@@ -109,14 +112,32 @@ def _whole_plan(shift: Shift, rest: Plan, terms: Terms, held: Collection[str]) -
     return replace(plan, routes=routes, lower_bound=bound)
 
 
+@overload
+def carry_over(
+    shift: Shift,
+    plan: Plan,
+    *,
+    factor: float = ...,
+    increase: float = ...,
+    returns: Literal[False] = ...,
+) -> tuple[Parcel, ...]: ...
+@overload
+def carry_over(
+    shift: Shift, plan: Plan, *, factor: float = ..., increase: float = ..., returns: Literal[True]
+) -> tuple[Return, ...]: ...
 @checked_options
 def carry_over(
-    shift: Shift, plan: Plan, *, factor: Amount = 2.0, increase: Amount = 0.0
-) -> tuple[Parcel, ...]:
-    """The parcels that a plan leaves behind, with penalties times `factor`, plus `increase`."""
-    delivered = {x for route in plan.routes for stop in route.visits for x in stop.parcels}
-    return tuple(
-        replace(parcel, penalty=min(parcel.penalty * factor + increase, MAX_NUMBER))
-        for parcel in shift.parcels
-        if parcel.id not in delivered
+    shift: Shift, plan: Plan, *, factor: Amount = 2.0, increase: Amount = 0.0, returns: bool = False
+) -> tuple[Parcel | Return, ...]:
+    """The parcels that a plan leaves behind, with penalties times `factor`, plus `increase`.
+
+    They are at the depot by the next shift, and so `ready` from its start. With `returns`, it gives
+    the returns that the plan leaves in their lockers instead.
+    """
+    delivered, collected = handled_by(plan.routes)
+    left: list[Parcel | Return] = (
+        [x for x in shift.returns if x.id not in collected]
+        if returns
+        else [replace(x, ready=0.0) for x in shift.parcels if x.id not in delivered]
     )
+    return tuple(replace(x, penalty=min(x.penalty * factor + increase, MAX_NUMBER)) for x in left)

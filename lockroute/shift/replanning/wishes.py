@@ -8,13 +8,14 @@ from lockroute.core.fields import Amount, Faults
 from lockroute.core.plan import Plan, Route
 from lockroute.core.recipe import describe, resolve
 from lockroute.core.solver import Request
-from lockroute.shift.check import check
+from lockroute.shift.check import EXCUSED_RULES, check
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import with_names
 from lockroute.shift.problem import ShiftProblem
-from lockroute.shift.replanning.frozen import closed_by
+from lockroute.shift.replanning.changes import handled_by
 from lockroute.shift.replanning.pins import Pins, resolved
 from lockroute.shift.replanning.refresh import refreshed
+from lockroute.shift.replanning.shared_lockers import closed_by
 
 _MOVE_COST_IN_DELIVERIES = 3
 
@@ -104,15 +105,18 @@ def _refusals(request: Request) -> list[str]:
 
 
 def _still_fits(shift: Shift, plan: Plan) -> bool:
-    listed = {x for route in plan.routes for stop in route.visits for x in stop.parcels}
-    listed |= {left.parcel for left in plan.undelivered}
-    lists_all = plan.undelivered or plan.version  # One written by hand may have only routes.
-    has_new_parcels = lists_all and any(x.id not in listed for x in shift.parcels)
+    parcels, returns = handled_by(plan.routes)
+    parcels |= {left.parcel for left in plan.undelivered}
+    returns |= {left.parcel for left in plan.uncollected}
+    knows_all = {x.id for x in shift.parcels} <= parcels and {
+        x.id for x in shift.returns
+    } <= returns
+    lists_all = plan.undelivered or plan.uncollected or plan.version  # Not if written by hand.
     violations = check(shift, plan).violations
-    return not has_new_parcels and all(x.rule == "required_missing" for x in violations)
+    return (knows_all or not lists_all) and all(x.rule in EXCUSED_RULES for x in violations)
 
 
 def _usual_move_cost(shift: Shift, plan: Plan) -> float:
     num_parcels = sum(route.num_parcels for route in plan.routes)
-    transport = check(replace(shift, parcels=()), Plan(plan.routes)).cost
+    transport = check(replace(shift, parcels=(), returns=()), Plan(plan.routes)).cost
     return _MOVE_COST_IN_DELIVERIES * transport / num_parcels if num_parcels else 0.0
