@@ -55,7 +55,8 @@ def test_a_return_frees_its_compartment_for_its_own_visit_only():
         returns=[Return("R", "large", "A", 9, kg=2), Return("S", "small", "A", 5)],
     )
     plan = lockroute.shift.load(shift, [Route("van", [Stop("A")]), Route("lorry", [Stop("A")])])
-    assert [[x.parcel for x in left] for left in (plan.undelivered, plan.uncollected)] == [["P"], ["R"]]
+    assert [left.parcel for left in plan.undelivered] == ["P"]
+    assert [left.parcel for left in plan.uncollected] == ["R"]
 
 
 def test_bonuses_do_not_drown_small_differences_in_cost():
