@@ -83,7 +83,7 @@ def _chances(
     count = 0
     for van_type in vans:
         van = fleet[van_type]
-        day, pace = availability(van, 0.0), van.time_factor
+        day, pace = availability(van), van.time_factor
         there, haul, back = pace * ways[0], pace * ways[1], pace * ways[2]
         for span in range(len(spans)):
             visit = stay_within(stay, spans[span, 0], spans[span, 1])

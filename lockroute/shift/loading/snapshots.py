@@ -28,7 +28,6 @@ from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution
 
 
-
 class Snapshot(NamedTuple):
     """A solution in a form that a kernel can write and read."""
 
@@ -158,8 +157,9 @@ def _take_routes(state: State, snapshot: Snapshot) -> None:
 def _recount(state: State) -> None:
     """Clears the rounding errors of past sums."""
     tally = state.tally
-    tally.transport = tally.penalty = 0.0
+    tally.transport = tally.penalty = tally.overweight = 0.0
     for route in state.routes:
+        tally.overweight += route.overweight
         tally.transport += route.cost
     for group in state.groups:
         if group.next < group.end:

@@ -63,7 +63,13 @@ def spare_for(state: State, visit: Record, is_return: int, level: int) -> float:
 def spare_kg(state: State, visit: Record, is_return: int) -> float:
     if state.rules.has_returns:
         return spare_for(state, visit, is_return, state.rules.num_sizes) + SLACK
-    return float(state.trips[visit.trip].max_kg - state.trips[visit.trip].kg + SLACK)
+    trip = state.trips[visit.trip]
+    return float(trip.max_kg + state.rules.kg_leeway - trip.kg + SLACK)
+
+
+@inlined
+def added_overweight(trip: Record, kg: float) -> float:
+    return float(max(trip.kg + kg - trip.max_kg, 0.0) - max(trip.kg - trip.max_kg, 0.0))
 
 
 @kernel
@@ -91,8 +97,9 @@ def overload(state: State, index: int) -> tuple[int, int, float]:
     for level in range(weight - 1, -1, -1):
         if trip.load[level] > trip.room[level]:
             return 0, level, float(trip.load[level] - trip.room[level])
-    if trip.kg > trip.max_kg + SLACK:
-        return 0, weight, trip.kg - trip.max_kg
+    kg = trip.kg - trip.max_kg - state.rules.kg_leeway
+    if kg > SLACK:
+        return 0, weight, kg
     return _later_overload(state, index) if trip.num_returns else (0, 0, 0.0)
 
 

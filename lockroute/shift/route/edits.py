@@ -18,8 +18,9 @@ from lockroute.shift.route.timetable import MANY_PARCELS, may_reload
 
 @inlined
 def cost_of(tally: Record) -> float:
-    """With the shortfall at the search's own price."""
-    return float(tally.transport + tally.penalty + tally.share_price * tally.shortfall)
+    """With any shortfall and overweight at the search's own prices."""
+    broken = tally.share_price * tally.shortfall + tally.kg_price * tally.overweight
+    return float(tally.transport + tally.penalty + broken)
 
 
 @kernel
@@ -169,6 +170,7 @@ def settle(state: State, index: int, van_type: int) -> None:
     tally.num_routes += is_used - route.is_used
     route.van, route.is_used, route.load, route.km = van_type, is_used, 0, 0.0
     driving, standing, is_barred, end = 0.0, 0.0, route.num_trips > van.trips, van.end
+    overweight = 0.0
     for rank in range(route.num_trips - 1, -1, -1):
         trip = state.trips[state.lineups[index, rank]]
         if trip.is_stale:
@@ -178,7 +180,7 @@ def settle(state: State, index: int, van_type: int) -> None:
         standing += trip.stop_minutes + (state.reload_minutes[trip.depot] if rank else 0.0)
         route.km += trip.km
         route.load += trip.load[0] + trip.num_returns
-        trip.is_profiled = False
+        trip.is_profiled, overweight = False, overweight + max(0.0, trip.kg - van.max_kg)
         is_barred, end = is_barred or trip.is_barred != 0, trip.depot
 
     driving *= van.time_factor
@@ -191,7 +193,8 @@ def settle(state: State, index: int, van_type: int) -> None:
     cost = route_cost(van, driving, route.km, duty) if is_used else 0.0
     tally.transport += cost - route.cost
     tally.work += 4
-    route.cost = cost
+    tally.overweight += overweight - route.overweight
+    route.cost, route.overweight = cost, overweight
 
 
 @inlined

@@ -5,7 +5,13 @@ import math
 from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.groups import ANY_DEPOT
-from lockroute.shift.route.cargo import parcels_of, share_compartments, spare_for, spare_kg
+from lockroute.shift.route.cargo import (
+    added_overweight,
+    parcels_of,
+    share_compartments,
+    spare_for,
+    spare_kg,
+)
 from lockroute.shift.route.prices import count_rank
 from lockroute.shift.route.state import NONE, NOWHERE, State
 
@@ -68,7 +74,7 @@ def overflow_of(state: State, index: int) -> int:
     route, excess = state.routes[index], 0
     for rank in range(route.num_trips):
         trip = state.trips[state.lineups[index, rank]]
-        too_heavy = parcels_of(state, trip.kg - trip.max_kg)
+        too_heavy = parcels_of(state, trip.kg - trip.max_kg - state.rules.kg_leeway)
         excess += max(too_heavy, -room_in(trip, state.rules.num_sizes - 1))
     return int(max(excess, route.load - route.room)) if route.num_trips else 0
 
@@ -169,6 +175,9 @@ def _apply_parcel_rules(state: State, option: int, amount: int) -> None:
         trip.num_returns += amount
     else:
         visit.kg = (visit.kg + amount * group.kg) * (visit.load[0] > 0)
+        added = added_overweight(trip, amount * group.kg) if trip.route != NOWHERE else 0.0
+        state.routes[trip.route].overweight += added
+        state.tally.overweight += added
         trip.kg += amount * group.kg
     if state.rules.has_returns:
         trip.is_profiled = False

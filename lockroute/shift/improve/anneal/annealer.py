@@ -85,7 +85,9 @@ class Annealer:
         self.best_cost = objective(arrays, self.best)
         if not start.tours and not arrays.named:
             self._keep(self._resume(unloaded(arrays, sketched(arrays, self.survey))))
+        leeway, dials.kg_leeway = dials.kg_leeway, 0.0
         anneal(self.state, self.search, 1, _BATCH_WORK)  # The first inserts the lockers left out.
+        dials.kg_leeway = leeway
         self._keep(from_snapshot(self.search.best, arrays.named))
         run.report(plain_cost(arrays, self.best_cost))
 
@@ -136,7 +138,7 @@ class Annealer:
         if arrays.option_rank.any():
             ties = _TIE_CHOICE * dials.hop_cost * tie_prices(arrays)
             set_choice_costs(self.state, arrays.option_cost + ties)
-        hop_cost, dials.fewest_routes = _TIE_WAGE * dials.hop_cost, 0
+        hop_cost, dials.fewest_routes, dials.kg_leeway = _TIE_WAGE * dials.hop_cost, 0, 0.0
         self._resume(self.best, hop_cost / self.survey.hop_minutes)
         hot, cold = settings.start_temperature * hop_cost, settings.end_temperature * hop_cost
         self._keep(self._cool(_Cooling(self.used, 1.0, hot, cold), 1.0))
@@ -187,7 +189,9 @@ class Annealer:
         vans.available_until = real.available_until + real.shift_minutes * overtime
         vans.latest_start = vans.available_until
         if overtime or extra_wage >= self.survey.shadow_price * 1e-3:
-            vans.latest_start = np.where(waits_for_parcels(self.arrays), real.available_from, vans.latest_start)
+            vans.latest_start = np.where(
+                waits_for_parcels(self.arrays), real.available_from, vans.latest_start
+            )
         self.state.rules.has_wages = vans.cost_per_paid_minute.any()
         loaded = self.loader.top_up(Solution(solution.tours, solution.placed))
         loaded = loaded or self.loader.mended(fallback or self.best)

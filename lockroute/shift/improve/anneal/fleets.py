@@ -7,11 +7,13 @@ import numpy as np
 from lockroute.core.types import Bools
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.construct.single_trips import usual_trips
-from lockroute.shift.solution import Solution, loaded_totals, visit_counts
+from lockroute.shift.route.segments import SLACK
+from lockroute.shift.solution import Solution, loaded_totals, loading_cost, visit_counts
 
 Fleet = tuple[int, ...]
 
 _TIGHT = 0.98
+_MOST_SAVED = 0.5  # Of the running costs, by dearer vans.
 _MAX_TYPES = 6  # Of those to add and to take away, where every van is a type of its own.
 
 
@@ -29,6 +31,11 @@ def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
     spare = by_price[(now < arrays.van_count)[by_price]][:_MAX_TYPES]
     in_use = by_price[::-1][(now > 0)[by_price[::-1]]][:_MAX_TYPES]
     has_waiting = arrays.is_waiting(solution.placed).any()
+    most_kg = arrays.vans.max_kg.clip(max=1e30) * arrays.vans.trips
+    is_needed = arrays.is_required & ~arrays.group_is_return[arrays.parcel_group]
+    needed_kg = arrays.group_kg[arrays.parcel_group[is_needed]].sum()
+    running = loaded_totals(arrays, solution).cost.sum() - now @ arrays.vans.fixed_cost
+    most_saved = _MOST_SAVED * running + loading_cost(arrays, solution)
     fleets = set()
     for num_out, num_in in (1, 0), (0, 1), (1, 1), (1, 2), (2, 1):
         for out in combinations_with_replacement(in_use, num_out):
@@ -36,8 +43,10 @@ def nearby_fleets(arrays: ShiftArrays, solution: Solution) -> list[Fleet]:
                 fleet = now - np.bincount(out, minlength=len(now))
                 fleet += np.bincount(added, minlength=len(now))
                 is_possible = ((fleet >= 0) & (fleet <= arrays.van_count)).all()
-                is_enough = fleet @ most_cells >= max(1, arrays.is_required.sum())
-                if is_possible and is_enough and (out or has_waiting):
+                is_enough = fleet @ most_cells >= max(1, is_needed.sum())
+                is_enough &= fleet @ most_kg >= needed_kg - SLACK
+                may_pay = (fleet - now) @ arrays.vans.fixed_cost <= most_saved
+                if is_possible and is_enough and may_pay and (out or has_waiting):
                     fleets.add(tuple(fleet.tolist()))
 
     driving = loaded_totals(arrays, solution).driving @ (

@@ -14,6 +14,7 @@ from lockroute.shift.loading.snapshots import save
 from lockroute.shift.route.edits import conclude, cost_of
 from lockroute.shift.route.load import overflow_of, spare_of
 from lockroute.shift.route.prices import set_credits
+from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.state import State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
@@ -37,8 +38,8 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
     while iterations < max_iterations and tally.work < last_work:
         iterations += 1
         tally.work += _WORK_OF_AN_ITERATION
-        if state.rules.share_bonus:
-            _price_shares(state, search)
+        if state.rules.share_bonus or dials.kg_leeway:
+            _adapt_prices(state, search)
         former_cost, former_routes = cost_of(tally), tally.num_routes
         limit = former_cost - dials.temperature * math.log(1 - uniform(search.stream))
         if tally.num_routes < dials.fewest_routes:
@@ -52,11 +53,10 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
             loosen(state, search)
         if is_recreated:
             recreate(state, search)
-        if move.is_by_parcel:
-            place_loose(state, search)
+        is_kept = not move.is_by_parcel or place_loose(state, search, limit)
         limit += dials.van_rebate * (tally.num_routes - former_routes)
 
-        is_kept = _is_allowed(state, search, former_routes)
+        is_kept = is_kept and _is_allowed(state, search, former_routes)
         if is_kept and move.is_by_parcel:
             is_kept = _may_pay(state, search, limit) and load_anew(
                 state, search.nearby, move.num_nearby, limit, False
@@ -74,21 +74,26 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
         conclude(state, is_kept)
 
         cost = tally.transport + tally.penalty + state.rules.share_bonus * tally.shortfall
-        if cost < dials.best_cost - dials.tolerance and tally.work >= next_save:
+        is_best = cost < dials.best_cost - dials.tolerance and tally.overweight <= SLACK
+        if is_best and tally.work >= next_save:
             dials.best_cost, next_save = cost, tally.work + work_between_saves
             save(state, search.best)
-    tally.share_price = state.rules.share_bonus
+    tally.share_price, tally.kg_price, state.rules.kg_leeway = state.rules.share_bonus, 0.0, 0.0
     for share in state.shares:
         share.price = 0.0
     return iterations
 
 
 @kernel
-def _price_shares(state: State, search: Search) -> None:
-    """Raises the price of a shortfall while there is one, and lowers it more slowly otherwise."""
+def _adapt_prices(state: State, search: Search) -> None:
+    """Those of a shortfall and of overweight rise while there is any, and fall otherwise."""
     dials, tally = search.dials, state.tally
-    price = dials.share_price * (1 + dials.share_step * (dials.x[4] if tally.shortfall else -1))
-    price = min(max(price, 1e-3 * dials.hop_cost), state.rules.share_bonus)
+    kg_price = dials.kg_price * (1 + dials.x[9] * (dials.x[8] if tally.overweight > SLACK else -1))
+    unit = dials.hop_cost / state.rules.usual_kg
+    tally.kg_price = dials.kg_price = min(max(kg_price, 1e-2 * unit), 1e4 * unit)
+    state.rules.kg_leeway = dials.kg_leeway
+    price = dials.share_price * (1 + dials.x[9] * (dials.x[4] if tally.shortfall else -1))
+    price = min(max(price, 1e-2 * dials.hop_cost), state.rules.share_bonus)
     tally.share_price = dials.share_price = price
     for share in state.shares:
         share.price = price * uniform(search.stream) ** 2

@@ -14,6 +14,7 @@ from lockroute.shift.improve.anneal.recreate import put
 from lockroute.shift.improve.anneal.ruin import cut
 from lockroute.shift.improve.anneal.search import Search, add_host, add_nearby, some_visit
 from lockroute.shift.loading.chains import entry_price, room_through
+from lockroute.shift.route.cargo import added_overweight
 from lockroute.shift.route.cost import running_cost
 from lockroute.shift.route.load import full_level, handled, may_carry, move_cost, place
 from lockroute.shift.route.prices import price_of, set_credits
@@ -100,9 +101,9 @@ def _is_loose(search: Search, group: int) -> bool:
 
 
 @kernel
-def place_loose(state: State, search: Search) -> None:
-    """Then takes out the visits that are left without any parcel."""
-    move = search.move
+def place_loose(state: State, search: Search, limit: float) -> bool:
+    """Then takes out the visits that have no parcel. False once `limit` is out of reach."""
+    move, tally = search.move, state.tally
     for slot in range(move.num_absent):
         if not _is_loose(search, search.absent[slot]):
             add_loose(search, search.absent[slot])
@@ -112,9 +113,14 @@ def place_loose(state: State, search: Search) -> None:
                 break
             _note(state, search, index)
     _sort_loose(state, search)
-    move.forced_load = 0.0
+    move.forced_load, hope = 0.0, search.dials.x[6] * search.dials.hop_cost
+    for slot in range(move.num_loose):
+        hope += state.parcels[state.groups[search.loose[slot].group].first].worth
     for slot in range(move.num_loose):
         group = state.groups[search.loose[slot].group]
+        if tally.transport + tally.penalty + tally.kg_price * tally.overweight - hope > limit:
+            return False
+        hope -= state.parcels[group.first].worth
         if group.next < group.end:
             if state.rules.share_bonus:
                 set_credits(state, move.num_loose - slot - 1)
@@ -126,6 +132,7 @@ def place_loose(state: State, search: Search) -> None:
             if not handled(visit) and not visit.pin and not move.is_bold:
                 move.num_pooled = 0
                 cut(state, search, index, position, position + 1, (0, 0))
+    return True
 
 
 @inlined
@@ -175,6 +182,7 @@ def _place_one(state: State, search: Search, group: Record) -> None:
                 van = state.vans[state.routes[trip.route].van]
                 cost = entry_price(state, option) + move_cost(state, group, trip.route)
                 cost += running_cost(van, 0.0, 0.0, state.rules.unload_minutes)
+                cost += state.tally.kg_price * added_overweight(trip, group.kg)
                 if cost <= least:
                     least, best = cost, option
         elif visit.place != tried and not handled(visit) and index != move.skipped:
@@ -183,14 +191,26 @@ def _place_one(state: State, search: Search, group: Record) -> None:
                 if state.tally.num_trips > _ALL_TRIPS:
                     for locker in search.neighbours[search.traits[index].locker, :_NUM_NEAR_SITES]:
                         _note(state, search, state.visits[some_visit(state, search, locker)].trip)
-                place(state, option, 1)
+                _pretend(state, option, 1)
                 cost, host, position = find_place(
                     state, search, index, math.inf, NOWHERE, least - price
                 )
-                place(state, option, -1)
+                _pretend(state, option, 0)
                 if price + cost < least:
                     least, best, best_trip, best_position = price + cost, option, host, position
     if best != NONE:
         place(state, best, 1)
         if state.visits[state.options[best].visit].trip == NOWHERE:
             put(state, search, state.options[best].visit, best_trip, best_position)
+
+
+@kernel
+def _pretend(state: State, option: int, amount: int) -> None:
+    """Makes an empty visit look as if it had one parcel, or none: far quicker than `place`."""
+    chosen = state.options[option]
+    visit, group = state.visits[chosen.visit], state.groups[chosen.group]
+    loaded, picked = amount * (1 - group.is_return), amount * group.is_return
+    for level in range(chosen.size + 1):
+        visit.load[level], visit.picked[level] = loaded, picked
+    state.placed[option], visit.kg, visit.picked_kg = amount, loaded * group.kg, picked * group.kg
+    visit.ready, visit.due = amount * group.ready, group.due if amount else math.inf

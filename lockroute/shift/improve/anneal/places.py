@@ -7,7 +7,7 @@ from lockroute.core.kernel import inlined, kernel
 from lockroute.core.types import Record
 from lockroute.shift.groups import ANY_DEPOT
 from lockroute.shift.improve.anneal.search import Search
-from lockroute.shift.route.cargo import excess_on_leg, parcels_of
+from lockroute.shift.route.cargo import added_overweight, excess_on_leg, parcels_of
 from lockroute.shift.route.cost import running_cost
 from lockroute.shift.route.edits import has_spare_trip
 from lockroute.shift.route.load import handled
@@ -112,8 +112,12 @@ def _best_place(
             before = max(before, trip.load[level] - trip.room[level])
             after = max(after, trip.load[level] + visit.load[level] - trip.room[level])
         if trip.kg + visit.kg > trip.max_kg:
-            before = max(before, parcels_of(state, trip.kg - trip.max_kg))
-            after = max(after, parcels_of(state, trip.kg + visit.kg - trip.max_kg))
+            kg = trip.kg - trip.max_kg - rules.kg_leeway
+            before, after = (
+                max(before, parcels_of(state, kg)),
+                max(after, parcels_of(state, kg + visit.kg)),
+            )
+            cost += state.tally.kg_price * added_overweight(trip, visit.kg)
         load = route.load + handled(visit)
         if cost + _price(rate, max(after, load - max(route.room, 0)) - before) >= best_cost:
             continue

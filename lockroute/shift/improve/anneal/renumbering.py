@@ -4,16 +4,19 @@ An iteration works on one part of town. In the file's order, that part is strewn
 of the matrix and every table, and the search spends most of its time waiting for memory.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lockroute.core.types import Floats, Ints
+from lockroute.core.types import Bools, Floats, Ints
 from lockroute.shift.arrays import ShiftArrays, with_groups, with_options, with_visits
+from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution
 
 _PLACES_IN_A_LINE = 8  # Of the processor's cache.
+_FEW_VISITS = 3  # An empty one may be a way through.
 
 
 class Numbering(NamedTuple):
@@ -21,34 +24,37 @@ class Numbering(NamedTuple):
 
     visits: Ints
     options: Ints
+    num_former_options: int
 
     def to_new(self, solution: Solution) -> Solution:
-        return Numbering(np.argsort(self.visits), np.argsort(self.options)).to_former(solution)
+        new = dict(zip(self.visits.tolist(), range(len(self.visits)), strict=True))
+        return Solution(_renamed(solution.tours, new), solution.placed[self.options])
 
     def to_former(self, solution: Solution) -> Solution:
-        former = self.visits.tolist()
-        tours = [
-            tour._replace(steps=tuple([former[x] if x > 0 else x for x in tour.steps]))
-            for tour in solution.tours
-        ]
-        placed = np.empty_like(solution.placed)
+        placed = np.zeros(self.num_former_options, np.int64)
         placed[self.options] = solution.placed
-        return replace(solution, tours=tours, placed=placed)
+        return Solution(_renamed(solution.tours, dict(enumerate(self.visits.tolist()))), placed)
 
 
-def renumbered(arrays: ShiftArrays) -> tuple[ShiftArrays, Numbering]:
+def _renamed(tours: Sequence[Tour], visits: Mapping[int, int]) -> list[Tour]:
+    return [x._replace(steps=tuple([visits.get(step, step) for step in x.steps])) for x in tours]
+
+
+def renumbered(arrays: ShiftArrays, start: Solution) -> tuple[ShiftArrays, Numbering]:
+    """Without the further visits that could have no parcel, unless `start` makes them."""
     depots, size = np.arange(arrays.num_depots), arrays.num_lockers + 1
     places = np.append(depots, _side_by_side(arrays.travel, arrays.visit_place[1:size]))
-    new_place = np.argsort(places)[arrays.visit_place]
-    visits = np.lexsort((new_place, np.arange(arrays.num_visits) >= size))
-    new_visit = np.argsort(visits)
+    new_place, is_kept = np.argsort(places)[arrays.visit_place], _are_useful(arrays)
+    is_kept[[visit for tour in start.tours for visit in tour.visits]] = True
+    visits = np.lexsort((new_place, np.arange(arrays.num_visits) >= size, ~is_kept))
+    new_visit, visits = np.argsort(visits), visits[: is_kept.sum()]
     option_visit = new_visit[arrays.option_visit]
     first_visit = np.full(len(arrays.group_size), arrays.num_visits)
     np.minimum.at(first_visit, arrays.option_group, option_visit)
     groups = np.argsort(first_visit, kind="stable")
-    new_group = np.argsort(groups)
-    option_group = new_group[arrays.option_group]
+    option_group = np.argsort(groups)[arrays.option_group]
     options = np.lexsort((option_group, arrays.option_size, option_visit))
+    options = options[: is_kept[arrays.option_visit].sum()]
     return replace(
         with_options(with_groups(with_visits(arrays, visits), groups), options),
         travel=_in_order(arrays.travel, places),
@@ -57,7 +63,19 @@ def renumbered(arrays: ShiftArrays) -> tuple[ShiftArrays, Numbering]:
         visit_locker=new_visit[arrays.visit_locker[visits]],
         option_visit=option_visit[options],
         option_group=option_group[options],
-    ), Numbering(visits, options)
+    ), Numbering(visits, options, len(arrays.option_visit))
+
+
+def _are_useful(arrays: ShiftArrays) -> Bools:
+    """A visit for each parcel that a locker can get, and for each return; but at least a few."""
+    counts, visits = arrays.group_count[arrays.option_group], arrays.option_visit
+    returns = np.bincount(visits, counts * arrays.option_is_return, arrays.num_visits)
+    offered = np.bincount(visits, counts, arrays.num_visits)
+    most = np.maximum(np.minimum(offered, arrays.visit_room[:, 0] + returns), _FEW_VISITS)
+    further, is_useful = arrays.visit_locker[arrays.num_lockers + 1 :], most > 0
+    earlier = 1 + np.arange(len(further)) - np.searchsorted(further, further)
+    is_useful[arrays.num_lockers + 1 :] = earlier < most[further]
+    return is_useful
 
 
 def _in_order(matrix: Floats, places: Ints) -> Floats:

@@ -14,7 +14,7 @@ from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.annealer import Annealer, Settings
 from lockroute.shift.improve.anneal.fleets import fleet_of, is_tight, nearby_fleets
 from lockroute.shift.improve.anneal.renumbering import renumbered
-from lockroute.shift.solution import Solution, objective, plain_cost, unloaded
+from lockroute.shift.solution import Solution, objective, plain_cost, shortfall, unloaded
 
 _ITERATIONS_A_SECOND = 50_000  # Only to choose the number of rounds.
 _SHORT_ROUND = 150  # Iterations for each locker.
@@ -27,13 +27,14 @@ _LARGE_FLEET = 60  # Beyond this, one van makes less difference than a short rou
 # Vans that are short of time take long to settle. If they come this near the best plan in a short
 # round, they get this share of the time left.
 _NEAR_MISS, _SECOND_CHANCE = 0.04, 0.6
+_FEW_BROKEN, _FEW_BROKEN_SHARE = 2, 0.01
 
 
 def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: Run) -> Solution:
     """The best solution found. `start` has tours that are valid when empty, or none."""
     if not len(arrays.option_visit) or not arrays.van_count.any():
         return unloaded(arrays, start.tours)
-    arrays, numbering = renumbered(arrays)
+    arrays, numbering = renumbered(arrays, start)
     annealer = Annealer(arrays, numbering.to_new(start), settings, run)
     _in_rounds(annealer, _expected_iterations(run.budget))
     return numbering.to_former(annealer.best)
@@ -41,18 +42,18 @@ def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: R
 
 def _in_rounds(annealer: Annealer, iterations: float) -> None:
     arrays, size = annealer.arrays, annealer.arrays.num_lockers + 1
-    short, fewest = max(0.04, _SHORT_ROUND * size / iterations), 0
+    short, keeps_vans = max(0.04, _SHORT_ROUND * size / iterations), False
     is_fleet_open = not arrays.named and len(annealer.best.tours) <= _LARGE_FLEET
     if is_fleet_open and 3 * short <= _FLEET_SHARE:
         _choose_fleet(annealer, short, iterations)
-        fewest = len(annealer.best.tours) if arrays.vans.fixed_cost.any() else 0
+        keeps_vans = bool(arrays.vans.fixed_cost.any())
     long = size * (_LONG_ROUND_WITH_HOURS if arrays.has_hours else _LONG_ROUND * size)
     ties = min(max(_TIE_SHARE, _TIE_ITERATIONS / iterations), 5 * _TIE_SHARE)
     end = 1 - (ties if arrays.minute_costs.all() else _TIE_SHARE_IF_FREE)
     num_rounds = min(8, max(1, int((end - annealer.used) * iterations / long)))
     for num_left in range(num_rounds, 0, -1):
         share = (end - annealer.used) / num_left
-        fewest_routes = fewest if num_left % 2 else 0
+        fewest_routes = len(annealer.best.tours) if keeps_vans and num_left % 2 else 0
         annealer.round(annealer.used + share, share * iterations, fewest_routes=fewest_routes)
     annealer.break_ties()
 
@@ -69,13 +70,23 @@ def _choose_fleet(annealer: Annealer, short: float, iterations: float) -> None:
         found[fleet] = annealer.round(annealer.used + short, short * iterations, fleet=fleet)
 
     smaller = (x for x in found.values() if 0 < len(x.tours) < len(annealer.best.tours))
-    costs = {each: objective(arrays, each) for each in smaller if is_tight(arrays, each)}
+    costs = {x: cost for x in smaller if (cost := _hoped_cost(arrays, x)) is not None}
     limit = annealer.best_cost + _NEAR_MISS * plain_cost(arrays, annealer.best_cost)
     if costs and min(costs.values()) < limit:
         start, share = min(costs, key=costs.__getitem__), _SECOND_CHANCE * (1 - annealer.used)
         annealer.round(
             annealer.used + share, share * iterations, start=start, fleet=fleet_of(arrays, start)
         )
+
+
+def _hoped_cost(arrays: ShiftArrays, solution: Solution) -> float | None:
+    """Of a small fleet that may do better with more time: it is tight, or nearly keeps promises."""
+    cost = objective(arrays, solution)
+    missing = (arrays.is_waiting(solution.placed) & arrays.is_required).sum()
+    broken = missing + shortfall(arrays, solution.placed)
+    if 0 < broken <= _FEW_BROKEN + _FEW_BROKEN_SHARE * len(arrays.worth):
+        return plain_cost(arrays, cost)
+    return cost if is_tight(arrays, solution) else None
 
 
 def _expected_iterations(budget: Budget) -> float:

@@ -14,10 +14,9 @@ from lockroute.shift.loading.snapshots import Snapshot, to_snapshot
 from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.solution import unloaded
 
-X = [0.9, 0.2, 0.1, 0.1, 2.0, 0.3, 3, 0, 0, 0]
+X = [0.9, 0.2, 0.1, 0.1, 2.0, 0.3, 1, 1, 0.5, 1e-3]
 NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
 _BY_PARCEL = 0.9  # Where all sites are small.
-_SHARE_STEP = 1e-3
 _MOST_LOOSE, _MOST_ABSENT = 100, 16
 _FURTHER_VISIT = 0.1  # The chance of looking at a further visit to a locker that has one.
 
@@ -36,8 +35,9 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     least_wage=Real,
     required_worth=Real,
     by_parcel=Real,  # The chance of a move that goes parcel by parcel.
-    share_price=Real,  # The one dial that the search turns itself.
-    share_step=Real,  # By how much it does so in an iteration.
+    kg_leeway=Real,
+    share_price=Real,  # The search turns this dial and the next itself.
+    kg_price=Real,
     fewest_routes=Index,
     x=(Real, 10),
 )
@@ -147,7 +147,8 @@ def new_search(
             required_worth=arrays.required_bonus or np.inf,
             by_parcel=_BY_PARCEL * survey.small_share,
             share_price=min(3 * survey.hop_cost, arrays.share_bonus),
-            share_step=_SHARE_STEP,
+            kg_leeway=survey.kg_leeway * X[7],
+            kg_price=3 * survey.hop_cost / state.rules.usual_kg,
             strictness=0.1 + 0.8 * survey.rigid_share,
             boldness=0.3 if survey.has_gaps else 0.1 if arrays.num_spans.max() > 1 else 0.02,
         ),

@@ -32,6 +32,8 @@ class Survey(NamedTuple):
     """Of the parcels that are required and have one locker, and so can never make way."""
     small_share: float
     """Of the sites that few parcels accept. 0 if no parcel has a choice."""
+    kg_leeway: float
+    """By how much a van may be too heavy on the way, where parcels cannot simply wait instead."""
     round_trip: Floats
     has_gaps: bool
     """Whether some road is missing, or longer than any shift."""
@@ -52,6 +54,7 @@ def surveyed(arrays: ShiftArrays) -> Survey:
         captive_worth=_captive_worth(arrays, num_options),
         rigid_share=float((arrays.is_required & (num_options[arrays.parcel_group] == 1)).mean()),
         small_share=_small_share(arrays),
+        kg_leeway=_kg_leeway(arrays),
         round_trip=np.minimum(arrays.round_trips, longest),
         has_gaps=bool(arrays.travel.max() > longest / 2),
     )
@@ -63,6 +66,12 @@ def _small_share(arrays: ShiftArrays) -> float:
     offered = np.bincount(arrays.option_visit, arrays.group_count[arrays.option_group])
     offered = offered[1 : arrays.num_lockers + 1]
     return float((offered[offered > 0] <= _FEW_PARCELS).mean())
+
+
+def _kg_leeway(arrays: ShiftArrays) -> float:
+    if arrays.has_returns or arrays.is_required.mean() < 0.5:
+        return 0.0
+    return float(arrays.group_kg[arrays.parcel_group].mean())
 
 
 def _transposed(travel: Floats) -> Floats:
