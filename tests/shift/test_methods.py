@@ -3,13 +3,14 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import lockroute
-from lockroute import InputError, Locker, Parcel
+from lockroute import InputError, Locker, Parcel, Return
 from lockroute.shift import Petal, Savings, Tabu
 from tests.brute_force import optimum
-from tests.shifts import OPTIMA, case, random_shift, tiny, van
+from tests.shifts import OPTIMA, PARCEL_RULES, RULES, case, random_day, random_shift, tiny, van
 
 CONSTRUCTIONS = ["greedy", "savings", "petal"]
 METHODS = [*CONSTRUCTIONS, "greedy+tabu"]
@@ -29,6 +30,72 @@ def test_plans_for_random_shifts_are_valid(seed, method):
     verdict = lockroute.check(shift, result.plan)
     assert {broken.rule for broken in verdict.violations} <= {"required_missing"}
     assert verdict.cost == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize("method", [*METHODS, "greedy(loading=mip, shortlist=1)"])
+@pytest.mark.parametrize("rules", [PARCEL_RULES, RULES])
+def test_plans_keep_the_parcels_rules(rules, method):
+    shift = random_day(5, 4, 10, rules)
+    result = lockroute.solve(shift, method, iterations=3)
+    verdict = lockroute.check(shift, result.plan)
+    assert {broken.rule for broken in verdict.violations} <= {"required_missing", "choice_share"}
+    assert result.plan.routes
+    assert verdict.cost == pytest.approx(result.cost)
+
+
+def stops(shift, method):
+    routes = lockroute.solve(shift, method, iterations=5).plan.routes
+    return sorted([(x.locker, *x.parcels, *x.returns) for x in route.visits] for route in routes)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_full_locker_is_visited_for_the_compartment_that_a_return_frees(method):
+    shift = tiny(
+        lockers=[Locker("A", {"small": 0}), Locker("B", {})],
+        parcels=[Parcel("P", "small", ["A"], 50)],
+        returns=[Return("R", "small", "A", 1)],
+        vans=[van(cells={"small": 1})],
+    )
+    assert stops(shift, method) == [[("A", "P", "R")]]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_weight_calls_for_a_second_van(method):
+    parcels = [Parcel(f"P{x}", "small", [x], 90, kg=8) for x in "AB"]
+    shift = tiny(parcels=parcels, vans=[van(max_kg=10)])
+    assert stops(shift, method) == [[("A", "PA")], [("B", "PB")]]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ({"choice_costs": [0, 1]}, [("A", "P", "Q")]),
+        ({"choice_costs": [0, 30]}, [("A", "P"), ("B", "Q")]),
+        ({"min_choice_shares": [1]}, [("A", "P"), ("B", "Q")]),
+    ],
+)
+def test_a_first_choice_is_visited_only_if_that_pays_or_is_promised(rule, expected, method):
+    parcels = [Parcel("P", "small", ["A"], 90), Parcel("Q", "small", ["B", "A"], 90)]
+    (route,) = stops(tiny(parcels=parcels, **rule), method)
+    assert sorted(route) == expected
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("urgent", "AB")
+def test_the_parcel_that_is_due_goes_first(urgent, method):
+    parcels = [Parcel(x, "small", [x], 90, due=14 if x == urgent else None) for x in "AB"]
+    (route,) = stops(tiny(parcels=parcels, travel_minutes=10 - 10 * np.eye(3)), method)
+    assert route == sorted([("A", "A"), ("B", "B")], reverse=urgent == "B")
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("late", "AB")
+def test_the_trip_that_is_ready_late_goes_last(late, method):
+    parcels = [Parcel(x, "small", [x], 90, ready=50 * (x == late)) for x in "AB"]
+    fleet = [van(cells={"small": 1}, count=1, trips=2, shift_minutes=80)]
+    (route,) = stops(tiny(parcels=parcels, vans=fleet), method)
+    assert route == sorted([("A", "A"), ("B", "B")], reverse=late == "A")
 
 
 @pytest.mark.parametrize("hours", [False, True])

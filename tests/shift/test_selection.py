@@ -14,7 +14,7 @@ from lockroute.shift.construct.selection_model import SelectionModel
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution, objective
 from tests.brute_force import optimum
-from tests.shifts import RULES, random_day, random_shift, tiny, van
+from tests.shifts import PARCEL_RULES, RULES, random_day, random_shift, tiny, van
 
 
 def route(*lockers, van="van", name=None):
@@ -74,9 +74,9 @@ def outline(route):
     return route.van, [step.locker if isinstance(step, Stop) else step.depot for step in steps]
 
 
-@pytest.mark.parametrize("seed", range(36, 48))
+@pytest.mark.parametrize("seed", range(36, 50))
 def test_whole_routes_are_selected_under_every_rule(seed):
-    shift = random_day(seed, 8, 30, RULES if seed % 2 else None)
+    shift = random_day(seed, 8, 30, PARCEL_RULES if seed > 47 else RULES if seed % 2 else None)
     plans = [lockroute.solve(shift, iterations=5, seed=each).plan for each in range(3)]
     plan = select_routes(shift, plans, seconds=None if seed % 3 else 0)
     assert {x.rule for x in lockroute.check(shift, plan).violations} <= {"required_missing"}

@@ -17,7 +17,7 @@ from lockroute.shift.changes.trips import NO_SITE
 from lockroute.shift.construct.fill import filled
 from lockroute.shift.loading.exact import perfected
 from lockroute.shift.solution import objective
-from tests.shifts import random_shift, tiny, van
+from tests.shifts import PARCEL_RULES, random_day, random_shift, tiny, van
 
 EVERY = 10**6
 
@@ -31,6 +31,8 @@ def crowded(seed):
 
 
 SHIFTS = [crowded(0), *(random_shift(x, 8, 40, hours=x % 2) for x in range(4))]
+DAYS = [random_day(seed, 5, 14, [rule]) for seed, rule in enumerate(PARCEL_RULES)]
+DAYS += [random_day(seed, 5, 14, PARCEL_RULES) for seed in range(3)]
 
 
 def start(shift, tabu):
@@ -52,7 +54,7 @@ def steps(shift, tabu, iterations=8):
 
 
 @pytest.mark.parametrize("shortlist", [5, EVERY])
-@pytest.mark.parametrize("shift", SHIFTS)
+@pytest.mark.parametrize("shift", [*SHIFTS, DAYS[-1]])
 def test_pruning_never_changes_the_move(shift, shortlist):
     tabu = Tabu(shortlist=shortlist)
     assert steps(shift, tabu) == steps(shift, replace(tabu, prune=False))
@@ -79,7 +81,7 @@ def test_caching_never_changes_the_move(grid):
     assert warm.hits
 
 
-@pytest.mark.parametrize("shift", SHIFTS)
+@pytest.mark.parametrize("shift", SHIFTS + DAYS)
 def test_no_bound_is_above_the_cost_of_the_best_loading(shift):
     draft, router, chooser = start(shift, Tabu())
     changes = list(Neighbourhood(router, EVERY).all_moves(draft))
@@ -87,7 +89,7 @@ def test_no_bound_is_above_the_cost_of_the_best_loading(shift):
     for (edits, _), bound in zip(changes, chooser._bounds(draft, changes), strict=True):
         trips = {key: x for key, x in (draft.trips | dict(edits)).items() if x}
         best = perfected(chooser.arrays, chooser.draft(trips).solution(), Budget())
-        assert bound <= objective(chooser.arrays, best) * (1 + 1e-12)
+        assert bound <= objective(chooser.arrays, best) + 1e-12 * chooser.at_stake
 
 
 def test_the_bound_of_a_plan_without_flexibility_is_its_cost():

@@ -78,7 +78,7 @@ class Ceilings:
         self._starts = np.searchsorted(self._node, np.arange(arrays.visit_room.size + 1))
         self._is_flexible = np.bincount(groups, minlength=len(arrays.group_size)) > 1
         returns = np.bincount(arrays.parcel_group, arrays.worth)[groups] * arrays.option_is_return
-        self._returns = np.bincount(sites, returns, arrays.num_visits)
+        self._returns = np.bincount(sites, returns, arrays.num_visits).astype(float)
 
     def at(self, prices: Floats | float, credits: Floats) -> Ceiling:
         """A group with one locker is never counted twice, so it always gets the highest price.

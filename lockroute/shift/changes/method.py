@@ -39,7 +39,7 @@ class Stepwise(Engines):
 
     A locker may join the routes of its `nearest` lockers. Of those changes, the `shortlist` with
     the lowest bounds are considered. `prune` skips those that provably cannot win, and has no
-    effect but on speed.
+    effect but on speed. Under the parcels' rules, a shortlist without a gain is extended.
     """
 
     nearest: PositiveCount = tunable(10, 4, 30, log=True)

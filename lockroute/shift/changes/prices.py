@@ -22,13 +22,13 @@ class Prices(NamedTuple):
 
 def entry_prices(arrays: ShiftArrays, trips: Collection[Trip], placed: Ints) -> Prices:
     """The lowest that suit a loading. They are good at telling what a further locker gains."""
-    credits = arrays.share_bonus * (_surplus(arrays, placed) < 0)
+    credits = np.where(_surplus(arrays, placed) < 0, arrays.share_bonus, 0.0)
     return Prices(_group_prices(arrays, trips, placed, credits), credits)
 
 
 def exit_prices(arrays: ShiftArrays, trips: Collection[Trip], placed: Ints) -> Prices:
     """No lower than a group's second cheapest visit. They tell what dropping a locker loses."""
-    credits = arrays.share_bonus * (_surplus(arrays, placed) <= 0)
+    credits = np.where(_surplus(arrays, placed) <= 0, arrays.share_bonus, 0.0)
     is_made = np.isin(arrays.option_visit, [site for trip in trips for site in trip.sites])
     groups, costs = arrays.option_group[is_made], with_credits(arrays, credits)[1][is_made]
     order = np.lexsort((costs, groups))

@@ -29,4 +29,4 @@ def with_credits(arrays: ShiftArrays, credits: Floats) -> tuple[Floats, Floats]:
 
 def full_credits(arrays: ShiftArrays) -> Floats:
     """As when no promised share is met yet."""
-    return arrays.share_bonus * (arrays.promised > 0)
+    return np.where(arrays.promised > 0, arrays.share_bonus, 0.0)

@@ -20,8 +20,8 @@ class Shares(NamedTuple):
     """Nested: its parcels or its returns, whichever take more cells."""
     kg: Floats
     """Likewise."""
-    count: Floats
-    """Of both together."""
+    handled: Floats
+    """Both together."""
     worth: Floats
 
 
@@ -49,11 +49,12 @@ def fair_shares(arrays: ShiftArrays) -> Shares:
     return Shares(
         load=np.maximum(load[:, :-1], collected),
         kg=summed(counts * arrays.group_kg[groups]).max(axis=0),
-        count=load[:, 0] + collected[:, 0],
+        handled=load[:, 0] + collected[:, 0],
         worth=summed(net.clip(min=0)).sum(axis=0),
     )
 
 
 def _by_size(arrays: ShiftArrays, counts: Floats) -> Floats:
     cells = arrays.option_visit * arrays.num_sizes + arrays.option_size
-    return np.bincount(cells, counts, arrays.visit_room.size).reshape(-1, arrays.num_sizes)
+    sums = np.bincount(cells, counts, arrays.visit_room.size).astype(float)
+    return sums.reshape(-1, arrays.num_sizes)

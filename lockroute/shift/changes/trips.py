@@ -174,7 +174,7 @@ class Router:
 
     @cached_property
     def _expected(self) -> Floats:
-        return np.ceil(fair_shares(self.arrays).count)
+        return np.ceil(fair_shares(self.arrays).handled)
 
 
 def _steps(cycles: Sequence[bytes]) -> Ints:

@@ -74,7 +74,7 @@ def _fill(router: Router, shares: Shares, van: int, seed: int, is_open: Bools) -
     others = others[np.argsort(from_seed[others], kind="stable")]
     while len(candidates):
         detour, cost, spare = insertions(arrays, Tour(van, tuple(sites)), counts, candidates)
-        load, count = demand[candidates], shares.count[candidates]
+        load, count = demand[candidates], shares.handled[candidates]
         fit = np.divide(room, load, out=np.ones_like(load), where=load > 0).min(axis=1).clip(0, 1)
         if arrays.unload_minutes:
             fit = np.minimum(fit, spare.clip(min=0) / (arrays.unload_minutes * count))

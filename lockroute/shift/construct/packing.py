@@ -49,13 +49,13 @@ def packed(
     if not day.has_reloads:
         return Solution(trips.tours, placed)
     loader, found = loader or Loader(day), list[Solution]()
-    counts, loads = visit_counts(day, placed), _van_loads(day, placed)
+    handled, loads = visit_counts(day, placed).astype(float), _van_loads(day, placed)
     dated = [visit_dates(day, placed), None] if day.has_dates else [None]
     for share, by_closing, dates in product(_SHARES, {False, day.has_hours}, dated):
         if found and budget.is_spent():
             break
         packer = Packer(view, budget, dates)
-        tours = packer.pack(trips.tours, share * counts, loads, by_closing=by_closing)
+        tours = packer.pack(trips.tours, share * handled, loads, by_closing=by_closing)
         if not any(tours == each.tours for each in found):
             found.append(loader.mended(Solution(tours, placed)))
     best = min(found, key=lambda each: objective(day, each))
@@ -107,7 +107,9 @@ class Packer:
         for index in np.lexsort((-minutes, closes)).tolist():
             van, visits, _ = tours[index]
             trip = _Trip(int(self.view.real_van[van]), starts[van], visits)
-            load = np.minimum(loads[list(visits)].sum(axis=0), self.room[trip.van, : loads.shape[1]])
+            load = np.minimum(
+                loads[list(visits)].sum(axis=0), self.room[trip.van, : loads.shape[1]]
+            )
             for share in 1.0, 0.5, 0.0:  # If the vans are all busy, some parcels will have to wait.
                 if self._add(trip, load, share * minutes[index], share * counts):
                     break

@@ -86,7 +86,10 @@ class Selection:
     def _approximate(self, budget: Budget) -> None:
         ceilings, tried = self._chooser.ceilings, set()
         draft = self.consider(self._guess(budget))
-        cuts, fresh = [], [ceilings.at_full_worth(), ceilings.at(0.0, np.zeros(len(self._arrays.promised)))]
+        cuts, fresh = (
+            [],
+            [ceilings.at_full_worth(), ceilings.at(0.0, np.zeros(len(self._arrays.promised)))],
+        )
         for _ in range(_MOST_ROUNDS):
             for ceiling in *fresh, *self._chooser.ceilings_near(draft):
                 if budget.is_spent():
