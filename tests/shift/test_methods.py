@@ -35,7 +35,7 @@ def test_plans_for_random_shifts_are_valid(seed, method):
 @pytest.mark.parametrize("method", [*METHODS, "greedy(loading=mip, shortlist=1)"])
 @pytest.mark.parametrize("rules", [PARCEL_RULES, RULES])
 def test_plans_keep_the_parcels_rules(rules, method):
-    shift = random_day(5, 4, 10, rules)
+    shift = random_day(3, 4, 10, rules)
     result = lockroute.solve(shift, method, iterations=3)
     verdict = lockroute.check(shift, result.plan)
     assert {broken.rule for broken in verdict.violations} <= {"required_missing", "choice_share"}

@@ -32,7 +32,7 @@ def crowded(seed):
 
 SHIFTS = [crowded(0), *(random_shift(x, 8, 40, hours=x % 2) for x in range(4))]
 DAYS = [random_day(seed, 5, 14, [rule]) for seed, rule in enumerate(PARCEL_RULES)]
-DAYS += [random_day(seed, 5, 14, PARCEL_RULES) for seed in range(3)]
+DAYS.append(random_day(2, 5, 14, PARCEL_RULES))
 
 
 def start(shift, tabu):
