@@ -35,6 +35,7 @@ _TIE_WAGE = 1e-7  # In hops: what a hop's minutes on duty cost besides when ties
 _MOST_STAGES, _ITERATIONS_A_STAGE = 40, 5
 _OVERTIME = 0.04  # Of a shift, at first.
 _OVERTIME_ENDS, _PRICE_ENDS = 0.7, 0.85  # As shares of the round.
+_PACKING = 0.7  # Of a round, at most.
 _TIGHT_HEAT = 1.8  # Times the usual temperatures, since minutes are then worth more.
 
 
@@ -73,7 +74,8 @@ class Annealer:
         self.search = new_search(arrays, self.survey, self.state, run.rng)
         dials = self.search.dials
         # Lockers with opening hours can change places only in larger groups.
-        reach = 1 + _REACH_WITH_HOURS * float((arrays.closes[1:] < math.inf).mean())
+        with_hours = float((arrays.closes[1:] < math.inf).mean())
+        reach = 1 + _REACH_WITH_HOURS * with_hours * (1 - self.survey.small_share)
         dials.mean_removed = reach * settings.mean_removed
         dials.longest_string = reach * settings.longest_string
         dials.overflow_unit *= settings.overflow_price
@@ -85,9 +87,7 @@ class Annealer:
         self.best_cost = objective(arrays, self.best)
         if not start.tours and not arrays.named:
             self._keep(self._resume(unloaded(arrays, sketched(arrays, self.survey))))
-        leeway, dials.kg_leeway = dials.kg_leeway, 0.0
         anneal(self.state, self.search, 1, _BATCH_WORK)  # The first inserts the lockers left out.
-        dials.kg_leeway = leeway
         self._keep(from_snapshot(self.search.best, arrays.named))
         run.report(plain_cost(arrays, self.best_cost))
 
@@ -123,6 +123,8 @@ class Annealer:
         rebate = 0.0 if dials.fewest_routes else self.settings.van_rebate
         cooling = _Cooling(self.used, until, hot, cold, rebate)
         num_stages = min(_MOST_STAGES, int(iterations / _ITERATIONS_A_STAGE / arrays.num_lockers))
+        if self.survey.kg_leeway and objective(arrays, start) >= arrays.required_bonus:
+            start = self._pack(cooling)
         if is_short_of_time and num_stages >= 4:
             found = self._squeeze(start, cooling, num_stages)
         else:
@@ -138,12 +140,24 @@ class Annealer:
         if arrays.option_rank.any():
             ties = _TIE_CHOICE * dials.hop_cost * tie_prices(arrays)
             set_choice_costs(self.state, arrays.option_cost + ties)
-        hop_cost, dials.fewest_routes, dials.kg_leeway = _TIE_WAGE * dials.hop_cost, 0, 0.0
+        hop_cost, dials.fewest_routes = _TIE_WAGE * dials.hop_cost, 0
         self._resume(self.best, hop_cost / self.survey.hop_minutes)
         hot, cold = settings.start_temperature * hop_cost, settings.end_temperature * hop_cost
         self._keep(self._cool(_Cooling(self.used, 1.0, hot, cold), 1.0))
         if not arrays.worth.all():  # That wage has kept out the parcels with no penalty.
             self._keep(self._resume(self.best))
+
+    def _pack(self, cooling: _Cooling) -> Solution:
+        """Lets vans be too heavy at a rising price, until all required parcels are on board.
+
+        Once they are, routes get shorter sooner if the limits are hard.
+        """
+        dials, until = self.search.dials, cooling.first + _PACKING * (cooling.until - cooling.first)
+        dials.kg_leeway = self.survey.kg_leeway
+        dials.kg_price = dials.hop_cost / self.state.rules.usual_kg
+        found = self._cool(cooling, until, goal=self.arrays.required_bonus)
+        dials.kg_leeway = 0.0
+        return self._keep(self._resume(found))
 
     def _squeeze(self, start: Solution, cooling: _Cooling, num_stages: int) -> Solution:
         """A round with overtime, and a shadow price on each minute, which both fall to zero.
@@ -164,10 +178,10 @@ class Annealer:
                 valid = valid if overtime else self._keep(found)
         return valid
 
-    def _cool(self, cooling: _Cooling, until: float, *, is_true_cost: bool = False) -> Solution:
-        """The best solution since the last `_resume`."""
+    def _cool(self, cooling: _Cooling, until: float, *, is_true_cost: bool = False, goal: float = -math.inf) -> Solution:
+        """The best solution since the last `_resume`. It ends early with one below `goal`."""
         dials, run = self.search.dials, self.run
-        while (used := self.used) < min(until, cooling.until, 1.0):
+        while (used := self.used) < min(until, cooling.until, 1.0) and dials.best_cost >= goal:
             dials.temperature = cooling.temperature(used)
             dials.van_rebate = min(cooling.van_rebate * dials.temperature, self._most_rebate)
             iterations = anneal(self.state, self.search, self._batch_size(), _BATCH_WORK)

@@ -147,8 +147,6 @@ def new_search(
             required_worth=arrays.required_bonus or np.inf,
             by_parcel=_BY_PARCEL * survey.small_share,
             share_price=min(3 * survey.hop_cost, arrays.share_bonus),
-            kg_leeway=survey.kg_leeway * X[7],
-            kg_price=3 * survey.hop_cost / state.rules.usual_kg,
             strictness=0.1 + 0.8 * survey.rigid_share,
             boldness=0.3 if survey.has_gaps else 0.1 if arrays.num_spans.max() > 1 else 0.02,
         ),
