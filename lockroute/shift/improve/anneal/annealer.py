@@ -178,7 +178,14 @@ class Annealer:
                 valid = valid if overtime else self._keep(found)
         return valid
 
-    def _cool(self, cooling: _Cooling, until: float, *, is_true_cost: bool = False, goal: float = -math.inf) -> Solution:
+    def _cool(
+        self,
+        cooling: _Cooling,
+        until: float,
+        *,
+        is_true_cost: bool = False,
+        goal: float = -math.inf,
+    ) -> Solution:
         """The best solution since the last `_resume`. It ends early with one below `goal`."""
         dials, run = self.search.dials, self.run
         while (used := self.used) < min(until, cooling.until, 1.0) and dials.best_cost >= goal:

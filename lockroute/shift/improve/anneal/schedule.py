@@ -27,6 +27,7 @@ _LARGE_FLEET = 60  # Beyond this, one van makes less difference than a short rou
 # Vans that are short of time take long to settle. If they come this near the best plan in a short
 # round, they get this share of the time left.
 _NEAR_MISS, _SECOND_CHANCE = 0.04, 0.6
+_UNSETTLED = 0.8
 _FEW_BROKEN, _FEW_BROKEN_SHARE = 2, 0.01
 
 
@@ -62,7 +63,10 @@ def _choose_fleet(annealer: Annealer, short: float, iterations: float) -> None:
     arrays = annealer.arrays
     first = annealer.round(annealer.used + short, short * iterations)
     found = {fleet_of(arrays, first): first}
+    before = annealer.best_cost
     while annealer.used + short <= _FLEET_SHARE:
+        if annealer.best_cost < _UNSETTLED * before:  # The fleets so far began from a poor plan.
+            found, before = {}, annealer.best_cost
         found[fleet_of(arrays, annealer.best)] = annealer.best
         fleet = next((x for x in nearby_fleets(arrays, annealer.best) if x not in found), None)
         if fleet is None:

@@ -13,25 +13,23 @@ from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.construct.packing import Packer
 from lockroute.shift.construct.single_trips import single_trips
+from lockroute.shift.improve.anneal.guesses import Guesses, guessed
 from lockroute.shift.improve.anneal.survey import Survey
-from lockroute.shift.route.timetable import no_road, totals
+from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import nested
 
 _NUM_NEIGHBOURS = 32
 _MOST_TYPES = 64  # Of van, that are tried for a path.
-_MAX_TURNS = 8  # Of asking lockers for room.
 _OVERBOOKING = 0.4  # In lockers: about what a van would be left short of, taking only whole ones.
-_PACKED_SHARE = (
-    0.9  # Of the guessed parcels, that a van must have time for: the search shortens routes.
-)
+# Of the guessed parcels, the share that a van must have time for: the search shortens routes.
+_PACKED_SHARE = 0.9
 
 
 @dataclass(eq=False)
 class _Path:
     visits: list[int]
     load: list[float]
-    """Nested."""
+    """As in `Guesses`."""
     minutes: float
     """From the depot and back, with all stops but no waiting."""
 
@@ -41,19 +39,17 @@ def sketched(day: ShiftArrays, survey: Survey) -> list[Tour]:
     view = single_trips(day)
     arrays, stretch = view.arrays, _OVERBOOKING * survey.typical_load * (1 - survey.rigid_share)
     room = arrays.van_room * (1 + stretch / np.maximum(arrays.van_room[:, :1], 1))
-    vans = _home_vans(arrays)
-    loads = _guessed_loads(arrays, vans)
-    paths = [
-        x
-        for van in np.unique(vans[1:]).tolist()
-        for x in _joined(arrays, survey, van, loads * (vans == van)[:, None], room[van].tolist())
-    ]
+    room, vans = np.column_stack([room, arrays.vans.max_kg]), _home_vans(arrays)
+    guesses = guessed(arrays, vans)
+    paths = []
+    for van in np.unique(vans[1:]).tolist():
+        lockers = np.flatnonzero((vans == van) & (guesses.handled > 0))
+        paths += _joined(arrays, survey, van, lockers, guesses, room[van].tolist())
     tours = _with_vans(arrays, paths, room)
-    return (
-        Packer(view, Budget(0.0)).pack(tours, _PACKED_SHARE * loads[:, 0], loads)
-        if day.has_reloads
-        else tours
-    )
+    if not day.has_reloads:
+        return tours
+    packer = Packer(view, Budget(0.0), guesses.dates)
+    return packer.pack(tours, _PACKED_SHARE * guesses.handled, guesses.loads)
 
 
 def _home_vans(arrays: ShiftArrays) -> Ints:
@@ -69,11 +65,16 @@ def _home_vans(arrays: ShiftArrays) -> Ints:
 
 
 def _joined(
-    arrays: ShiftArrays, survey: Survey, van: int, loads: Floats, room: list[float]
+    arrays: ShiftArrays,
+    survey: Survey,
+    van: int,
+    lockers: Ints,
+    guesses: Guesses,
+    room: list[float],
 ) -> list[_Path]:
     """Joins the ends of two paths wherever the van can drive both, the greatest saving first."""
-    lockers, row = np.flatnonzero(loads[:, 0] > 0), arrays.vans[van]
-    alone = totals(arrays, [Tour(van, (x,)) for x in lockers.tolist()], loads[:, 0]).work
+    row, (loads, handled, dates) = arrays.vans[van], guesses
+    alone = totals(arrays, [Tour(van, (x,)) for x in lockers.tolist()], handled).work
     longest = row.shift_minutes - (row.break_minutes if row.break_until < row.shift_minutes else 0)
     path_of = {
         visit: _Path([visit], loads[visit].tolist(), minutes)
@@ -81,11 +82,9 @@ def _joined(
         if minutes < longest
     }
     is_symmetric = np.may_share_memory(arrays.travel, survey.travel_to) and row.start == row.end
-    may_turn, is_checked = (
-        is_symmetric and not arrays.has_hours,
-        arrays.has_hours or row.max_km < np.inf,
-    )
-    counts = loads[:, 0].round()
+    has_times = arrays.has_hours or arrays.has_dates
+    may_turn, is_checked = is_symmetric and not has_times, has_times or row.max_km < np.inf
+    counts = handled.round()
     for last, first, saving in _savings(arrays, survey, van, lockers, may_turn):
         head, tail = path_of.get(last), path_of.get(first)
         if head is tail or head is None or tail is None:
@@ -100,7 +99,7 @@ def _joined(
             continue
         if (
             is_checked
-            and not totals(arrays, [Tour(van, tuple(joint.visits))], counts)["is_valid"][0]
+            and not totals(arrays, [Tour(van, tuple(joint.visits))], counts, dates)["is_valid"][0]
         ):
             continue
         del path_of[last], path_of[first]  # Only a path's ends are listed.
@@ -128,37 +127,6 @@ def _savings(
     order = np.argsort(-saving, kind="stable")
     order = order[np.isfinite(saving[order])]
     return list(zip(*(each[order].tolist() for each in (last, first, saving)), strict=True))
-
-
-def _guessed_loads(arrays: ShiftArrays, vans: Ints) -> Floats:
-    """The nested load of each locker, if parcels go where a van's cell is cheapest, if it pays.
-
-    Parcels with one locker are served first. Then all others ask their cheapest locker, then
-    their second, and so on. One that is asked for too much gives to each in proportion.
-    """
-    round_trips = np.minimum(arrays.round_trips, no_road(arrays))
-    trip_cost = arrays.vans.fixed_cost[vans] + arrays.minute_costs[vans] * round_trips
-    price = trip_cost / np.maximum(1, arrays.van_room[vans, 0])
-    options = np.lexsort((price[arrays.option_visit], arrays.option_group))
-    sites, groups = arrays.option_visit[options], arrays.option_group[options]
-    rank = np.arange(len(groups)) - np.searchsorted(groups, groups)
-    turns = rank + (np.bincount(groups)[groups] > 1)
-    least_price = np.full(len(arrays.group_size), np.inf)
-    least_price[groups[rank == 0]] = price[sites[rank == 0]]
-    does_pay = arrays.worth >= least_price[arrays.parcel_group]
-    num_cells = int(arrays.van_count @ arrays.van_room[:, 0])
-    if num_cells < does_pay.sum():  # Too few vans: only the dearest parcels go.
-        does_pay = does_pay & (arrays.worth >= np.sort(arrays.worth)[-num_cells])
-    left, loads = np.bincount(arrays.parcel_group, does_pay), np.zeros(arrays.visit_room.shape)
-    for turn in range(min(turns.max() + 1, _MAX_TURNS)):
-        site, group = sites[turns == turn], groups[turns == turn]
-        size, asked = arrays.group_size[group], np.zeros_like(loads)
-        np.add.at(asked, (site, size), left[group])
-        fits = (arrays.visit_room - loads) / np.maximum(nested(asked), 1e-9)
-        given = np.minimum.accumulate(fits.clip(0, 1), axis=1)
-        loads += nested(given * asked)
-        left[group] *= 1 - given[site, size]
-    return loads
 
 
 def _with_vans(arrays: ShiftArrays, paths: list[_Path], room: Floats) -> list[Tour]:
