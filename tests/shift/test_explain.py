@@ -7,7 +7,8 @@ import lockroute
 from lockroute import Depot, Locker, Parcel, Plan, Return, Route, Stop
 from lockroute.shift import openings
 from lockroute.shift.adoption import to_solution
-from lockroute.shift.explain import as_ranked, explained
+from lockroute.shift.explain import explained
+from lockroute.shift.preference import as_ranked
 from tests.brute_force_day import best_loading, day_optimum
 from tests.shifts import random_day, random_shift, tiny, tiny_days, van
 

@@ -25,7 +25,7 @@ from lockroute.shift.route.edits import cost_of
 from lockroute.shift.route.load import place, room_in, spare_of
 from lockroute.shift.route.prices import set_credits
 from lockroute.shift.route.segments import duty
-from lockroute.shift.route.state import NONE, State
+from lockroute.shift.route.state import NONE, NOWHERE, State
 from lockroute.shift.route.timing import with_parcels
 
 _PROMOTIONS = 3  # About the most that one loading gains by them, in dearest choices.
@@ -57,6 +57,7 @@ def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float, promote
 
     if promotes and state.rules.has_prices and tally.transport + tally.penalty < reach:
         promote_around(state)
+    state.routes[state.trips[tally.held_trip].route].is_timed, tally.held_trip = False, NOWHERE
     return confirm(state) and cost_of(tally) < limit
 
 

@@ -149,20 +149,12 @@ def _drop_dated(state: State, index: int) -> bool:
     least, chosen, first, end, ready, due = math.inf, NOWHERE, 0, 0, 0.0, 0.0
     for rank in range(route.num_trips):
         trip = state.lineups[index, rank]
-        start, length, held = (
-            head_before(state, trip, 0),
-            state.trips[trip].length,
-            state.trips[trip].ready,
-        )
-        waits = held - start.work > start.latest_start + SLACK
-        if (
-            held
-            and held + SLACK >= start.earliest_end
-            and (waits or held > latest_departure(state, trip) + SLACK)
-        ):
-            loss = _dated(state, trip, 0, length, held, -math.inf, False)
+        length = state.trips[trip].length
+        if trip != state.tally.held_trip and _is_held_up(state, trip):
+            loss = dated(state, trip, 0, length, state.trips[trip].ready, -math.inf, False)
             if loss < least:
-                least, chosen, first, end, ready, due = loss, trip, 0, length, held, -math.inf
+                least, chosen, first, end = loss, trip, 0, length
+                ready, due = state.trips[trip].ready, -math.inf
         for position in range(length):
             visit, head = (
                 state.visits[state.stops[trip, position]],
@@ -171,7 +163,7 @@ def _drop_dated(state: State, index: int) -> bool:
             worth += visit.worth
             hurries = route.waiting > SLACK and visit.due - head.work <= head.latest_start + SLACK
             if visit.due < math.inf and (hurries or head.earliest_end > visit.due + SLACK):
-                loss = _dated(state, trip, position, position + 1, math.inf, visit.due, False)
+                loss = dated(state, trip, position, position + 1, math.inf, visit.due, False)
                 if loss < least:
                     least, chosen, first, end = loss, trip, position, position + 1
                     ready, due = math.inf, visit.due
@@ -179,12 +171,20 @@ def _drop_dated(state: State, index: int) -> bool:
     share = route.overrun / unloading if 2 * route.overrun < unloading else math.inf
     if chosen == NOWHERE or least > worth * share * 2 * share:  # The cheapest share is cheap.
         return False
-    _dated(state, chosen, first, end, ready, due, True)
+    dated(state, chosen, first, end, ready, due, True)
     return True
 
 
+@inlined
+def _is_held_up(state: State, trip: int) -> bool:
+    """Whether waiting for its parcels makes a trip late, or its van's day longer."""
+    start, ready = head_before(state, trip, 0), state.trips[trip].ready
+    latest = min(start.latest_start + start.work, latest_departure(state, trip))
+    return bool(ready > 0 and ready + SLACK >= start.earliest_end and ready > latest + SLACK)
+
+
 @kernel
-def _dated(
+def dated(
     state: State, trip: int, first: int, end: int, ready: float, due: float, drops: bool
 ) -> float:
     """The worth of the parcels at some stops that are ready so late, or due so early."""

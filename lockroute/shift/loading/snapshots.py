@@ -12,6 +12,7 @@ from lockroute.shift.loading.chains import MOST_NODES
 from lockroute.shift.loading.incremental import load_anew
 from lockroute.shift.loading.promotion import NEAR_NODES, promote
 from lockroute.shift.loading.shedding import confirm, shed
+from lockroute.shift.loading.waves import hold_trip
 from lockroute.shift.route.edits import (
     add_trip,
     conclude,
@@ -100,6 +101,11 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
             conclude(
                 state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding, False)
             )
+        for index in range(1, state.tally.num_trips + 1 if state.rules.has_dates else 0):
+            for is_later in range(2 if state.tally.work < last_work else 0):
+                limit = cost_of(state.tally) - rounding
+                if hold_trip(state, index, is_later > 0):
+                    conclude(state, load_anew(state, everywhere[index - 1 :], 1, limit, False))
         for most_nodes in 0, NEAR_NODES, MOST_NODES:
             if state.rules.has_prices:
                 _promote_all(state, most_nodes, last_work if most_nodes else 2**62)

@@ -244,6 +244,7 @@ def conclude(state: State, is_kept: bool) -> None:
         tally.transport, tally.penalty = tally.former_transport, tally.former_penalty
     for entry in range(tally.num_logged):
         state.logged_at[state.log[entry].option] = NONE
+    tally.held_trip = NOWHERE
     tally.num_logged = tally.num_touched_trips = tally.num_touched_routes = 0
     tally.former_transport, tally.former_penalty = tally.transport, tally.penalty
     tally.change += 1

@@ -120,7 +120,8 @@ def _set_ready(state: State, index: int) -> float:
     """Of each trip. Returns that of the first."""
     ready = 0.0
     for rank in range(state.routes[index].num_trips - 1, -1, -1):
-        trip, ready = state.lineups[index, rank], 0.0
+        trip = state.lineups[index, rank]
+        ready = state.tally.held_until if trip == state.tally.held_trip else 0.0
         for position in range(state.trips[trip].length):
             ready = max(ready, state.visits[state.stops[trip, position]].ready)
         state.trips[trip].ready = ready
@@ -237,8 +238,11 @@ def cost_of_dates(state: State, option: int) -> float:
     """The wages for the wait that a further parcel brings. Infinite if its dates cannot be kept."""
     if not _moves_dates(state, option):
         return 0.0
-    whole = with_parcels(state, option, 0)
-    route = state.routes[state.trips[state.visits[state.options[option].visit].trip].route]
+    trip, tally = state.visits[state.options[option].visit].trip, state.tally
+    ready = state.groups[state.options[option].group].ready
+    if trip == tally.held_trip and ready > tally.held_until:
+        return math.inf
+    whole, route = with_parcels(state, option, 0), state.routes[state.trips[trip].route]
     van = state.vans[route.van]
     if overrun(whole, van.shift_minutes) > SLACK:
         return math.inf
