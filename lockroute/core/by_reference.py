@@ -28,6 +28,10 @@ class Reference(types.Type):  # type: ignore[misc]
     def can_convert_from(self, _: Any, other: Any) -> Any:
         return Conversion.safe if other == self.target else None
 
+    def unify(self, _: Any, other: Any) -> Any:
+        """A result that may be an argument or a new tuple is a copy: the new one has no address."""
+        return other if other == self.target else None
+
 
 @register_model(Reference)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
@@ -51,5 +55,10 @@ def _take_address(_: Any, builder: Any, __: Any, ___: Any, value: Any) -> Any:
     return cgutils.alloca_once_value(builder, value)
 
 
+def _copy(_: Any, builder: Any, __: Any, ___: Any, pointer: Any) -> Any:
+    return builder.load(pointer)
+
+
 lower_getattr_generic(Reference)(_load_field)
 lower_cast(types.BaseNamedTuple, Reference)(_take_address)
+lower_cast(Reference, types.BaseNamedTuple)(_copy)
