@@ -15,7 +15,7 @@ import platformdirs
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.runtime import rtsys
 
-_COMPILER_FILES = "kernel.py", "by_reference.py", "link_only.py"
+_COMPILER_FILES = "kernel.py", "by_reference.py", "link_only.py", "pruning.py"
 
 
 def cache_for(function: Callable[..., Any]) -> Any:

@@ -14,6 +14,9 @@ import numba
 from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, DefaultPassBuilder
+from numba.core.untyped_passes import IRProcessing
+
+from lockroute.core.pruning import PruneZeroFields
 
 _LAST_RELEASE_TRIED = 0, 68
 # Passes for closures, `with` blocks, array expressions and literals, which kernels do not have.
@@ -92,6 +95,7 @@ class _Pipeline(Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         manager = DefaultPassBuilder.define_nopython_pipeline(self.state)
         manager.passes = [each for each in manager.passes if each[0].name() not in _IDLE_PASSES]
+        manager.add_pass_after(PruneZeroFields, IRProcessing)
         manager.finalize()
         return [manager]
 

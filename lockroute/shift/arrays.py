@@ -52,6 +52,8 @@ class ShiftArrays:
     """The first visit to the same locker."""
     visit_room: Ints
     """Of the whole locker."""
+    has_homes: bool
+    """Whether some site has no limit to its room."""
     stop_minutes: Floats
     spans: Floats
     """Each visit's spans of opening and closing. The last is repeated to fill the row."""
@@ -190,6 +192,24 @@ class ShiftArrays:
         """Whether it matters which of its lockers a parcel gets."""
         return bool(self.option_cost.any() or self.promised.any())
 
+    @property
+    def has_parcel_rules(self) -> bool:
+        """Whether loading is more than finding each parcel a cell and a compartment."""
+        return self.has_prices or self.has_returns or self.has_weights or self.has_dates
+
+    @cached_property
+    def most_room(self) -> Ints:
+        """For each visit, the nested room of its locker once all returns are out."""
+        room, options = self.visit_room.copy(), np.flatnonzero(self.option_is_return)
+        for size in range(self.num_sizes):
+            freeing = options[self.option_size[options] >= size]
+            np.add.at(
+                room[:, size],
+                self.option_visit[freeing],
+                self.group_count[self.option_group[freeing]],
+            )
+        return room
+
     @cached_property
     def group_count(self) -> Ints:
         return np.diff(self.group_start)
@@ -300,6 +320,7 @@ def _build(shift: Shift) -> ShiftArrays:
         visit_place=np.append(0, visit_locker[1:] + len(reload_minutes) - 1),
         visit_locker=visit_locker,
         visit_room=room[visit_locker],
+        has_homes=any(locker.free is None for locker in lockers),
         stop_minutes=np.array([0.0, *(locker.stop_minutes for locker in lockers)])[visit_locker],
         spans=spans[visit_locker],
         num_spans=num_spans[visit_locker],

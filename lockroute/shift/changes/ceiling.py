@@ -18,7 +18,7 @@ import numpy as np
 from lockroute.core.kernel import entry, inlined, kernel
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.changes.rules import full_credits, most_room, with_credits
+from lockroute.shift.changes.credits import full_credits, with_credits
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.tsp.packing import Sites, joined
 
@@ -67,7 +67,7 @@ class Ceilings:
     """Makes the ceilings of one shift."""
 
     def __init__(self, arrays: ShiftArrays) -> None:
-        self._arrays, self._room = arrays, np.ascontiguousarray(most_room(arrays))
+        self._arrays, self._room = arrays, np.ascontiguousarray(arrays.most_room)
         groups, sites, sizes = arrays.option_group, arrays.option_visit, arrays.option_size
         counts = np.minimum(arrays.group_count[groups], self._room[sites, sizes])
         counts[arrays.option_is_return] = 0

@@ -19,7 +19,6 @@ from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.ceiling import Ceiling, Ceilings
 from lockroute.shift.changes.prices import entry_prices, exit_prices
-from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.loading.engines import Load, Loaders, LoadingEngine
 from lockroute.shift.solution import Solution, objective, unloaded
@@ -83,7 +82,7 @@ class Chooser:
         self.at_stake = float(arrays.worth.sum() + arrays.share_bonus * arrays.promised.sum())
         """The objective if no van leaves."""
         self._has_load_costs = arrays.has_prices or arrays.vans.cost_per_paid_minute.any()
-        self._has_parcel_rules = has_parcel_rules(arrays)
+        self._has_parcel_rules = arrays.has_parcel_rules
         self.considered = 0
 
     def draft(self, trips: Mapping[int, Trip], placed: Ints | None = None) -> Draft:

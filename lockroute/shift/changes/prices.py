@@ -7,7 +7,7 @@ import numpy as np
 
 from lockroute.core.types import Bools, Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.changes.rules import with_credits
+from lockroute.shift.changes.credits import with_credits
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.solution import visit_loads
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from lockroute.core.types import Floats
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.changes.rules import full_credits, most_room, with_credits
+from lockroute.shift.changes.credits import full_credits, with_credits
 from lockroute.shift.solution import nested
 
 _NEXT_CHOICE = 0.25  # A locker's share of a parcel, relative to that of the choice before it.
@@ -31,7 +31,7 @@ def fair_shares(arrays: ShiftArrays) -> Shares:
     share = _NEXT_CHOICE ** np.minimum(arrays.option_rank, _LAST_RANK)
     share /= np.bincount(groups, share)[groups]
     counts = share * arrays.group_count[groups]
-    offered, room = _by_size(arrays, counts * ~is_return), most_room(arrays)
+    offered, room = _by_size(arrays, counts * ~is_return), arrays.most_room
     load = np.zeros((arrays.num_visits, arrays.num_sizes + 1))
     for size in reversed(range(arrays.num_sizes)):
         load[:, size] = np.minimum(load[:, size + 1] + offered[:, size], room[:, size])

@@ -2,7 +2,6 @@
 
 from lockroute.shift.changes.choice import Chooser, Draft, change
 from lockroute.shift.changes.moves import Neighbourhood
-from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.construct.fill import filled, first_trips
 
@@ -31,7 +30,7 @@ def finished(draft: Draft, router: Router, chooser: Chooser, nearest: int) -> Dr
         removals = (change((number, None)) for number in draft.trips)
         better = chooser.improved(draft, removals)
         better = better or chooser.improved(draft, neighbourhood.insertions(draft))
-        if has_parcel_rules(router.arrays):
+        if router.arrays.has_parcel_rules:
             better = better or chooser.improved(draft, neighbourhood.drops(draft))
         if better is None:
             return draft

@@ -11,7 +11,6 @@ from lockroute.core.plan import Break, Plan, Reload, Route, Stop
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.changes.choice import Chooser
-from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.trips import Router
 from lockroute.shift.check import broken_rules
 from lockroute.shift.construct.recombination import Recombination
@@ -70,7 +69,7 @@ def _suits_model(arrays: ShiftArrays) -> bool:
     has_second_visits = arrays.num_visits > arrays.num_lockers + 1
     has_wages = arrays.vans.cost_per_paid_minute.any()
     has_trip_rules = arrays.has_reloads or has_second_visits or arrays.has_parcel_depots
-    return not (has_trip_rules or has_wages or has_parcel_rules(arrays))
+    return not (has_trip_rules or has_wages or arrays.has_parcel_rules)
 
 
 def _by_model(arrays: ShiftArrays, pool: list[Tour], start: Solution, budget: Budget) -> Solution:

@@ -16,7 +16,6 @@ from lockroute.core.milp import solve_lp, solve_mip, solve_mip_with_bound
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.changes.choice import Chooser, Draft
-from lockroute.shift.changes.rules import has_parcel_rules
 from lockroute.shift.changes.shares import fair_shares
 from lockroute.shift.changes.trips import Trip
 from lockroute.shift.construct.selection_model import PackingModel, SelectionModel
@@ -68,7 +67,7 @@ class Selection:
         if not self._pool or not self._worth:
             return self.best
         self._approximate(budget.part(_ROUNDS_SHARE))
-        if has_parcel_rules(self._arrays):
+        if self._arrays.has_parcel_rules:
             return self.best
         goal = self.best.cost - gap * plain_cost(self._arrays, self.best.cost)
         order = np.argsort(self._floors, kind="stable")

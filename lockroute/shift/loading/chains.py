@@ -48,9 +48,8 @@ def _floor(node: Record, tally: Record) -> float:
 @inlined
 def entry_price(state: State, option: int) -> float:
     """Of one more parcel through an option whose visit is made."""
-    if not state.rules.has_parcel_rules:
-        return 0.0
-    return price_of(state, option) + (cost_of_dates(state, option) if state.rules.has_dates else 0)
+    price = price_of(state, option) if state.rules.has_prices else 0.0
+    return price + cost_of_dates(state, option) if state.rules.has_dates else price
 
 
 @kernel
@@ -183,7 +182,7 @@ def find_chain(
             least, nodes[state.reached[head]].spent + _floor(nodes[state.reached[head]], tally)
         )
 
-    head, has_cargo, has_prices = 0, state.rules.has_cargo, state.rules.has_prices
+    head, has_prices = 0, state.rules.has_prices
     while head < min(tally.num_reached, most_nodes) and price > least:
         parent = state.reached[head]
         node = nodes[parent]
@@ -192,7 +191,9 @@ def find_chain(
             continue
         tally.work += node.end_option - node.first_option
         for leaving in range(node.first_option, node.end_option):
-            if state.placed[leaving] == 0 or (has_cargo and not _makes_way(state, node, leaving)):
+            if state.placed[leaving] == 0 or (
+                state.rules.has_cargo and not _makes_way(state, node, leaving)
+            ):
                 continue
             group = state.groups[state.options[leaving].group]
             so_far = node.spent - price_of(state, leaving) if has_prices else node.spent

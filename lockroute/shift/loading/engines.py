@@ -9,7 +9,6 @@ import numpy as np
 from lockroute.core.budget import Budget
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.loading.loader import Loader
-from lockroute.shift.route.state import State
 from lockroute.shift.solution import Solution
 
 LoadingEngine = Literal["fast", "mip"]
@@ -29,7 +28,7 @@ class Loaders:
         if name == "mip":
             return self._load_exactly
         loader = copy(self._unused)  # Several times quicker than building its state anew.
-        loader.state = State._make(map(_copied, loader.state))
+        loader.state = loader.state._make(map(_copied, loader.state))
         return loader.top_up
 
     def _load_exactly(self, start: Solution) -> Solution | None:

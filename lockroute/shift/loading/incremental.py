@@ -74,7 +74,9 @@ def _deliver(state: State, nearby: Rows, num_nearby: int, limit: float) -> None:
         if is_in_vain or group.next == group.end:
             continue
         worth = state.parcels[group.next].worth
-        if tally.shortfall < shortfall:  # Else two parcels could take turns for ever.
+        if (
+            state.rules.share_bonus and tally.shortfall < shortfall
+        ):  # Else two parcels could take turns for ever.
             shortfall = tally.shortfall
             set_credits(state, 0)
         if worth + state.shares[0].credit <= tally.floor:

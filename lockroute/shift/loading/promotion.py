@@ -56,7 +56,8 @@ def promote(state: State, option: int, most_nodes: int) -> bool:
         return False
     state.tally.floor, delivered = FREE, group.next
     place(state, option, -1)
-    set_credits(state, 0)
+    if state.rules.share_bonus:
+        set_credits(state, 0)
     last, leaving, entering = find_chain(
         state, index, price_of(state, option) - least_gain, 1, most_nodes
     )
@@ -65,5 +66,6 @@ def promote(state: State, option: int, most_nodes: int) -> bool:
         place(state, option, 1)
     elif not has_moved and group.next < delivered:
         try_place(state, option)
-    set_credits(state, 0)
+    if state.rules.share_bonus:
+        set_credits(state, 0)
     return has_moved

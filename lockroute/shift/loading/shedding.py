@@ -269,7 +269,7 @@ def _loss(state: State, option: int, kg: float) -> float:
         state.visits[state.options[option].visit],
     )
     loss: float = group.cheapest
-    if not may_stay_behind(state, option):
+    if state.rules.has_returns and not may_stay_behind(state, option):
         loss += visit.worth / handled(visit)
     return loss / min(group.kg, kg) if kg else loss
 

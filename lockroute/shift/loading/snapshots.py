@@ -28,6 +28,8 @@ from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution
 
+_ROUNDING, _NEVER = 1e-12, 2**62
+
 
 class Snapshot(NamedTuple):
     """A solution in a form that a kernel can write and read."""
@@ -89,10 +91,10 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
 
     is_valid = is_better = shed(state, False)
     conclude(state, is_valid)
-    last_work = state.tally.work + state.rules.patience
+    last_work = _NEVER
     while is_better:  # A pass that costs the same is kept: it may add parcels with no penalty.
         cost = cost_of(state.tally)
-        rounding = 1e-12 * abs(cost) + 1e-300
+        rounding = _ROUNDING * abs(cost) + 1e-300
         if state.tally.work < last_work or not state.rules.has_prices:
             for index in range(1, len(state.routes)):
                 if state.routes[index].num_trips:
@@ -101,23 +103,31 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
             conclude(
                 state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding, False)
             )
-        for index in range(1, state.tally.num_trips + 1 if state.rules.has_dates else 0):
-            for is_later in range(2 if state.tally.work < last_work else 0):
-                limit = cost_of(state.tally) - rounding
-                if hold_trip(state, index, is_later > 0):
-                    conclude(state, load_anew(state, everywhere[index - 1 :], 1, limit, False))
+        last_work = min(last_work, state.tally.work + state.rules.patience)
+        if state.rules.has_dates:
+            _try_waves(state, everywhere, last_work)
         for most_nodes in 0, NEAR_NODES, MOST_NODES:
             if state.rules.has_prices:
-                _promote_all(state, most_nodes, last_work if most_nodes else 2**62)
+                _promote_all(state, most_nodes, last_work if most_nodes else _NEVER)
         is_better = cost_of(state.tally) < cost - rounding
     save(state, snapshot)
     return is_valid
 
 
+@inlined
+def _try_waves(state: State, everywhere: Rows, last_work: int) -> None:
+    for index in range(1, state.tally.num_trips + 1):
+        for is_later in False, True:
+            limit = cost_of(state.tally) - _ROUNDING * abs(cost_of(state.tally))
+            if state.tally.work < last_work and hold_trip(state, index, is_later):
+                conclude(state, load_anew(state, everywhere[index - 1 :], 1, limit, False))
+
+
 @kernel
 def _promote_all(state: State, most_nodes: int, last_work: int) -> None:
     """Each promotion is kept only if it really pays."""
-    set_credits(state, 0)
+    if state.rules.share_bonus:
+        set_credits(state, 0)
     state.tally.sweep += 1
     for option in range(len(state.placed)):
         is_kept = True

@@ -97,10 +97,13 @@ def overload(state: State, index: int) -> tuple[int, int, float]:
     for level in range(weight - 1, -1, -1):
         if trip.load[level] > trip.room[level]:
             return 0, level, float(trip.load[level] - trip.room[level])
-    kg = trip.kg - trip.max_kg - state.rules.kg_leeway
-    if kg > SLACK:
-        return 0, weight, kg
-    return _later_overload(state, index) if trip.num_returns else (0, 0, 0.0)
+    if state.rules.has_cargo and trip.kg - trip.max_kg - state.rules.kg_leeway > SLACK:
+        return 0, weight, trip.kg - trip.max_kg - state.rules.kg_leeway
+    return (
+        _later_overload(state, index)
+        if state.rules.has_returns and trip.num_returns
+        else (0, 0, 0.0)
+    )
 
 
 @kernel

@@ -180,7 +180,8 @@ def settle(state: State, index: int, van_type: int) -> None:
         standing += trip.stop_minutes + (state.reload_minutes[trip.depot] if rank else 0.0)
         route.km += trip.km
         route.load += trip.load[0] + trip.num_returns
-        trip.is_profiled, overweight = False, overweight + max(0.0, trip.kg - van.max_kg)
+        if rules.has_cargo:
+            trip.is_profiled, overweight = False, overweight + max(0.0, trip.kg - van.max_kg)
         is_barred, end = is_barred or trip.is_barred != 0, trip.depot
 
     driving *= van.time_factor

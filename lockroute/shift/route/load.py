@@ -64,8 +64,9 @@ def room_for_cargo(state: State, visit: Record, group: Record, size: int, wanted
 def may_stay_behind(state: State, option: int) -> bool:
     """Whether an option can do with one fewer: a return may have made room for a parcel."""
     chosen = state.options[option]
-    is_return = state.groups[chosen.group].is_return
-    return not is_return or full_level(state.visits[chosen.visit], chosen.size) == NONE
+    if state.groups[chosen.group].is_return:
+        return full_level(state.visits[chosen.visit], chosen.size) == NONE
+    return True
 
 
 @inlined
@@ -74,8 +75,12 @@ def overflow_of(state: State, index: int) -> int:
     route, excess = state.routes[index], 0
     for rank in range(route.num_trips):
         trip = state.trips[state.lineups[index, rank]]
-        too_heavy = parcels_of(state, trip.kg - trip.max_kg - state.rules.kg_leeway)
-        excess += max(too_heavy, -room_in(trip, state.rules.num_sizes - 1))
+        too_many = max(0, -room_in(trip, state.rules.num_sizes - 1))
+        if state.rules.has_cargo:
+            too_many = max(
+                too_many, parcels_of(state, trip.kg - trip.max_kg - state.rules.kg_leeway)
+            )
+        excess += too_many
     return int(max(excess, route.load - route.room)) if route.num_trips else 0
 
 
@@ -85,8 +90,10 @@ def spare_of(state: State, index: int) -> int:
     route, cells = state.routes[index], 0
     for rank in range(route.num_trips):
         trip = state.trips[state.lineups[index, rank]]
-        by_weight = (trip.max_kg - trip.kg) / state.rules.usual_kg
-        cells += int(min(trip.room[0] - trip.load[0], by_weight))
+        spare = trip.room[0] - trip.load[0]
+        if state.rules.has_cargo:
+            spare = int(min(spare, (trip.max_kg - trip.kg) / state.rules.usual_kg))
+        cells += spare
     return int(min(cells, route.room - route.load)) if route.num_trips else 0
 
 
@@ -146,8 +153,14 @@ def place(state: State, option: int, amount: int) -> None:
         for level in range(chosen.size + 1):
             state.visits[twin].room[level] -= amount
         twin = state.visits[twin].twin
-    if state.rules.has_parcel_rules:
-        _apply_parcel_rules(state, option, amount)
+    if state.rules.has_prices:
+        tally.penalty += amount * chosen.cost
+    if state.rules.share_bonus:
+        count_rank(state, chosen.rank, amount)
+    if state.rules.has_cargo:
+        _count_cargo(state, option, amount)
+    if state.rules.has_dates and (group.ready or group.due < math.inf):
+        _count_dates(state, option, amount)
 
     visit.worth += amount * group.mean_worth
     was_waiting = group.next < group.end
@@ -162,12 +175,10 @@ def place(state: State, option: int, amount: int) -> None:
 
 
 @kernel
-def _apply_parcel_rules(state: State, option: int, amount: int) -> None:
+def _count_cargo(state: State, option: int, amount: int) -> None:
     chosen = state.options[option]
     visit, group = state.visits[chosen.visit], state.groups[chosen.group]
     trip = state.trips[visit.trip]
-    state.tally.penalty += amount * chosen.cost
-    count_rank(state, chosen.rank, amount)
     if group.is_return:
         for level in range(chosen.size + 1):
             visit.picked[level] += amount
@@ -182,14 +193,19 @@ def _apply_parcel_rules(state: State, option: int, amount: int) -> None:
     if state.rules.has_returns:
         trip.is_profiled = False
         share_compartments(state, chosen.visit)
-    if group.ready or group.due < math.inf:
-        if amount > 0:
-            if group.ready > trip.ready or group.due < visit.due:
-                state.routes[trip.route].overrun = math.inf
-            visit.ready, visit.due = max(visit.ready, group.ready), min(visit.due, group.due)
-        elif state.placed[option] == 0:
-            _redate(state, visit)
-        visit.closes = min(state.spans[chosen.visit, visit.span, 1], visit.due)
+
+
+@kernel
+def _count_dates(state: State, option: int, amount: int) -> None:
+    chosen = state.options[option]
+    visit, group = state.visits[chosen.visit], state.groups[chosen.group]
+    if amount > 0:
+        if group.ready > state.trips[visit.trip].ready or group.due < visit.due:
+            state.routes[state.trips[visit.trip].route].overrun = math.inf
+        visit.ready, visit.due = max(visit.ready, group.ready), min(visit.due, group.due)
+    elif state.placed[option] == 0:
+        _redate(state, visit)
+    visit.closes = min(state.spans[chosen.visit, visit.span, 1], visit.due)
 
 
 @inlined

@@ -7,7 +7,7 @@ Trip 0 and route 0 are `NOWHERE`. A visit that is taken off its trip keeps its p
 that moving it costs nothing until a van turns out to be too full.
 """
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -189,7 +189,6 @@ RULES = layout(  # A day pays only for the rules that its flags name.
     has_cargo=Index,  # Returns or weights.
     has_dates=Index,
     has_prices=Index,
-    has_parcel_rules=Index,  # Any of the last three.
 )
 
 
@@ -256,6 +255,18 @@ class State(NamedTuple):
     heap: Records
 
 
+class PlainState(State):
+    """That of a day without the parcels' rules, for which kernels compile far sooner.
+
+    Prices are not among these, since higher choices win ties on any day.
+    """
+
+    always_zero: ClassVar = {
+        *("has_cargo", "has_returns", "is_return", "has_dates", "share_bonus"),
+        *("by_parcel", "is_by_parcel", "kg_leeway"),
+    }
+
+
 def new_state(arrays: ShiftArrays) -> State:
     """No routes, and every parcel waiting."""
     num_visits, num_sizes, network = arrays.num_visits, arrays.num_sizes, network_of(arrays)
@@ -270,7 +281,7 @@ def new_state(arrays: ShiftArrays) -> State:
     lockers = arrays.visit_locker[arrays.option_visit]
     by_group = np.lexsort((lockers, ranks, arrays.option_cost, arrays.option_group))
     choice_start = np.searchsorted(arrays.option_group[by_group], np.arange(num_groups + 1))
-    state = State(
+    state = (State if arrays.has_parcel_rules or arrays.has_homes else PlainState)(
         rules=_rules(arrays),
         tally=record(
             TALLY,
@@ -352,7 +363,6 @@ def set_choice_costs(state: State, costs: Floats) -> None:
     rules, state.options["cost"] = state.rules, costs
     rules.dearest_choice = np.ptp(np.append(costs, 0.0))
     rules.has_prices = bool(rules.dearest_choice or rules.share_bonus)
-    rules.has_parcel_rules = rules.has_cargo | rules.has_dates | rules.has_prices
 
 
 def _rules(arrays: ShiftArrays) -> Record:
@@ -364,7 +374,7 @@ def _rules(arrays: ShiftArrays) -> Record:
         move_cost=arrays.move_cost,
         least_worth=arrays.worth.min(initial=np.inf),
         share_bonus=arrays.share_bonus,
-        patience=200_000 + 50 * len(arrays.option_visit),
+        patience=200_000 + 100 * len(arrays.option_visit),
         usual_kg=weights.mean(where=weights > 0) if arrays.has_weights else 1.0,
         num_named=len(arrays.named),
         num_sizes=arrays.num_sizes,

@@ -206,7 +206,9 @@ def with_parcels(state: State, option: int, amount: int) -> Segment:
     index, group = state.options[option].visit, state.groups[state.options[option].group]
     visit = state.visits[index]
     van = state.vans[timed(state, state.trips[visit.trip].route).van]
-    head = held_up(state, visit.trip, stored(state.heads, index), group.ready)
+    head = stored(state.heads, index)
+    if state.rules.has_dates:
+        head = held_up(state, visit.trip, head, group.ready)
     end = stay_within(0.0, 0.0, min(visit.closes, group.due))
     head = joined(head, amount * state.rules.unload_minutes, end)
     leg = van.time_factor * state.legs[visit.trip, visit.position + 1]
@@ -270,7 +272,7 @@ def earliest_start(state: State, index: int) -> float:
     """
     visit = state.visits[index]
     start: float = visit.opens + stay_of(state, visit) - stored(state.heads, index).work
-    if visit.position == 0:
+    if state.rules.has_dates and visit.position == 0:
         start = max(start, state.trips[visit.trip].ready - head_before(state, visit.trip, 0).work)
     return start
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from lockroute.core.types import Floats, Ints
 from lockroute.shift.arrays import ShiftArrays
-from lockroute.shift.changes.rules import most_room
 from lockroute.shift.route.timetable import no_road, totals
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import nested, visit_dates
@@ -60,7 +59,7 @@ def _guessed_counts(arrays: ShiftArrays, vans: Ints) -> Floats:
     num_cells = int(arrays.van_count @ arrays.van_room[:, 0]) * (1 + arrays.has_returns)
     if num_cells < does_pay.sum():  # Too few vans: only the dearest parcels go.
         does_pay = does_pay & (arrays.worth >= np.sort(arrays.worth)[-num_cells])
-    left, room = np.bincount(arrays.parcel_group, does_pay), most_room(arrays).astype(float)
+    left, room = np.bincount(arrays.parcel_group, does_pay), arrays.most_room.astype(float)
     counts = left[arrays.option_group] * arrays.option_is_return
     for turn in range(min(turns.max() + 1, _MAX_TURNS)):
         site, group = sites[turns == turn], groups[turns == turn]

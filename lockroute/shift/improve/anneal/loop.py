@@ -53,7 +53,7 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
             loosen(state, search)
         if is_recreated:
             recreate(state, search)
-        is_kept = not move.is_by_parcel or place_loose(state, search, limit)
+        is_kept = place_loose(state, search, limit) if move.is_by_parcel else True
         limit += dials.van_rebate * (tally.num_routes - former_routes)
 
         is_kept = is_kept and _is_allowed(state, search, former_routes)

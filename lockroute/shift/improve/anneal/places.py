@@ -111,7 +111,7 @@ def _best_place(
         for level in range(rules.num_sizes):
             before = max(before, trip.load[level] - trip.room[level])
             after = max(after, trip.load[level] + visit.load[level] - trip.room[level])
-        if trip.kg + visit.kg > trip.max_kg:
+        if rules.has_cargo and trip.kg + visit.kg > trip.max_kg:
             kg = trip.kg - trip.max_kg - rules.kg_leeway
             before, after = (
                 max(before, parcels_of(state, kg)),
@@ -235,7 +235,8 @@ def _cheapest_detour(
         if minds_hours:
             leeway = max(timed(state, trip.route).overrun, 0.0) + SLACK
             head, tail = head_before(state, index, position), tail_after(state, index, position)
-            head = held_up(state, index, head, visit.ready)
+            if rules.has_dates:
+                head = held_up(state, index, head, visit.ready)
             if head.earliest_end > closes + leeway or head.lateness > leeway + unloading:
                 break
             done = max(head.earliest_end + pace * to, opens) + visit.stop_minutes

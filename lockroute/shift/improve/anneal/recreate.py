@@ -43,10 +43,10 @@ def recreate(state: State, search: Search) -> None:
             continue
         if is_unvisited and not move.is_by_parcel and not handled(visit):
             _claim(state, visit)
-        is_dated = visit.ready > 0 or visit.due < math.inf
-        chance = max(move.undating, _UNDATE * is_unvisited) if slot <= num_given else 0.0
-        if is_dated and uniform(search.stream) < chance:
-            _undate(state, search, new)
+        if state.rules.has_dates and slot <= num_given:
+            is_dated = visit.ready > 0 or visit.due < math.inf
+            if is_dated and uniform(search.stream) < max(move.undating, _UNDATE * is_unvisited):
+                _undate(state, search, new)
         if is_unvisited:
             worth = _worth(state, visit, move.flexible_share)
         rate = move.overflow_rate  # Never more than if its own parcels stayed behind.

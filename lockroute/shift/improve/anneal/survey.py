@@ -31,7 +31,7 @@ class Survey(NamedTuple):
     rigid_share: float
     """Of the parcels that are required and have one locker, and so can never make way."""
     small_share: float
-    """Of the sites that few parcels accept. 0 if no parcel has a choice."""
+    """Of the sites that few parcels accept. 0 if no parcel has a choice, and for a `PlainState`."""
     kg_leeway: float
     """By how much a van may be too heavy on the way, where parcels cannot simply wait instead."""
     round_trip: Floats
@@ -61,7 +61,8 @@ def surveyed(arrays: ShiftArrays) -> Survey:
 
 
 def _small_share(arrays: ShiftArrays) -> float:
-    if np.bincount(arrays.option_group).max() == 1:
+    is_plain = not (arrays.has_parcel_rules or arrays.has_homes)
+    if is_plain or np.bincount(arrays.option_group).max() == 1:
         return 0.0
     offered = np.bincount(arrays.option_visit, arrays.group_count[arrays.option_group])
     offered = offered[1 : arrays.num_lockers + 1]
