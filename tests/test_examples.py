@@ -20,6 +20,7 @@ POINTS = {
     "overflow_to_mobile_lockers.py": r"[1-9]\d* parcels were left behind",
     "own_improvement.py": r"After 150 iterations: cost \d",
     "parameters.py": r"tenure=10",
+    "price_of_first_choices.py": r"\d for each further percent",
     "prove_optimal.py": r"no plan costs less than \d",
     "relay_parcels.py": "Cost 22 =",
     "replan.py": "no longer in use",

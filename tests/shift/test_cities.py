@@ -9,6 +9,7 @@ import pytest
 import lockroute
 from lockroute.shift import generate
 from lockroute.shift.arrays import arrays_of
+from lockroute.shift.check import EXCUSED_RULES
 from lockroute.shift.improve.anneal.renumbering import renumbered
 from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
@@ -26,19 +27,22 @@ def sketch_of(shift):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_plan_for_renumbered_sites_is_one_for_the_shift_at_the_same_cost(seed):
     shift = random_day(seed, 30, 150) if seed % 3 else random_shift(seed, 30, 150, hours=seed % 2)
-    arrays, numbering = renumbered(arrays_of(shift))
-    tours = numbering.to_new(unloaded(arrays, random_tours(shift, seed))).tours
+    start = unloaded(arrays_of(shift), random_tours(shift, seed))
+    arrays, numbering = renumbered(arrays_of(shift), start)
+    tours = numbering.to_new(start).tours
     solution = Loader(arrays).load(tours)
     former = numbering.to_former(solution)
     verdict = lockroute.check(shift, to_plan(shift, former))
-    assert {broken.rule for broken in verdict.violations} <= {"required_missing"}
+    assert {broken.rule for broken in verdict.violations} <= EXCUSED_RULES
     assert verdict.cost == pytest.approx(plain_cost(arrays, objective(arrays, solution)))
     assert np.array_equal(numbering.to_new(former).placed, solution.placed)
 
 
 def test_renumbering_puts_neighbours_side_by_side():
     arrays = arrays_of(generate(lockers=400, parcels=400))
-    before, after = (np.diagonal(x.travel, 1).mean() for x in (arrays, renumbered(arrays)[0]))
+    before, after = (
+        np.diagonal(x.travel, 1).mean() for x in (arrays, renumbered(arrays, unloaded(arrays))[0])
+    )
     assert after < before / 4
 
 

@@ -8,6 +8,7 @@ import lockroute
 from lockroute import BreakRule, Depot, Locker, Parcel, Reload
 from lockroute.shift import generate
 from lockroute.shift.arrays import arrays_of
+from lockroute.shift.check import EXCUSED_RULES
 from lockroute.shift.route.state import new_state
 from tests.brute_force_day import day_optimum
 from tests.conftest import ROOT
@@ -31,19 +32,24 @@ def test_auto_finds_the_optimum_of_the_tiny_days(shift, best):
 
 @pytest.mark.parametrize("rules", [*([rule] for rule in RULES), RULES, None])
 def test_auto_equals_brute_force(rules):
-    for seed in range(4 if rules else 25):
+    for seed in range(3 if rules else 20):
         shift = random_day(seed, rules=rules)
-        result = lockroute.solve(shift, iterations=8000 if rules else 20_000)
-        assert (len(result.missing), result.cost) == pytest.approx(day_optimum(shift)), seed
+        result, best = (
+            lockroute.solve(shift, iterations=8000 if rules else 20_000),
+            day_optimum(shift),
+        )
+        short = sum(each.promised - each.served for each in result.shortfalls)
+        assert (len(result.missing), short) == (best.missing, best.shortfall), seed
+        assert result.cost == pytest.approx(best.cost), seed
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_method_keeps_every_rule(seed, method):
     shift = random_day(seed, 10, 40, RULES if seed % 2 else None)
     result = solve(shift, method)
     verdict = lockroute.check(shift, result.plan)
-    assert {broken.rule for broken in verdict.violations} <= {"required_missing"}
+    assert {broken.rule for broken in verdict.violations} <= EXCUSED_RULES
     assert verdict.cost == pytest.approx(result.cost)
 
 

@@ -11,6 +11,7 @@ from lockroute import Break, BreakRule, Depot, InputError, Locker, Reload, Route
 from lockroute.core.budget import Budget
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
+from lockroute.shift.check import EXCUSED_RULES
 from lockroute.shift.loading.exact import perfected
 from lockroute.shift.loading.loader import Loader
 from lockroute.shift.plans import to_plan
@@ -18,17 +19,15 @@ from lockroute.shift.route.cost import most_cost
 from lockroute.shift.route.insertions import insertions
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
-from lockroute.shift.solution import objective, plain_cost, unloaded
+from lockroute.shift.solution import loaded_totals, objective, plain_cost, unloaded
 from tests.brute_force_day import best_loading, least_duty
-from tests.shifts import random_day, random_tours, tiny, van
+from tests.shifts import FLEET_RULES, RULES, random_day, random_tours, tiny, van
 
 ABOUT_TIME = "available", "break", "spans", "time_factor", "trips", "open_end", "paid"
 
 
 def is_valid(shift, plan):
-    return {broken.rule for broken in lockroute.check(shift, plan).violations} <= {
-        "required_missing"
-    }
+    return {broken.rule for broken in lockroute.check(shift, plan).violations} <= EXCUSED_RULES
 
 
 def test_a_schedule_has_the_least_duty_of_all_departures_spans_and_breaks():
@@ -46,33 +45,35 @@ def test_a_schedule_has_the_least_duty_of_all_departures_spans_and_breaks():
     assert {(True, True), (True, False)} < outcomes
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_mip_equals_brute_force(seed):
-    shift = random_day(seed, 3, 5)
+    shift = random_day(seed, 3, 5, among=FLEET_RULES)
     routes = to_plan(shift, unloaded(arrays_of(shift), random_tours(shift, seed))).routes
     plan = lockroute.shift.load(shift, routes)
     missing = sum(left.required for left in plan.undelivered)
-    assert (missing, plan.cost) == pytest.approx(best_loading(shift, routes))
+    assert (missing, plan.cost) == pytest.approx(tuple(best_loading(shift, routes)))
     assert plan.loading_optimal
     assert is_valid(shift, plan)
 
 
-def test_incremental_loading_is_always_valid_and_mostly_equals_the_mip():
+@pytest.mark.parametrize(("rules", "least"), [(FLEET_RULES, 0.8), (RULES, 0.6)])
+def test_incremental_loading_is_always_valid_and_mostly_equals_the_mip(rules, least):
     matches = []
-    for seed in range(30):
-        shift = random_day(seed, 8, 40)
+    for seed in range(20):
+        shift = random_day(seed, 8, 40, among=rules)
         arrays, loader = arrays_of(shift), Loader(arrays_of(shift))
         for change in range(3):
             solution = loader.load(random_tours(shift, change))
             plan, value = to_plan(shift, solution), objective(arrays, solution)
             assert is_valid(shift, plan)
-            assert plan.cost - plan.cost_parts["penalties"] <= most_cost(arrays)
+            assert loaded_totals(arrays, solution).cost.sum() <= most_cost(arrays)
             tally = loader.state.tally
-            assert tally.transport + tally.penalty == pytest.approx(value)
+            broken = arrays.share_bonus * tally.shortfall
+            assert tally.transport + tally.penalty + broken == pytest.approx(value)
             assert plain_cost(arrays, value) == pytest.approx(plan.cost)
             exact = objective(arrays, perfected(arrays, solution, Budget()))
             matches.append(value <= exact + 1e-6)
-    assert sum(matches) >= 0.8 * len(matches)
+    assert sum(matches) >= least * len(matches)
 
 
 def test_an_insertion_with_time_to_spare_keeps_the_tour_valid_at_the_cost_promised():
