@@ -10,6 +10,7 @@ import argparse
 import csv
 import re
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from statistics import mean
 
@@ -60,11 +61,11 @@ def with_reloads(paths):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, help="with days/ and cases/")
-    parser.add_argument("--only", default="reloads|wages|depots", help="a pattern for the names")
+    parser.add_argument("--only", default="", help="a pattern for the names")
     parser.add_argument("--seeds", type=int, default=1)
     args = parser.parse_args()
-    for method in "auto", "savings+tabu":  # Loads the kernels.
-        lockroute.solve(lockroute.read(MONDAY.with_name("tuesday")), method, iterations=1)
+    for method, rules in product(("auto", "savings+tabu"), ([], ["ready"])):  # Loads the kernels.
+        lockroute.solve(lockroute.shift.generate(trips=2, rules=rules), method, iterations=1)
     for line in against_pyvrp(args.folder / "days", args.only, args.seeds):
         print(line, flush=True)
     print("", *with_reloads([args.folder / "cases" / "tallinn", MONDAY]), sep="\n")

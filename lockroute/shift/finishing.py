@@ -16,7 +16,8 @@ from lockroute.shift.preference import as_ranked, is_redirecting, preferred
 from lockroute.shift.solution import objective
 
 # Measured on one core, with a margin.
-_WRITE_UP_SECONDS_PER_PARCEL = 9e-6
+_WRITE_UP_SECONDS_PER_PARCEL = 11e-6
+_WITH_RULES = 3  # Times as long, since few parcels then wait for the very same reason.
 _PROOF_SECONDS, _PROOF_SECONDS_PER_OPTION = 0.04, 3e-5
 _TIE_SECONDS_PER_OPTION, _TIE_SHARE = 1e-4, 0.02
 _DUTY_SHARE = 0.2  # Of the time to finish.
@@ -57,7 +58,12 @@ def _tie_seconds(shift: Shift, seconds: float) -> float:
 
 
 def _write_up_seconds(shift: Shift) -> float:
-    return _WRITE_UP_SECONDS_PER_PARCEL * (len(shift.parcels) + 10 * len(shift.lockers))
+    size = len(shift.parcels) + len(shift.returns) + 10 * len(shift.lockers)
+    return (
+        _WRITE_UP_SECONDS_PER_PARCEL
+        * size
+        * (_WITH_RULES if arrays_of(shift).has_parcel_rules else 1)
+    )
 
 
 def _proof_seconds(shift: Shift) -> float:

@@ -178,9 +178,8 @@ def find_chain(
                 price, free = spent, entering
     least = price
     for head in range(tally.num_reached):
-        least = min(
-            least, nodes[state.reached[head]].spent + _floor(nodes[state.reached[head]], tally)
-        )
+        node = nodes[state.reached[head]]
+        least = min(least, node.spent + _floor(node, tally))
 
     head, has_prices = 0, state.rules.has_prices
     while head < min(tally.num_reached, most_nodes) and price > least:
@@ -191,9 +190,9 @@ def find_chain(
             continue
         tally.work += node.end_option - node.first_option
         for leaving in range(node.first_option, node.end_option):
-            if state.placed[leaving] == 0 or (
-                state.rules.has_cargo and not _makes_way(state, node, leaving)
-            ):
+            if state.placed[leaving] == 0:
+                continue
+            if state.rules.has_cargo and not _makes_way(state, node, leaving):
                 continue
             group = state.groups[state.options[leaving].group]
             so_far = node.spent - price_of(state, leaving) if has_prices else node.spent
@@ -202,18 +201,15 @@ def find_chain(
             for choice in range(group.first_choice, group.end_choice):
                 target, entering = nodes[state.choices[choice].node], state.choices[choice].option
                 spent = so_far + price_of(state, entering) if has_prices else so_far
-                if spent > price or (target.reached_in == tally.search and spent >= target.spent):
+                is_known = target.reached_in == tally.search and spent >= target.spent
+                if is_known or spent > price or entering == leaving:
                     continue
                 trip = state.trips[state.visits[state.options[entering].visit].trip]
                 if not may_carry(trip, group) or move_cost(state, group, trip.route):
                     continue
                 spent += cost_of_dates(state, entering) if state.rules.has_dates else 0.0
                 is_cheaper = spent < price or (spent == price and free == NONE)
-                if (
-                    is_cheaper
-                    and entering != leaving
-                    and _enter(state, entering, parent, leaving, spent, price)
-                ):
+                if is_cheaper and _enter(state, entering, parent, leaving, spent, price):
                     if spent <= lowest:
                         return parent, leaving, entering
                     price, last, dropped, free = spent, parent, leaving, entering

@@ -28,7 +28,7 @@ class Loaders:
         if name == "mip":
             return self._load_exactly
         loader = copy(self._unused)  # Several times quicker than building its state anew.
-        loader.state = loader.state._make(map(_copied, loader.state))
+        loader.state = type(loader.state)(*map(_copied, loader.state))
         return loader.top_up
 
     def _load_exactly(self, start: Solution) -> Solution | None:

@@ -36,7 +36,8 @@ def load_anew(state: State, nearby: Rows, num_nearby: int, limit: float, promote
     """Loads the touched routes, and says whether the plan is valid and costs under `limit`.
 
     The parcels that get a try are those just shed, and those waiting for a locker on a touched
-    trip. If that leaves new room unused, those waiting on the other `nearby` trips follow.
+    trip. If that leaves new room unused, those waiting on the other `nearby` trips follow. Then, if
+    it `promotes`, delivered parcels try for cheaper choices.
     """
     tally = state.tally
     if not shed(state, True):
@@ -74,10 +75,8 @@ def _deliver(state: State, nearby: Rows, num_nearby: int, limit: float) -> None:
         if is_in_vain or group.next == group.end:
             continue
         worth = state.parcels[group.next].worth
-        if (
-            state.rules.share_bonus and tally.shortfall < shortfall
-        ):  # Else two parcels could take turns for ever.
-            shortfall = tally.shortfall
+        if state.rules.share_bonus and tally.shortfall < shortfall:
+            shortfall = tally.shortfall  # Only as it falls, or two parcels could take turns.
             set_credits(state, 0)
         if worth + state.shares[0].credit <= tally.floor:
             continue
@@ -86,10 +85,10 @@ def _deliver(state: State, nearby: Rows, num_nearby: int, limit: float) -> None:
             num_drops += last != NONE  # Prices that differ only by rounding could go round too.
             if last == NONE or num_drops > 4 * len(state.parcels):
                 continue
-        elif not _pays_its_wage(
-            state, entering, worth - (last == NONE) * entry_price(state, entering)
-        ):
-            continue
+        else:
+            gain = worth - entry_price(state, entering) if last == NONE else worth
+            if not _pays_its_wage(state, entering, gain):
+                continue
         before = group.next
         if last == NONE:
             _place_many(state, entering)
@@ -127,11 +126,8 @@ def _least_price(state: State, nearby: Rows, num_nearby: int) -> float:
     for slot in range(num_nearby):
         trip = state.trips[nearby[slot]]
         route = state.routes[trip.route]
-        if (
-            trip.length
-            and route.load < route.room
-            and (state.rules.has_returns or room_in(trip, 0) > 0)
-        ):
+        has_cells = state.rules.has_returns or room_in(trip, 0) > 0
+        if trip.length and route.load < route.room and has_cells:
             return FREE
     return float(state.rules.least_worth)
 

@@ -47,10 +47,11 @@ def promote(state: State, option: int, most_nodes: int) -> bool:
     """Whether one of an option's parcels has moved. Rarely, it is left waiting instead."""
     index, least_gain = state.options[option].group, _ROUNDING * state.rules.dearest_choice
     group, lowest = state.groups[index], price_of(state, option)
+    moved = move_cost(state, group, state.visits[state.options[option].visit].billed_route)
     for choice in range(group.first_choice, group.end_choice):
         other = state.choices[choice].option
         trip = state.trips[state.visits[state.options[other].visit].trip]
-        if may_carry(trip, group) and not move_cost(state, group, trip.route):
+        if may_carry(trip, group) and move_cost(state, group, trip.route) <= moved:
             lowest = min(lowest, price_of(state, other))
     if lowest >= price_of(state, option) - least_gain:
         return False
@@ -58,9 +59,8 @@ def promote(state: State, option: int, most_nodes: int) -> bool:
     place(state, option, -1)
     if state.rules.share_bonus:
         set_credits(state, 0)
-    last, leaving, entering = find_chain(
-        state, index, price_of(state, option) - least_gain, 1, most_nodes
-    )
+    price, num_turns = price_of(state, option) - least_gain, 2 if moved else 1
+    last, leaving, entering = find_chain(state, index, price, num_turns, most_nodes)
     has_moved = (last != NONE or entering != NONE) and apply_chain(state, last, leaving, entering)
     if last == NONE and entering == NONE:
         place(state, option, 1)

@@ -8,7 +8,7 @@ for one loading.
 import math
 
 from lockroute.core.kernel import kernel
-from lockroute.shift.loading.shedding import dated
+from lockroute.shift.loading.lateness import dated
 from lockroute.shift.route.edits import settle, touch
 from lockroute.shift.route.state import State
 from lockroute.shift.route.timing import timed

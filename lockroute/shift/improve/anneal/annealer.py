@@ -9,7 +9,7 @@ from lockroute.core.method import Run
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.fleets import Fleet, cut_down, is_tight, waits_for_parcels
 from lockroute.shift.improve.anneal.loop import anneal
-from lockroute.shift.improve.anneal.search import new_search
+from lockroute.shift.improve.anneal.search import list_absent, new_search
 from lockroute.shift.improve.anneal.sketch import sketched
 from lockroute.shift.improve.anneal.survey import surveyed
 from lockroute.shift.loading.loader import Loader
@@ -163,7 +163,8 @@ class Annealer:
         """A round with overtime, and a shadow price on each minute, which both fall to zero.
 
         Otherwise minutes saved on a van whose trips are full earn nothing, while minutes lost cost
-        parcels, so that hardly any change is accepted.
+        parcels, so that hardly any change is accepted. A van that waits for parcels pays from the
+        start of its day, so that work moves into that wait.
         """
         cooling = cooling._replace(hot=_TIGHT_HEAT * cooling.hot, cold=_TIGHT_HEAT * cooling.cold)
         edges = np.linspace(cooling.first, cooling.until, num_stages + 1).tolist()
@@ -173,7 +174,7 @@ class Annealer:
                 done = stage / (num_stages - 1)
                 overtime = _OVERTIME * max(0.0, 1 - done / _OVERTIME_ENDS)
                 price = self.survey.shadow_price * max(0.0, 1 - (done / _PRICE_ENDS) ** 3)
-                self._resume(found, price, overtime, fallback=valid)
+                self._resume(found, price, overtime, fallback=valid, is_squeezed=price > 0)
                 found = self._cool(cooling, until, is_true_cost=not price)
                 valid = valid if overtime else self._keep(found)
         return valid
@@ -202,17 +203,15 @@ class Annealer:
         extra_wage: float = 0.0,
         overtime: float = 0.0,
         fallback: Solution | None = None,
+        is_squeezed: bool = False,
     ) -> Solution:
         """Puts a solution into the state, whose vans then cost that much more and work longer."""
         vans, real = self.state.vans, self.arrays.vans
         vans.cost_per_paid_minute = real.cost_per_paid_minute + extra_wage
         vans.shift_minutes = real.shift_minutes * (1 + overtime)
         vans.available_until = real.available_until + real.shift_minutes * overtime
-        vans.latest_start = vans.available_until
-        if overtime or extra_wage >= self.survey.shadow_price * 1e-3:
-            vans.latest_start = np.where(
-                waits_for_parcels(self.arrays), real.available_from, vans.latest_start
-            )
+        is_paid_from_dawn = waits_for_parcels(self.arrays) & is_squeezed
+        vans.latest_start = np.where(is_paid_from_dawn, real.available_from, vans.available_until)
         self.state.rules.has_wages = vans.cost_per_paid_minute.any()
         loaded = self.loader.top_up(Solution(solution.tours, solution.placed))
         loaded = loaded or self.loader.mended(fallback or self.best)
@@ -220,10 +219,7 @@ class Annealer:
         for kept, given in zip(self.search.best, saved, strict=True):
             kept[:] = given
         self.search.dials.best_cost = math.inf
-        is_absent = self.arrays.is_waiting(loaded.placed) & self.arrays.is_required
-        absent = np.unique(self.arrays.parcel_group[is_absent])
-        absent = absent[np.isin(absent, self.arrays.option_group)][: len(self.search.absent)]
-        self.search.absent[: len(absent)], self.search.move.num_absent = absent, len(absent)
+        list_absent(self.search, self.arrays, loaded.placed)
         return loaded
 
     def _batch_size(self) -> int:

@@ -25,9 +25,9 @@ def guessed(arrays: ShiftArrays, vans: Ints) -> Guesses:
     """`vans` has the type that is likely to call at each locker."""
     counts, is_return = _guessed_counts(arrays, vans), arrays.option_is_return
     loads = np.zeros((2, arrays.num_visits, arrays.num_sizes + 1))
-    rows = is_return.astype(int), arrays.option_visit
-    np.add.at(loads, (*rows, arrays.option_size), counts)
-    np.add.at(loads, (*rows, -1), counts * arrays.group_kg[arrays.option_group])
+    kinds, visits = is_return.astype(int), arrays.option_visit
+    np.add.at(loads, (kinds, visits, arrays.option_size), counts)
+    np.add.at(loads[:, :, -1], (kinds, visits), counts * arrays.group_kg[arrays.option_group])
     for each in loads:
         each[:, :-1] = nested(each[:, :-1])
     handled = loads[:, :, 0].sum(axis=0)

@@ -5,7 +5,7 @@ import math
 from lockroute.core.draws import below, uniform
 from lockroute.core.kernel import inlined, kernel, large_entry
 from lockroute.shift.improve.anneal.odds import chance_to_load, learn, pay_allowance
-from lockroute.shift.improve.anneal.parcel_moves import loosen, place_loose
+from lockroute.shift.improve.anneal.parcel_moves import loosen, note_absent, place_loose
 from lockroute.shift.improve.anneal.recreate import recreate
 from lockroute.shift.improve.anneal.ruin import ruin
 from lockroute.shift.improve.anneal.search import Search, some_visit
@@ -19,8 +19,10 @@ from lockroute.shift.route.state import State
 
 _WORK_OF_AN_ITERATION = 150  # Besides what its parts count for themselves.
 _OVERFLOW_SPREAD = math.log(20)  # Guesses range from the lowest to 20 times that.
-_RISE = 2.0
-_RESCUE = 0.1
+_PRICE_STEP = 1e-3  # The share by which a price falls in an iteration.
+_SHARE_RISE, _KG_RISE = 2.0, 0.5  # In steps, while a promise is missed or a van is too heavy.
+_RESCUE = 0.1  # The chance that chains get a try at the parcels that found no place.
+_UNDATING = 0.2  # The chance of a move that splits visits by their parcels' dates.
 _OPTIONS_CHEAP_TO_SAVE = 8_000  # With more, a run of new bests is saved only now and then.
 
 
@@ -58,9 +60,8 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
 
         is_kept = is_kept and _is_allowed(state, search, former_routes)
         if is_kept and move.is_by_parcel:
-            is_kept = _may_pay(state, search, limit) and load_anew(
-                state, search.nearby, move.num_nearby, limit, False
-            )
+            is_kept = _may_pay(state, search, limit)
+            is_kept = is_kept and load_anew(state, search.nearby, move.num_nearby, limit, False)
         elif is_kept and _is_loading_unchanged(state, search):
             is_kept = cost_of(tally) < limit
         elif is_kept:
@@ -70,7 +71,7 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
                 is_news = abs(cost_of(tally) - former_cost) > dials.tolerance
                 learn(search.odds, tally.work, is_kept and is_news)
         if is_kept and dials.by_parcel:
-            _note_absent(state, search)
+            note_absent(state, search)
         conclude(state, is_kept)
 
         cost = tally.transport + tally.penalty + state.rules.share_bonus * tally.shortfall
@@ -88,11 +89,11 @@ def _anneal(state: State, search: Search, max_iterations: int, max_work: int) ->
 def _adapt_prices(state: State, search: Search) -> None:
     """Those of a shortfall and of overweight rise while there is any, and fall otherwise."""
     dials, tally = search.dials, state.tally
-    kg_price = dials.kg_price * (1 + dials.x[9] * (dials.x[8] if tally.overweight > SLACK else -1))
+    kg_price = dials.kg_price * (1 + _PRICE_STEP * (_KG_RISE if tally.overweight > SLACK else -1))
     unit = dials.hop_cost / state.rules.usual_kg
     tally.kg_price = dials.kg_price = min(max(kg_price, 1e-2 * unit), 1e4 * unit)
     state.rules.kg_leeway = dials.kg_leeway
-    price = dials.share_price * (1 + dials.x[9] * (dials.x[4] if tally.shortfall else -1))
+    price = dials.share_price * (1 + _PRICE_STEP * (_SHARE_RISE if tally.shortfall else -1))
     price = min(max(price, 1e-2 * dials.hop_cost), state.rules.share_bonus)
     tally.share_price = dials.share_price = price
     for share in state.shares:
@@ -107,29 +108,7 @@ def _may_pay(state: State, search: Search, limit: float) -> bool:
     if cost_of(tally) < limit:
         return True
     is_hopeful = tally.transport + min(tally.penalty, tally.former_penalty) < limit
-    return bool(is_hopeful and uniform(search.stream) < search.dials.x[3])
-
-
-@kernel
-def _note_absent(state: State, search: Search) -> None:
-    """Keeps `search.absent` up to date with a change that is kept."""
-    move, size = search.move, 0
-    for slot in range(move.num_absent + state.tally.num_logged):
-        if slot < move.num_absent:
-            index = search.absent[slot]
-        else:
-            index = state.options[state.log[slot - move.num_absent].option].group
-        group, is_listed = state.groups[index], size == len(search.absent)
-        if (
-            group.next < group.end
-            and state.parcels[group.next].worth >= search.dials.required_worth
-        ):
-            for other in range(size):
-                is_listed |= search.absent[other] == index
-            if not is_listed:
-                search.absent[size] = index
-                size += 1
-    move.num_absent = size
+    return bool(is_hopeful and uniform(search.stream) < _RESCUE)
 
 
 @inlined
@@ -146,7 +125,7 @@ def _draw_move(state: State, search: Search) -> None:
     move.is_bold = uniform(stream) < dials.boldness
     move.is_by_parcel = dials.by_parcel > 0 and uniform(stream) < dials.by_parcel
     if state.rules.has_dates:
-        move.undating = 2 * uniform(stream) if uniform(stream) < dials.x[1] else 0.0
+        move.undating = 2 * uniform(stream) if uniform(stream) < _UNDATING else 0.0
     move.forced_load, move.may_open, move.is_reshaped = 0.0, True, False
     move.num_pooled = move.num_nearby = move.num_hosts = move.skipped = 0
 

@@ -12,7 +12,7 @@ from lockroute.core.types import Record
 from lockroute.shift.improve.anneal.places import find_place
 from lockroute.shift.improve.anneal.recreate import put
 from lockroute.shift.improve.anneal.ruin import cut
-from lockroute.shift.improve.anneal.search import Search, add_host, add_nearby, some_visit
+from lockroute.shift.improve.anneal.search import Search, note_trip, some_visit
 from lockroute.shift.loading.chains import entry_price, room_through
 from lockroute.shift.route.cargo import added_overweight
 from lockroute.shift.route.cost import running_cost
@@ -45,7 +45,7 @@ def loosen(state: State, search: Search) -> None:
         if slot < num_near and index != move.skipped:
             if not was_made or (is_shared and uniform(stream) < attraction):
                 _pull(state, search, visit)
-            is_kept = is_kept or (is_shared and uniform(stream) < search.dials.x[5])
+            is_kept = is_kept or (is_shared and uniform(stream) < _KEEP_OPEN)
             is_kept = is_kept or (not was_made and index == move.seed and uniform(stream) < 0.5)
         if is_kept:
             search.pool[num_kept] = search.pool[slot]
@@ -58,11 +58,11 @@ def loosen(state: State, search: Search) -> None:
 def _set_loose(state: State, search: Search, option: int, amount: int) -> None:
     place(state, option, -amount)
     for _ in range(amount):
-        add_loose(search, state.options[option].group)
+        _add_loose(search, state.options[option].group)
 
 
 @inlined
-def add_loose(search: Search, group: int) -> None:
+def _add_loose(search: Search, group: int) -> None:
     if search.move.num_loose < len(search.loose):  # Any more are left to the loading.
         search.loose[search.move.num_loose].group = group
         search.move.num_loose += 1
@@ -89,7 +89,7 @@ def _pull(state: State, search: Search, visit: Record) -> None:
     for listed in range(visit.first_option, visit.first_option + min(visit.num_waiting, _LARGE)):
         index = state.options[state.waiting[listed]].group
         if not _is_loose(search, index):
-            add_loose(search, index)
+            _add_loose(search, index)
 
 
 @kernel
@@ -106,14 +106,14 @@ def place_loose(state: State, search: Search, limit: float) -> bool:
     move, tally = search.move, state.tally
     for slot in range(move.num_absent):
         if not _is_loose(search, search.absent[slot]):
-            add_loose(search, search.absent[slot])
+            _add_loose(search, search.absent[slot])
     if state.tally.num_trips <= _ALL_TRIPS:
         for index in range(1, len(state.trips)):
             if move.num_nearby >= state.tally.num_trips + state.tally.num_touched_trips:
                 break
-            _note(state, search, index)
+            note_trip(state, search, index)
     _sort_loose(state, search)
-    move.forced_load, hope = 0.0, search.dials.x[6] * search.dials.hop_cost
+    move.forced_load, hope = 0.0, search.dials.hop_cost  # An empty visit may yet go.
     for slot in range(move.num_loose):
         hope += state.parcels[state.groups[search.loose[slot].group].first].worth
     for slot in range(move.num_loose):
@@ -130,16 +130,9 @@ def place_loose(state: State, search: Search, limit: float) -> bool:
         for position in range(state.trips[index].length - 1, -1, -1):
             visit = state.visits[state.stops[index, position]]
             if not handled(visit) and not visit.pin and not move.is_bold:
-                move.num_pooled = 0
+                move.num_pooled = 0  # The pool has been dealt with, and may have this one already.
                 cut(state, search, index, position, position + 1, (0, 0))
     return True
-
-
-@inlined
-def _note(state: State, search: Search, trip: int) -> None:
-    if state.trips[trip].route != NOWHERE:
-        add_nearby(search, trip)
-        add_host(search, state.trips[trip].route)
 
 
 @inlined
@@ -189,12 +182,10 @@ def _place_one(state: State, search: Search, group: Record) -> None:
             tried = visit.place
             if group.is_return or full_level(visit, state.options[option].size) == NONE:
                 if state.tally.num_trips > _ALL_TRIPS:
-                    for locker in search.neighbours[search.traits[index].locker, :_NUM_NEAR_SITES]:
-                        _note(state, search, state.visits[some_visit(state, search, locker)].trip)
+                    _note_trips_near(state, search, search.traits[index].locker)
                 _pretend(state, option, 1)
-                cost, host, position = find_place(
-                    state, search, index, math.inf, NOWHERE, least - price
-                )
+                limit = least - price
+                cost, host, position = find_place(state, search, index, math.inf, NOWHERE, limit)
                 _pretend(state, option, 0)
                 if price + cost < least:
                     least, best, best_trip, best_position = price + cost, option, host, position
@@ -202,6 +193,12 @@ def _place_one(state: State, search: Search, group: Record) -> None:
         place(state, best, 1)
         if state.visits[state.options[best].visit].trip == NOWHERE:
             put(state, search, state.options[best].visit, best_trip, best_position)
+
+
+@inlined
+def _note_trips_near(state: State, search: Search, locker: int) -> None:
+    for near in search.neighbours[locker, :_NUM_NEAR_SITES]:
+        note_trip(state, search, state.visits[some_visit(state, search, near)].trip)
 
 
 @kernel
@@ -214,3 +211,23 @@ def _pretend(state: State, option: int, amount: int) -> None:
         visit.load[level], visit.picked[level] = loaded, picked
     state.placed[option], visit.kg, visit.picked_kg = amount, loaded * group.kg, picked * group.kg
     visit.ready, visit.due = amount * group.ready, group.due if amount else math.inf
+
+
+@kernel
+def note_absent(state: State, search: Search) -> None:
+    """Keeps `search.absent` up to date with a change that is kept."""
+    move, size = search.move, 0
+    for slot in range(move.num_absent + state.tally.num_logged):
+        if slot < move.num_absent:
+            index = search.absent[slot]
+        else:
+            index = state.options[state.log[slot - move.num_absent].option].group
+        group, is_listed = state.groups[index], size == len(search.absent)
+        worth = state.parcels[group.next].worth if group.next < group.end else 0.0
+        if worth >= search.dials.required_worth:
+            for other in range(size):
+                is_listed |= search.absent[other] == index
+            if not is_listed:
+                search.absent[size] = index
+                size += 1
+    move.num_absent = size

@@ -27,7 +27,8 @@ from lockroute.shift.route.state import NOWHERE, State
 
 # The chance that a bold move ends with a way through a depot, which may mend it.
 _WAY_THROUGH = 0.3
-_UNDATE = 0.5  # The chance that a visit goes without the parcels that are ready last or due first.
+_UNDATE = 0.5  # The chance that a new visit goes without the parcels ready last, or due first.
+_SPLIT_BY_DATE = 0.9  # The chance that a further visit gets those.
 _SPLIT = 0.5  # The chance that a further visit gets the parcels for which a trip has no room.
 
 
@@ -59,12 +60,11 @@ def recreate(state: State, search: Search) -> None:
             continue
 
         put(state, search, new, index, position)
-        forced, index = forced if index else visit.trip, visit.trip
-        trip = state.trips[index]
-        if index == forced and trip.load[0] >= move.forced_load * (
-            trip.load[0] + room_on_trip(state, index, 0)
-        ):
-            move.forced_load = 0.0
+        forced = forced if index else visit.trip
+        if visit.trip == forced:
+            load = state.trips[forced].load[0]
+            if load >= move.forced_load * (load + room_on_trip(state, forced, 0)):
+                move.forced_load = 0.0
         if visit.twin != new and uniform(search.stream) < _SPLIT:
             _split(state, search, new)
     index = state.visits[move.seed].trip
@@ -199,7 +199,7 @@ def _split(state: State, search: Search, index: int) -> None:
 def _undate(state: State, search: Search, index: int) -> None:
     """The parcels that are ready last, or due first, wait or go to a further visit."""
     visit, twin = state.visits[index], _spare_twin(state, search, index)
-    twin = twin if uniform(search.stream) < search.dials.x[0] else 0
+    twin = twin if uniform(search.stream) < _SPLIT_BY_DATE else 0
     is_late = visit.ready > 0 and (visit.due == math.inf or uniform(search.stream) < 0.5)
     ready, due = (visit.ready, -math.inf) if is_late else (math.inf, visit.due)
     for option in range(visit.first_option, visit.end_option):

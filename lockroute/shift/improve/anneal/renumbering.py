@@ -75,7 +75,7 @@ def _are_useful(arrays: ShiftArrays) -> Bools:
     further, is_useful = arrays.visit_locker[arrays.num_lockers + 1 :], most > 0
     earlier = 1 + np.arange(len(further)) - np.searchsorted(further, further)
     is_useful[arrays.num_lockers + 1 :] = earlier < most[further]
-    return is_useful
+    return np.asarray(is_useful)
 
 
 def _in_order(matrix: Floats, places: Ints) -> Floats:

@@ -13,6 +13,7 @@ from lockroute.shift.improve.anneal.search import (
     add_host,
     add_nearby,
     add_to_pool,
+    note_trip,
     some_visit,
 )
 from lockroute.shift.improve.anneal.trip_moves import change_trips, tidy
@@ -79,16 +80,9 @@ def _pool_unvisited(state: State, search: Search) -> None:
     """All lockers that a parcel waits for, to go into vans that are not overfilled."""
     search.move.is_eager, search.move.overflow_rate = True, math.inf
     for index in range(1, state.rules.num_lockers + 1):
-        _note(state, search, state.visits[index].trip)
+        note_trip(state, search, state.visits[index].trip)
         if state.visits[index].trip == NOWHERE and state.visits[index].num_waiting:
             add_to_pool(state, search, index)
-
-
-@inlined
-def _note(state: State, search: Search, trip: int) -> None:
-    add_nearby(search, trip)
-    if state.rules.has_reloads:
-        add_host(search, state.trips[trip].route)
 
 
 @inlined
@@ -96,11 +90,11 @@ def _find_nearby(state: State, search: Search) -> None:
     """The trips that stop near the seed, and any other, which may pass it without stopping."""
     move, num_trips = search.move, state.tally.num_trips
     for locker in search.neighbours[search.traits[move.seed].locker]:
-        _note(state, search, state.visits[some_visit(state, search, locker)].trip)
+        note_trip(state, search, state.visits[some_visit(state, search, locker)].trip)
         if move.num_nearby >= min(_NUM_NEAR_TRIPS, num_trips):
             break
     if move.num_nearby < num_trips:
-        _note(state, search, state.visits[_any_visit(state, search)].trip)
+        note_trip(state, search, state.visits[_any_visit(state, search)].trip)
     if state.rules.num_named:  # An earlier van may be taken back into use.
         index = 1 + below(search.stream, state.rules.num_named)
         add_host(search, index)

@@ -14,7 +14,6 @@ from lockroute.shift.loading.snapshots import Snapshot, to_snapshot
 from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.solution import unloaded
 
-X = [0.9, 0.2, 0.1, 0.1, 2.0, 0.3, 1, 1, 0.5, 1e-3]
 NUM_FEATURES, NUM_CLASSES = 4, 13  # See `odds.py`.
 _BY_PARCEL = 0.9  # Where all sites are small.
 _MOST_LOOSE, _MOST_ABSENT = 100, 16
@@ -39,7 +38,6 @@ DIALS = layout(  # Set from Python, between batches of iterations.
     share_price=Real,  # The search turns this dial and the next itself.
     kg_price=Real,
     fewest_routes=Index,
-    x=(Real, 10),
 )
 MOVE = layout(  # Drawn anew for each iteration.
     overflow_rate=Real,  # The guess at what each parcel too many for a van will cost.
@@ -143,7 +141,6 @@ def new_search(
             hop_cost=survey.hop_cost,
             overflow_unit=survey.hop_cost / survey.typical_load,
             least_wage=least_wage,
-            x=X,
             required_worth=arrays.required_bonus or np.inf,
             by_parcel=_BY_PARCEL * survey.small_share,
             share_price=min(3 * survey.hop_cost, arrays.share_bonus),
@@ -178,6 +175,12 @@ def new_search(
     )
 
 
+def list_absent(search: Search, arrays: ShiftArrays, placed: Ints) -> None:
+    groups = arrays.parcel_group[arrays.is_waiting(placed) & arrays.is_required]
+    absent = np.intersect1d(groups, arrays.option_group)[:_MOST_ABSENT] if len(groups) else groups
+    search.absent[: len(absent)], search.move.num_absent = absent, len(absent)
+
+
 @inlined
 def add_nearby(search: Search, index: int) -> None:
     move = search.move
@@ -192,6 +195,15 @@ def add_host(search: Search, index: int) -> None:
     if index != NOWHERE and search.host_marks[index] != search.move.number:
         search.host_marks[index], search.hosts[search.move.num_hosts] = search.move.number, index
         search.move.num_hosts += 1
+
+
+@inlined
+def note_trip(state: State, search: Search, index: int) -> None:
+    """Makes a trip that is driven a place for visits, and its van one for further trips."""
+    if state.trips[index].route != NOWHERE:
+        add_nearby(search, index)
+        if state.rules.has_reloads:
+            add_host(search, state.trips[index].route)
 
 
 @inlined
@@ -221,4 +233,4 @@ def _some_twin(state: State, search: Search, locker: int) -> int:
         elif not spare:
             spare = twin
         twin = state.visits[twin].twin
-    return spare if spare and (not made or uniform(search.stream) < search.dials.x[2]) else made
+    return spare if spare and (not made or uniform(search.stream) < _FURTHER_VISIT) else made
