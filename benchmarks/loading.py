@@ -20,7 +20,7 @@ from lockroute.shift.loading.loader import Loader
 from lockroute.shift.plans import to_plan
 from lockroute.shift.solution import objective, plain_cost, shortfall
 
-SECONDS = 1.5  # For each solve of the MIP.
+SECONDS = 2  # For each solve of the MIP.
 RULES = "choice_costs", "min_choice_shares", "homes", "returns", "kg", "ready", "due"
 
 
@@ -38,7 +38,7 @@ def excesses(shift):
     """
     arrays, loader = arrays_of(shift), Loader(arrays_of(shift))
     for seed in range(5):
-        plan = lockroute.solve(shift, iterations=300, seconds=SECONDS, seed=seed).plan
+        plan = lockroute.solve(shift, iterations=300, seconds=1, seed=seed).plan
         quick = loader.load(to_solution(shift, plan).tours)
         exact = perfected(arrays, quick, Budget(SECONDS))
         assert not broken_rules(shift, to_plan(shift, quick).routes)
@@ -65,9 +65,7 @@ def shifts():
 
 
 def main():
-    print(
-        "| Shifts | Loadings | Proven | Equal to the MIP | Mean excess cost | Worst | Miss a share |"
-    )
+    print("| Shifts | Loadings | Proven | Equal to the MIP | Mean excess | Worst | Miss a share |")
     print("|---|" + "--:|" * 6)
     for name, days in shifts():
         found, proofs = zip(*(x for shift in days for x in excesses(shift)), strict=True)

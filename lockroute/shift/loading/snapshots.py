@@ -12,7 +12,7 @@ from lockroute.shift.loading.chains import MOST_NODES
 from lockroute.shift.loading.incremental import load_anew
 from lockroute.shift.loading.promotion import NEAR_NODES, promote
 from lockroute.shift.loading.shedding import confirm, shed
-from lockroute.shift.loading.waves import hold_trip
+from lockroute.shift.loading.waves import NUM_HOLDS, hold_trip
 from lockroute.shift.route.edits import (
     add_trip,
     conclude,
@@ -28,6 +28,7 @@ from lockroute.shift.route.state import NOWHERE, State
 from lockroute.shift.route.tour import Tour
 from lockroute.shift.solution import Solution
 
+_LEEWAYS = 40.0, 6.0  # In parcels.
 _ROUNDING, _NEVER = 1e-12, 2**62
 
 
@@ -96,16 +97,12 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
         cost = cost_of(state.tally)
         rounding = _ROUNDING * abs(cost) + 1e-300
         if state.tally.work < last_work or not state.rules.has_prices:
-            for index in range(1, len(state.routes)):
-                if state.routes[index].num_trips:
-                    rearrange(state, index)
-                    settle(state, index, state.routes[index].van)
-            conclude(
-                state, load_anew(state, everywhere, state.tally.num_trips, cost + rounding, False)
-            )
+            conclude(state, _load_all(state, everywhere, cost + rounding))
         last_work = min(last_work, state.tally.work + state.rules.patience)
         if state.rules.has_dates:
             _try_waves(state, everywhere, last_work)
+        if state.rules.has_weights and state.tally.work < last_work:
+            _try_lighter(state, everywhere)
         for most_nodes in 0, NEAR_NODES, MOST_NODES:
             if state.rules.has_prices:
                 _promote_all(state, most_nodes, last_work if most_nodes else _NEVER)
@@ -114,12 +111,32 @@ def _restore(state: State, snapshot: Snapshot, everywhere: Rows) -> bool:
     return is_valid
 
 
+@kernel
+def _load_all(state: State, everywhere: Rows, limit: float) -> bool:
+    for index in range(1, len(state.routes)):
+        if state.routes[index].num_trips:
+            rearrange(state, index)
+            settle(state, index, state.routes[index].van)
+    return load_anew(state, everywhere, state.tally.num_trips, limit, False)
+
+
+@inlined
+def _try_lighter(state: State, everywhere: Rows) -> None:
+    """Chains exchange one parcel for one. To overload, and shed by the kg, gets more for one."""
+    for leeway in _LEEWAYS:
+        limit = cost_of(state.tally) - _ROUNDING * abs(cost_of(state.tally))
+        state.rules.kg_leeway = leeway * state.rules.usual_kg
+        is_valid = _load_all(state, everywhere, limit)
+        state.rules.kg_leeway = 0.0
+        conclude(state, is_valid and _load_all(state, everywhere, limit))
+
+
 @inlined
 def _try_waves(state: State, everywhere: Rows, last_work: int) -> None:
     for index in range(1, state.tally.num_trips + 1):
-        for is_later in False, True:
+        for hold in range(NUM_HOLDS):
             limit = cost_of(state.tally) - _ROUNDING * abs(cost_of(state.tally))
-            if state.tally.work < last_work and hold_trip(state, index, is_later):
+            if state.tally.work < last_work and hold_trip(state, index, hold):
                 conclude(state, load_anew(state, everywhere[index - 1 :], 1, limit, False))
 
 

@@ -31,9 +31,10 @@ def profile(state: State, index: int) -> None:
 @kernel
 def _profile(state: State, index: int) -> None:
     trip, spare, weight = state.trips[index], state.spare, state.rules.num_sizes
+    most_kg = trip.max_kg + state.rules.kg_leeway
     for level in range(weight + 1):
         row = len(state.visits) + index
-        left = trip.max_kg - trip.kg if level == weight else trip.room[level] - trip.load[level]
+        left = most_kg - trip.kg if level == weight else trip.room[level] - trip.load[level]
         spare[row, HERE, level] = spare[row, BEFORE, level] = least = left
         for position in range(trip.length):
             row = state.stops[index, position]

@@ -153,6 +153,7 @@ TALLY = layout(
     hope=Real,  # The worth of the queued parcels: no more than this can be gained.
     floor=Real,  # No chain costs less; see `chains.py`.
     held_until=Real,
+    held_due=Real,
     change=Stamp,  # Counters that stamp records, so that marks never need clearing.
     sweep=Stamp,
     search=Stamp,
@@ -186,6 +187,7 @@ RULES = layout(  # A day pays only for the rules that its flags name.
     has_reloads=Index,
     has_parcel_depots=Index,
     has_returns=Index,
+    has_weights=Index,
     has_cargo=Index,  # Returns or weights.
     has_dates=Index,
     has_prices=Index,
@@ -262,7 +264,7 @@ class PlainState(State):
     """
 
     always_zero: ClassVar = {
-        *("has_cargo", "has_returns", "is_return", "has_dates", "share_bonus"),
+        *("has_cargo", "has_weights", "has_returns", "is_return", "has_dates", "share_bonus"),
         *("by_parcel", "is_by_parcel", "kg_leeway"),
     }
 
@@ -386,6 +388,7 @@ def _rules(arrays: ShiftArrays) -> Record:
         has_reloads=arrays.has_reloads,
         has_parcel_depots=arrays.has_parcel_depots,
         has_returns=arrays.has_returns,
+        has_weights=arrays.has_weights,
         has_cargo=arrays.has_returns or arrays.has_weights,
         has_dates=arrays.has_dates,
     )

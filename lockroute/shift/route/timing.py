@@ -241,8 +241,8 @@ def cost_of_dates(state: State, option: int) -> float:
     if not _moves_dates(state, option):
         return 0.0
     trip, tally = state.visits[state.options[option].visit].trip, state.tally
-    ready = state.groups[state.options[option].group].ready
-    if trip == tally.held_trip and ready > tally.held_until:
+    group = state.groups[state.options[option].group]
+    if trip == tally.held_trip and (group.ready > tally.held_until or group.due <= tally.held_due):
         return math.inf
     whole, route = with_parcels(state, option, 0), state.routes[state.trips[trip].route]
     van = state.vans[route.van]

@@ -17,13 +17,13 @@ from lockroute.shift.improve.anneal.search import (
     some_visit,
 )
 from lockroute.shift.improve.anneal.trip_moves import change_trips, tidy
-from lockroute.shift.loading.waves import hold_trip
+from lockroute.shift.loading.waves import NUM_HOLDS, hold_trip
 from lockroute.shift.route.edits import refresh, touch
 from lockroute.shift.route.state import NOWHERE, State
 
 # The chances of the rarer moves, summed up.
 _OPEN_TRIP, _CLOSE_TRIP, _SKIP_VISIT, _CROSS, _CHANGE_TRIPS = 0.01, 0.02, 0.05, 0.1, 0.2
-_CHANGE_VAN, _OTHER_WAVE = 0.1, 0.03
+_CHANGE_VAN, _OTHER_WAVE = 0.1, 0.04
 _CLOSE_ROUTE = 0.1  # The chance that a van's other trips close with the seed's.
 _NUM_NEAR_TRIPS = 7
 
@@ -41,7 +41,7 @@ def ruin(state: State, search: Search) -> bool:
     may_change_trips = index != NOWHERE and state.rules.has_reloads
     if state.rules.has_dates and index != NOWHERE and uniform(stream) < _OTHER_WAVE:
         move.is_by_parcel = False
-        if hold_trip(state, seed.trip, uniform(stream) < 0.5) and uniform(stream) < 0.5:
+        if hold_trip(state, seed.trip, below(stream, NUM_HOLDS)) and uniform(stream) < 0.5:
             return False
     if draw < _OPEN_TRIP or tally.num_routes < dials.fewest_routes:
         move.forced_load = 1 - uniform(stream) ** 2
