@@ -19,7 +19,7 @@ from lockroute.shift.solution import objective
 _WRITE_UP_SECONDS_PER_PARCEL = 11e-6
 _WITH_RULES = 3  # Times as long, since few parcels then wait for the very same reason.
 _PROOF_SECONDS, _PROOF_SECONDS_PER_OPTION = 0.04, 3e-5
-_TIE_SECONDS_PER_OPTION, _TIE_SHARE = 1e-4, 0.02
+_TIE_SECONDS_PER_OPTION, _TIE_SHARE = 4e-5, 0.02
 _DUTY_SHARE = 0.2  # Of the time to finish.
 
 

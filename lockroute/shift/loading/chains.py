@@ -77,8 +77,9 @@ def _enter(
         locker_level = node.locker_level if left.place == visit.place else locker_level
         rides_further = last_leg > left.position and node.last_leg == NONE
         if left.trip == visit.trip and not rides_further:
-            trip_level, lack = node.trip_level, node.lack
-            first_leg, last_leg = node.first_leg, node.last_leg
+            trip_level = node.trip_level
+            if state.rules.has_cargo:
+                lack, first_leg, last_leg = node.lack, node.first_leg, node.last_leg
         if state.trips[left.trip].route == trip.route:
             is_route_full = node.is_route_full != 0
 
@@ -94,7 +95,7 @@ def _enter(
     else:
         return True
 
-    num_sizes = state.rules.num_sizes
+    num_sizes, search, num_reached = state.rules.num_sizes, tally.search, tally.num_reached
     is_narrowed = is_trip_full and (route.num_trips > 1 or visit.twin != option.visit)
     for slot in range(first, end):
         if is_narrowed and state.visits[state.listed[slot]].trip != visit.trip:
@@ -102,19 +103,21 @@ def _enter(
         base = state.listed[slot] * num_sizes
         for index in range(base + max(locker_level, trip_level, 0), base + num_sizes):
             node = state.nodes[index]
-            if node.reached_in != tally.search:
-                node.reached_in, node.stage = tally.search, _PASSED
+            if node.reached_in != search:
+                node.reached_in, node.stage = search, _PASSED
             elif spent >= node.spent or node.stage == _EXPANDED:
                 continue
             node.spent = spent
             if spent + _floor(node, tally) < price:
                 node.parent, node.leaving, node.entering = parent, leaving, entering
-                node.locker_level, node.trip_level, node.lack = locker_level, trip_level, lack
+                node.locker_level, node.trip_level = locker_level, trip_level
                 node.is_route_full = is_route_full
-                node.first_leg, node.last_leg = first_leg, last_leg
+                if state.rules.has_cargo:
+                    node.lack, node.first_leg, node.last_leg = lack, first_leg, last_leg
                 if node.stage == _PASSED:
-                    state.reached[tally.num_reached], node.stage = index, _QUEUED
-                    tally.num_reached += 1
+                    state.reached[num_reached], node.stage = index, _QUEUED
+                    num_reached += 1
+    tally.num_reached = num_reached
     tally.work += end - first
     return False
 
@@ -181,7 +184,7 @@ def find_chain(
         node = nodes[state.reached[head]]
         least = min(least, node.spent + _floor(node, tally))
 
-    head, has_prices = 0, state.rules.has_prices
+    head, has_prices, search = 0, state.rules.has_prices, tally.search
     while head < min(tally.num_reached, most_nodes) and price > least:
         parent = state.reached[head]
         node = nodes[parent]
@@ -200,9 +203,16 @@ def find_chain(
                 price, last, dropped, free = so_far + group.cheapest, parent, leaving, NONE
             for choice in range(group.first_choice, group.end_choice):
                 target, entering = nodes[state.choices[choice].node], state.choices[choice].option
-                spent = so_far + price_of(state, entering) if has_prices else so_far
-                is_known = target.reached_in == tally.search and spent >= target.spent
-                if is_known or spent > price or entering == leaving:
+                is_reached, spent = target.reached_in == search, so_far
+                if has_prices:
+                    spent += price_of(state, entering)
+                    if (
+                        spent > price
+                        or entering == leaving
+                        or (is_reached and spent >= target.spent)
+                    ):
+                        continue
+                elif is_reached:
                     continue
                 trip = state.trips[state.visits[state.options[entering].visit].trip]
                 if not may_carry(trip, group) or move_cost(state, group, trip.route):

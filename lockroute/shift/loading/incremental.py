@@ -182,7 +182,7 @@ def _place_many(state: State, option: int) -> None:
     group = state.groups[state.options[option].group]
     rival = -math.inf if is_empty(state.heap) else -state.heap[1].key
     wage = _wage_rate(state, option) * state.rules.unload_minutes
-    rival = max(rival, wage + state.options[option].cost)
+    rival = max(rival, wage + state.choice_costs[option])
     amount = room_through(state, option, group.end - group.next)
     while amount > 1 and state.parcels[group.next + amount - 1].worth < rival:
         amount -= 1

@@ -202,7 +202,7 @@ def _recount(state: State) -> None:
         for option in range(visit.first_option, visit.end_option):
             group = state.groups[state.options[option].group]
             visit.worth += state.placed[option] * group.mean_worth
-            cost = state.options[option].cost + move_cost(state, group, visit.billed_route)
+            cost = state.choice_costs[option] + move_cost(state, group, visit.billed_route)
             tally.penalty += state.placed[option] * cost
 
 

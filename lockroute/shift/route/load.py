@@ -154,7 +154,7 @@ def place(state: State, option: int, amount: int) -> None:
             state.visits[twin].room[level] -= amount
         twin = state.visits[twin].twin
     if state.rules.has_prices:
-        tally.penalty += amount * chosen.cost
+        tally.penalty += amount * state.choice_costs[option]
     if state.rules.share_bonus:
         count_rank(state, chosen.rank, amount)
     if state.rules.has_cargo:

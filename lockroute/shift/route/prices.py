@@ -7,7 +7,7 @@ from lockroute.shift.route.state import State
 @inlined
 def price_of(state: State, option: int) -> float:
     """What loading steers by: the choice cost, less a credit for helping to keep the shares."""
-    return float(state.options[option].cost - state.shares[state.options[option].rank].credit)
+    return float(state.choice_costs[option] - state.shares[state.options[option].rank].credit)
 
 
 @inlined

@@ -113,7 +113,6 @@ OPTION = layout(
     size=np.int16,
     rank=np.uint16,  # Its row of `shares`: the last if it counts for none.
     waiting_at=Index,
-    cost=Real,
 )
 SHARE = layout(  # See `prices.py`.
     promised=Index,
@@ -244,6 +243,8 @@ class State(NamedTuple):
     groups: Records
     parcels: Records
     options: Records
+    choice_costs: Floats
+    """Of each option. Apart from `options`, so that four of those fit a line of the cache."""
     placed: Indices
     choices: Records
     """Options in the order of their groups, the cheapest first."""
@@ -345,6 +346,7 @@ def new_state(arrays: ShiftArrays) -> State:
             rank=ranks.clip(max=len(arrays.promised)),
             waiting_at=np.arange(num_options),
         ),
+        choice_costs=np.zeros(num_options),
         placed=np.zeros(num_options, Index),
         choices=records(CHOICE, num_options, option=by_group, node=option_node[by_group]),
         waiting=np.arange(num_options, dtype=Row),
@@ -362,7 +364,7 @@ def new_state(arrays: ShiftArrays) -> State:
 
 def set_choice_costs(state: State, costs: Floats) -> None:
     """Of each option. The tally holds again once a solution has been restored."""
-    rules, state.options["cost"] = state.rules, costs
+    rules, state.choice_costs[:] = state.rules, costs
     rules.dearest_choice = np.ptp(np.append(costs, 0.0))
     rules.has_prices = bool(rules.dearest_choice or rules.share_bonus)
 
