@@ -7,22 +7,15 @@
 
 import argparse
 import csv
-import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 from statistics import mean
 
+from bounds import read
+
 import lockroute
-from lockroute.files.documents import from_document
 
 SECONDS = {"home-or-locker": 10, "options": 30}
-
-
-def shift_of(folder, case):
-    command = [sys.executable, folder / "to_shift.py", folder / "published" / case]
-    return from_document(json.loads(subprocess.check_output(command)))
 
 
 def table(folder, cases, seconds, seeds):
@@ -30,7 +23,7 @@ def table(folder, cases, seconds, seeds):
     yield "|---|" + "--:|" * 6
     gaps = []
     for case, best_known, van_weight, _ in cases:
-        shift, target = shift_of(folder, case), float(best_known) - float(van_weight)
+        shift, target = read(folder / "published", case), float(best_known) - float(van_weight)
         weight = shift.vans[0].fixed_cost if float(van_weight) else 0
         results = [lockroute.solve(shift, seconds=seconds, seed=x, jobs=1) for x in range(seeds)]
         assert not any(each.missing or each.shortfalls for each in results), case

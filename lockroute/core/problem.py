@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from lockroute.core.budget import Budget
 from lockroute.core.errors import InputError
 from lockroute.core.plan import Plan
-from lockroute.core.verdict import Verdict
+from lockroute.core.verdict import Shortfall, Verdict
 
 if TYPE_CHECKING:
     from lockroute.core.result import Result
@@ -41,6 +41,10 @@ class Problem(ABC):
     def objective(self, instance: Any, plan: Plan) -> float:
         """Ranks plans, the lowest first."""
         return math.inf if plan.cost is None else plan.cost
+
+    def shortfalls(self, instance: Any, plan: Plan) -> tuple[Shortfall, ...]:
+        """The promised service levels that a plan misses."""
+        return ()
 
     def solve_from(self, instance: Any, request: "Request") -> "Result":
         """Serves a request that has a plan to start from. By default as any other."""

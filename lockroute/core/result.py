@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from lockroute.core.method import Progress
 from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
+from lockroute.core.verdict import Shortfall
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lockroute.files.disk import PathLike
-    from lockroute.shift.choices import Shortfall
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -66,14 +66,12 @@ class Result:
         return tuple(each.parcel for each in left if each.required)
 
     @property
-    def shortfalls(self) -> "tuple[Shortfall, ...]":
+    def shortfalls(self) -> tuple[Shortfall, ...]:
         """The entries of a shift's `min_choice_shares` that are not met.
 
         In each, only `served` parcels got one of their first `choices` lockers, of `promised`.
         """
-        from lockroute.report import outputs
-
-        return outputs.shortfalls(self)
+        return self._problem.shortfalls(self.instance, self.plan)
 
     def write_report(self, path: "PathLike") -> None:
         """Writes one `.html` file that works offline, with a map and a page for each driver."""

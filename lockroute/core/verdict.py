@@ -1,6 +1,7 @@
 """What a checker says of a plan."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from lockroute.core.words import counted, number
 
@@ -14,6 +15,14 @@ class Violation:
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"
+
+
+class Shortfall(NamedTuple):
+    """Only `served` parcels got one of their first `choices` lockers, of `promised`."""
+
+    choices: int
+    promised: int
+    served: int
 
 
 @dataclass(frozen=True, slots=True)

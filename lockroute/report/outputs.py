@@ -12,8 +12,6 @@ from lockroute.kinds import kind_of
 from lockroute.report.geojson import require_degrees, to_geojson
 from lockroute.report.sheets import to_csv, to_xlsx
 from lockroute.report.view import View
-from lockroute.shift import choices
-from lockroute.shift.instance import Shift
 
 
 def view_type(instance: object) -> type[View] | None:
@@ -32,11 +30,6 @@ def check_output(output: str, path: PathLike, instance: Any) -> None:
         _required_view_type(instance)
         if output == "geojson":
             require_degrees(instance.sites)
-
-
-def shortfalls(result: Result) -> tuple[choices.Shortfall, ...]:
-    shift = result.instance
-    return tuple(choices.shortfalls(shift, result.plan)) if isinstance(shift, Shift) else ()
 
 
 def write_report(result: Result, path: PathLike) -> None:

@@ -14,15 +14,15 @@ from lockroute.shift.route.tour import Tour, reload_at
 from lockroute.shift.solution import Solution, locker_loads, placed_at, trips_of, usable_options
 
 
-def to_solution(shift: Shift, plan: Plan) -> Solution:
+def to_solution(shift: Shift, plan: Plan, *, ranked: bool = False) -> Solution:
     """All of a plan that this shift allows: for a valid plan, all of it.
 
     Unknown, barred, surplus and late stops are left out, and so are surplus vans and trips, and
     parcels that a locker cannot take. Vans may be left overfull or late, which loading mends.
-    Departures and breaks are chosen anew.
+    Departures and breaks are chosen anew. `ranked` is as for `arrays_of`.
     """
     tours, stops = tours_of(shift, plan.routes)
-    return Solution(tours, _placed(shift, tours, stops), plan.loading_optimal)
+    return Solution(tours, _placed(shift, tours, stops, ranked), plan.loading_optimal)
 
 
 def tours_of(shift: Shift, routes: Sequence[Route]) -> tuple[list[Tour], dict[int, Stop]]:
@@ -93,8 +93,8 @@ def made_valid(arrays: ShiftArrays, tour: Tour) -> Tour:
     return tour
 
 
-def _placed(shift: Shift, tours: Sequence[Tour], stops: Mapping[int, Stop]) -> Ints:
-    arrays = arrays_of(shift)
+def _placed(shift: Shift, tours: Sequence[Tour], stops: Mapping[int, Stop], ranked: bool) -> Ints:
+    arrays = arrays_of(shift, ranked=ranked)
     brought = {name: visit for visit, stop in stops.items() for name in stop.parcels}
     taken = {name: visit for visit, stop in stops.items() for name in stop.returns}
     visits = [brought.get(x.id, 0) for x in shift.parcels]

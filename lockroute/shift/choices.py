@@ -7,15 +7,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from lockroute.core.plan import Plan
+from lockroute.core.verdict import Shortfall
 from lockroute.shift.instance import Parcel, Shift
-
-
-class Shortfall(NamedTuple):
-    """Only `served` parcels got one of their first `choices` lockers, of `promised`."""
-
-    choices: int
-    promised: int
-    served: int
 
 
 class RankCount(NamedTuple):

@@ -7,12 +7,10 @@ from lockroute.core.budget import Budget
 from lockroute.core.plan import Plan
 from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
-from lockroute.shift.explain import explained
 from lockroute.shift.instance import Shift
-from lockroute.shift.loading.final import finalised, with_least_duty
+from lockroute.shift.loading.final import finalised, with_least_duty, written_up
 from lockroute.shift.loading.loader import loaded
 from lockroute.shift.plans import to_plan
-from lockroute.shift.preference import as_ranked, is_redirecting, preferred
 from lockroute.shift.solution import objective
 
 # Measured on one core, with a margin.
@@ -39,10 +37,7 @@ def finished(shift: Shift, plan: Plan, budget: Budget) -> Plan:
     solution = with_least_duty(arrays, to_solution(shift, plan), budget.part(_DUTY_SHARE))
     if _is_hopeless(shift, budget.seconds_left):
         budget = budget.part(0.0)
-    solution = as_ranked(shift, finalised(arrays, solution, budget))
-    if is_redirecting(ranked := arrays_of(shift, ranked=True), solution):
-        solution = preferred(ranked, solution, for_ties)
-    return explained(shift, solution)
+    return written_up(shift, finalised(arrays, solution, budget), for_ties)
 
 
 def seconds_to_finish(shift: Shift, seconds: float) -> float:

@@ -11,8 +11,9 @@ from lockroute.core.plan import Plan
 from lockroute.core.problem import Problem
 from lockroute.core.result import Result
 from lockroute.core.solver import Request
-from lockroute.core.verdict import Verdict
+from lockroute.core.verdict import Shortfall, Verdict
 from lockroute.shift.check import EXCUSED_RULES, check
+from lockroute.shift.choices import shortfalls
 from lockroute.shift.instance import Shift
 from lockroute.shift.summary import summary
 
@@ -33,6 +34,9 @@ class ShiftProblem(Problem):
 
     def check(self, instance: Shift, plan: Plan) -> Verdict:
         return check(instance, plan)
+
+    def shortfalls(self, instance: Shift, plan: Plan) -> tuple[Shortfall, ...]:
+        return tuple(shortfalls(instance, plan))
 
     def default_seconds(self, instance: Shift) -> float:
         """3 s for 50 lockers, 18 s for 300, and a minute from 1,000 on."""

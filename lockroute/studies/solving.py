@@ -32,7 +32,7 @@ def solved(
     kept = np.linspace(0, len(moments) - 1, min(len(moments), _MOST_MOMENTS)).round().astype(int)
     return {
         "cost": result.cost,
-        "missing": len(result.missing),
+        "missing": len(result.missing) + sum(x.promised - x.served for x in result.shortfalls),
         "lower_bound": result.lower_bound,
         "seconds": result.seconds,
         "iterations": result.iterations,

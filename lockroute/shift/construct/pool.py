@@ -15,12 +15,10 @@ from lockroute.shift.changes.trips import Router
 from lockroute.shift.check import broken_rules
 from lockroute.shift.construct.recombination import Recombination
 from lockroute.shift.construct.selection import Selection
-from lockroute.shift.explain import explained
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import perfected
-from lockroute.shift.loading.final import finalised
+from lockroute.shift.loading.final import finalised, written_up
 from lockroute.shift.loading.loader import Loader, loaded
-from lockroute.shift.preference import as_ranked
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour, reload_at
 from lockroute.shift.solution import Solution, objective, unloaded
@@ -61,7 +59,7 @@ def select_routes(
     owners = {tour.name: tour for tour in reversed(solution.tours)}  # Two may have had the same.
     tours = [x if owners[x.name] is x else x._replace(name=None) for x in solution.tours]
     solution = replace(solution, tours=tours)
-    return explained(shift, as_ranked(shift, solution))
+    return written_up(shift, solution, 0.0)
 
 
 def _suits_model(arrays: ShiftArrays) -> bool:

@@ -13,7 +13,6 @@ from lockroute.shift.improve.anneal.annealer import Settings
 from lockroute.shift.improve.anneal.schedule import anneal_from
 from lockroute.shift.instance import Shift
 from lockroute.shift.plans import to_plan
-from lockroute.shift.preference import as_ranked
 
 # With no more parcels than this, higher choices break ties between routes too, and not only between
 # loadings. With more, routes seldom tie, and keeping the order of choices slows the search.
@@ -47,9 +46,8 @@ class RuinRecreate(Params):
     _honours_commitments: ClassVar = True
 
     def improve(self, shift: Shift, plan: Plan, run: Run, /) -> Plan:
-        settings, solution = Settings(**vars(self)), to_solution(shift, plan)
-        ranked = len(shift.parcels) <= _MOST_RANKED
-        start = as_ranked(shift, solution) if ranked else solution
+        settings, ranked = Settings(**vars(self)), len(shift.parcels) <= _MOST_RANKED
+        start = to_solution(shift, plan, ranked=ranked)
         best = anneal_from(arrays_of(shift, ranked=ranked), start, settings, run)
         return to_plan(shift, best, ranked=ranked)
 

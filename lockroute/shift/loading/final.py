@@ -18,6 +18,7 @@ from lockroute.shift.instance import Shift
 from lockroute.shift.loading.exact import best_loading, perfected, with_higher_choices
 from lockroute.shift.loading.loader import loaded
 from lockroute.shift.loading.van_load import VanLoad
+from lockroute.shift.preference import as_ranked, is_redirecting, preferred
 from lockroute.shift.route.segments import SLACK
 from lockroute.shift.route.timetable import totals
 from lockroute.shift.route.tour import Tour
@@ -47,6 +48,8 @@ def load(shift: Shift, routes: "Plan | list[Route]", *, seconds: float | None = 
             solution = replace(solution, is_loading_optimal=False)
         if not solution.is_loading_optimal or not arrays.worth.all():
             solution = loaded(arrays, solution)
+        if is_redirecting(arrays, solution):  # Quick, and it stands if the MIP has no time left.
+            solution = preferred(arrays, solution, 0.0)
         solution = with_higher_choices(arrays, solution, budget, keep_timetables=False)
     return explained(shift, solution)
 
@@ -79,11 +82,31 @@ def finalised(arrays: ShiftArrays, solution: Solution, budget: Budget) -> Soluti
         is_cut_short = not solution.is_loading_optimal and (solution.placed != given.placed).any()
         if is_cut_short or not arrays.worth.all():
             solution = loaded(arrays, solution)
-        counts, dates = visit_counts(arrays, solution.placed), visit_dates(arrays, solution.placed)
-        trimmed = [_without_idle_steps(arrays, tour, counts, dates) for tour in solution.tours]
-        if (trimmed := [tour for tour in trimmed if tour.steps]) == list(solution.tours):
+        if (shorter := _trimmed(arrays, solution)) is solution:
             return solution
-        solution = loaded(arrays, Solution(trimmed, solution.placed))
+        solution = shorter
+
+
+def written_up(shift: Shift, solution: Solution, seconds: float) -> Plan:
+    """With higher choices where those cost no more, and with reasons for what is left.
+
+    Chains to higher choices get about so many `seconds`. A stop that they empty is dropped.
+    """
+    ranked, solution = arrays_of(shift, ranked=True), as_ranked(shift, solution)
+    while is_redirecting(ranked, solution):
+        better, seconds = preferred(ranked, solution, seconds), 0.0
+        if (solution := _trimmed(ranked, better)) is better:
+            break
+    return explained(shift, solution)
+
+
+def _trimmed(arrays: ShiftArrays, solution: Solution) -> Solution:
+    """The very same object, if every step has a purpose."""
+    counts, dates = visit_counts(arrays, solution.placed), visit_dates(arrays, solution.placed)
+    tours = [_without_idle_steps(arrays, tour, counts, dates) for tour in solution.tours]
+    if (tours := [tour for tour in tours if tour.steps]) == list(solution.tours):
+        return solution
+    return loaded(arrays, Solution(tours, solution.placed))
 
 
 def _without_idle_steps(

@@ -4,23 +4,21 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from lockroute.core.plan import Plan, Step, Stop
-from lockroute.shift.adoption import tours_of
+from lockroute.shift.adoption import to_solution
 from lockroute.shift.arrays import arrays_of
 from lockroute.shift.check import broken_rules
 from lockroute.shift.explain import explained
 from lockroute.shift.instance import Shift
 from lockroute.shift.replanning.changes import Place, whereabouts
-from lockroute.shift.solution import Solution, is_better, placed_at
+from lockroute.shift.solution import is_better
 
 
 def unless_no_better(shift: Shift, found: Plan, start: Plan) -> Plan:
     """The plan found, or the start if that is valid and as good in cost, choices and duty."""
     if broken_rules(shift, start.routes):
         return found
-    new, old = _ranked(shift, found), _ranked(shift, start)
+    new, old = (to_solution(shift, each, ranked=True) for each in (found, start))
     if is_better(arrays_of(shift, ranked=True), new, old):
         return found
     has_same_tours = {(x.van, x.steps) for x in new.tours} == {(x.van, x.steps) for x in old.tours}
@@ -30,16 +28,6 @@ def unless_no_better(shift: Shift, found: Plan, start: Plan) -> Plan:
     return replace(
         kept, lower_bound=bound, method=found.method, seed=found.seed, version=found.version
     )
-
-
-def _ranked(shift: Shift, plan: Plan) -> Solution:
-    """A valid plan as a solution of the ranked arrays, in which each parcel keeps its rank."""
-    tours, stops = tours_of(shift, plan.routes)
-    brought = {name: visit for visit, stop in stops.items() for name in stop.parcels}
-    taken = {name: visit for visit, stop in stops.items() for name in stop.returns}
-    visits = [brought.get(x.id, 0) for x in shift.parcels]
-    visits += [taken.get(x.id, 0) for x in shift.returns]
-    return Solution(tours, placed_at(arrays_of(shift, ranked=True), np.array(visits, np.int64)))
 
 
 def swapped_back(shift: Shift, plan: Plan, earlier: Plan) -> Plan:
@@ -75,15 +63,12 @@ def _stand_ins(
     for fields in Place._fields, ("van", "locker"), ("van",), ("locker",), ():
         waiting = defaultdict(list)
         for name in reversed(movers):
-            waiting[groups[name], *(getattr(before.get(name), x, None) for x in fields)].append(
-                name
-            )
+            former = (getattr(before.get(name), x, None) for x in fields)
+            waiting[groups[name], *former].append(name)
         for name in places:
             if alike := waiting.get((groups[name], *(getattr(after[name], x) for x in fields))):
                 found[name] = alike.pop()
         settled = set(found.values())
-        places, movers = (
-            [x for x in places if x not in found],
-            [x for x in movers if x not in settled],
-        )
+        places = [x for x in places if x not in found]
+        movers = [x for x in movers if x not in settled]
     return found
