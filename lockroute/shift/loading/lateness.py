@@ -50,10 +50,8 @@ def _drop_dated(state: State, index: int) -> bool:
                 least, chosen, first, end = loss, trip, 0, length
                 ready, due = state.trips[trip].ready, -math.inf
         for position in range(length):
-            visit, head = (
-                state.visits[state.stops[trip, position]],
-                head_before(state, trip, position + 1),
-            )
+            visit = state.visits[state.stops[trip, position]]
+            head = head_before(state, trip, position + 1)
             worth += visit.worth
             hurries = route.waiting > SLACK and visit.due - head.work <= head.latest_start + SLACK
             if visit.due < math.inf and (hurries or head.earliest_end > visit.due + SLACK):

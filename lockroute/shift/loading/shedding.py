@@ -9,9 +9,7 @@ from lockroute.shift.route.cargo import overload
 from lockroute.shift.route.load import handled, may_carry, may_stay_behind, place
 from lockroute.shift.route.prices import price_of
 from lockroute.shift.route.state import NONE, NOWHERE, State
-from lockroute.shift.route.timing import (
-    list_visits,
-)
+from lockroute.shift.route.timing import list_visits
 
 _PARCELS_ONLY = 0  # The first leg, on which no return rides.
 
@@ -85,16 +83,10 @@ def _fit_lockers(state: State) -> bool:
         while first != last:
             visit = state.visits[twin]
             for level in range(state.rules.num_sizes - 1, -1, -1):
-                if visit.load[level] > visit.room[level]:
+                excess = visit.load[level] - visit.room[level]
+                if excess > 0:
                     state.listed[0], is_fit = twin, False
-                    drop(
-                        state,
-                        0,
-                        1,
-                        level,
-                        float(visit.load[level] - visit.room[level]),
-                        _PARCELS_ONLY,
-                    )
+                    drop(state, 0, 1, level, float(excess), _PARCELS_ONLY)
             twin = visit.twin
             last = first if twin == first else last
         slot += 1

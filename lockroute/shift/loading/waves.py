@@ -56,10 +56,8 @@ def _tight_due(state: State, index: int) -> float:
     """The earliest on a trip that leaves no time for one more parcel."""
     due = math.inf
     for position in range(state.trips[index].length):
-        visit, head = (
-            state.visits[state.stops[index, position]],
-            head_before(state, index, position + 1),
-        )
+        visit = state.visits[state.stops[index, position]]
+        head = head_before(state, index, position + 1)
         if head.earliest_end + state.rules.unload_minutes > visit.due:
             due = min(due, visit.due)
     return due if due < math.inf else -math.inf

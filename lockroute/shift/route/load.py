@@ -77,9 +77,8 @@ def overflow_of(state: State, index: int) -> int:
         trip = state.trips[state.lineups[index, rank]]
         too_many = max(0, -room_in(trip, state.rules.num_sizes - 1))
         if state.rules.has_cargo:
-            too_many = max(
-                too_many, parcels_of(state, trip.kg - trip.max_kg - state.rules.kg_leeway)
-            )
+            kg = trip.kg - trip.max_kg - state.rules.kg_leeway
+            too_many = max(too_many, parcels_of(state, kg))
         excess += too_many
     return int(max(excess, route.load - route.room)) if route.num_trips else 0
 

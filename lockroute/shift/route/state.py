@@ -332,7 +332,7 @@ def new_state(arrays: ShiftArrays) -> State:
             depot=arrays.group_depot,
             home=arrays.group_home + 1,
             is_return=arrays.group_is_return,
-            kg=arrays.group_kg,
+            kg=_weights(arrays),
             ready=arrays.group_ready,
             due=arrays.group_due,
         ),
@@ -370,7 +370,7 @@ def set_choice_costs(state: State, costs: Floats) -> None:
 
 
 def _rules(arrays: ShiftArrays) -> Record:
-    weights = arrays.group_kg[arrays.parcel_group]
+    weights = _weights(arrays)[arrays.parcel_group]
     return record(
         RULES,
         unload_minutes=arrays.unload_minutes,
@@ -394,6 +394,12 @@ def _rules(arrays: ShiftArrays) -> Record:
         has_cargo=arrays.has_returns or arrays.has_weights,
         has_dates=arrays.has_dates,
     )
+
+
+def _weights(arrays: ShiftArrays) -> Floats:
+    """Capped above every van's limit, so that no absurd weight costs a running sum its digits."""
+    limits = arrays.vans.max_kg
+    return arrays.group_kg.clip(max=2 * limits.max(where=np.isfinite(limits), initial=0.0) + 1)
 
 
 def _visits(arrays: ShiftArrays, option_start: Ints) -> Records:
