@@ -87,6 +87,7 @@ class Annealer:
         self.best_cost = objective(arrays, self.best)
         if not start.tours and not arrays.named:
             self._keep(self._resume(unloaded(arrays, sketched(arrays, self.survey))))
+        self.state.rules.patience = 0  # From here on, the search itself tries such changes.
         anneal(self.state, self.search, 1, _BATCH_WORK)  # The first inserts the lockers left out.
         self._keep(from_snapshot(self.search.best, arrays.named))
         run.report(plain_cost(arrays, self.best_cost))

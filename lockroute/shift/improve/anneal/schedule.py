@@ -7,12 +7,20 @@ choices, and by the time on duty.
 """
 
 import math
+from collections import Counter
+from itertools import chain
 
 from lockroute.core.budget import Budget
 from lockroute.core.method import Run
 from lockroute.shift.arrays import ShiftArrays
 from lockroute.shift.improve.anneal.annealer import Annealer, Settings
-from lockroute.shift.improve.anneal.fleets import fleet_of, is_tight, nearby_fleets
+from lockroute.shift.improve.anneal.fleets import (
+    Fleet,
+    fleet_of,
+    is_tight,
+    nearby_fleets,
+    waits_for_parcels,
+)
 from lockroute.shift.improve.anneal.renumbering import renumbered
 from lockroute.shift.solution import Solution, objective, plain_cost, shortfall, unloaded
 
@@ -27,8 +35,9 @@ _LARGE_FLEET = 60  # Beyond this, one van makes less difference than a short rou
 # Vans that are short of time take long to settle. If they come this near the best plan in a short
 # round, they get this share of the time left.
 _NEAR_MISS, _SECOND_CHANCE = 0.04, 0.6
-_UNSETTLED = 0.8
-_FEW_BROKEN, _FEW_BROKEN_SHARE = 2, 0.01
+_TRIES_WITH_WAVES = 2  # Of a smaller fleet: moving its work before a wave takes some luck.
+_UNSETTLED = 0.8  # Fleets are tried anew once the best cost has fallen to this share.
+_FEW_BROKEN, _FEW_BROKEN_SHARE = 2, 0.01  # So many parcels, and this share of all.
 
 
 def anneal_from(arrays: ShiftArrays, start: Solution, settings: Settings, run: Run) -> Solution:
@@ -63,14 +72,18 @@ def _choose_fleet(annealer: Annealer, short: float, iterations: float) -> None:
     arrays = annealer.arrays
     first = annealer.round(annealer.used + short, short * iterations)
     found = {fleet_of(arrays, first): first}
-    before = annealer.best_cost
+    before, tries = annealer.best_cost, Counter[Fleet]()
+    most_tries = _TRIES_WITH_WAVES if waits_for_parcels(arrays).any() else 1
     while annealer.used + short <= _FLEET_SHARE:
-        if annealer.best_cost < _UNSETTLED * before:  # The fleets so far began from a poor plan.
+        if annealer.best_cost < _UNSETTLED * before:
             found, before = {}, annealer.best_cost
-        found[fleet_of(arrays, annealer.best)] = annealer.best
-        fleet = next((x for x in nearby_fleets(arrays, annealer.best) if x not in found), None)
+        found[fleet_of(arrays, annealer.best)] = best = annealer.best
+        nearby = nearby_fleets(arrays, best)
+        again = (x for x in nearby if sum(x) < len(best.tours) and 0 < tries[x] < most_tries)
+        fleet = next(chain((x for x in nearby if x not in found), again), None)
         if fleet is None:
             break
+        tries[fleet] += 1
         found[fleet] = annealer.round(annealer.used + short, short * iterations, fleet=fleet)
 
     smaller = (x for x in found.values() if 0 < len(x.tours) < len(annealer.best.tours))
