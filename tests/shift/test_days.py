@@ -35,7 +35,7 @@ def test_auto_equals_brute_force(rules):
     for seed in range(3 if rules else 20):
         shift = random_day(seed, rules=rules)
         result, best = (
-            lockroute.solve(shift, iterations=8000 if rules else 20_000),
+            lockroute.solve(shift, iterations=10_000 if rules else 20_000),
             day_optimum(shift),
         )
         short = sum(each.promised - each.served for each in result.shortfalls)
