@@ -54,6 +54,9 @@ def rows(folder, scratch):
     out = "--out", scratch / "plan.json"
     seconds, _ = command("solve", grid, "--iterations", 1, NUMBA_CACHE_DIR=str(scratch))
     yield "The first command ever, which compiles", f"{seconds:.1f} s"
+    day = folder / "days" / "radom-82-returns.json"
+    seconds, _ = command("solve", day, "--iterations", 1, NUMBA_CACHE_DIR=str(scratch))
+    yield "The first day with returns or another rule about parcels, likewise", f"{seconds:.1f} s"
     command("solve", grid, "--iterations", 1)
     yield "`--help`", f"{command('--help')[0]:.2f} s"
     yield (
