@@ -5,7 +5,7 @@ from dataclasses import replace
 from lockroute.shift.arrays import ShiftArrays, arrays_of
 from lockroute.shift.instance import Shift
 from lockroute.shift.loading.loader import Loader
-from lockroute.shift.route.state import WORK_A_SECOND
+from lockroute.shift.route.state import WORK_A_SECOND, set_choice_costs
 from lockroute.shift.solution import (
     Solution,
     is_better,
@@ -38,8 +38,8 @@ def preferred(ranked: ShiftArrays, solution: Solution, seconds: float) -> Soluti
     cost = objective(ranked, solution)
     largest = max(cost, (ranked.group_count * ranked.group_mean_worth).max())
     unit = max(_TIE * plain_cost(ranked, cost) / len(ranked.worth), _PRECISION * largest) or _TIE
-    priced = replace(ranked, option_cost=ranked.option_cost + unit * tie_prices(ranked))
-    loader = Loader(priced)
+    loader = Loader(ranked)  # Priced afterwards, so that a plain day keeps its smaller kernels.
+    set_choice_costs(loader.state, ranked.option_cost + unit * tie_prices(ranked))
     loader.state.rules.patience += int(seconds * WORK_A_SECOND)
     found = loader.mended(solution)
     return found if is_better(ranked, found, solution) else solution
